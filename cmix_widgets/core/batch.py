@@ -1,0 +1,59 @@
+"""Many mixtures at once, as the engine holds them.
+
+Throughout the core, shapes use B for the members of a batch, G for components, p for
+variables and n for rows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array, Mask, Stacked
+
+# Below these sizes rounding error is all that is left of an eigenvalue. The data has unit
+# spread inside the engine, so neither is an absolute floor.
+THINNEST_SHAPE = 1e-14  # relative to the component's own largest eigenvalue
+SMALLEST_VARIANCE = 1e-28
+
+
+@dataclass(frozen=True, eq=False)
+class Moments(Stacked):
+    """All that the M-step needs to know about the data."""
+
+    counts: Array  # (B, G): sums of responsibilities
+    means: Array  # (B, G, p)
+    scatters: Array  # (B, G, p, p): weighted covariances about those means
+
+
+@dataclass(frozen=True, eq=False)
+class Batch(Stacked):
+    """B mixtures, with each covariance held as axes and eigenvalues."""
+
+    weights: Array  # (B, G); zero marks a removed component
+    means: Array  # (B, G, p)
+    axes: Array  # (B, G, p, p), one axis per column
+    eigenvalues: Array  # (B, G, p)
+    wanted: Array  # (B, G, p): the eigenvalues before the constraint acted
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def matrices(self, eigenvalues: Array) -> Array:
+        """The matrices that have these eigenvalues along the batch's axes."""
+        return (self.axes * eigenvalues[..., None, :]) @ np.ascontiguousarray(self.axes.mT)
+
+    def moments(self) -> Moments:
+        """The moments of which these mixtures are the unconstrained fit."""
+        return Moments(self.weights.copy(), self.means.copy(), self.matrices(self.eigenvalues))
+
+    def collapsed(self) -> Mask:
+        """Which members have a component that has shrunk to nothing along some axis."""
+        if self.eigenvalues.min() > resolution(self.eigenvalues.max(keepdims=True)).item():
+            return np.zeros(len(self), dtype=bool)
+        lost = self.eigenvalues <= resolution(self.eigenvalues)
+        return np.asarray((lost & (self.weights > 0)[..., None]).any(axis=(1, 2)))
+
+
+def resolution(eigenvalues: Array) -> Array:
+    """The smallest eigenvalue that each component can tell from zero. Shape (B, G, 1)."""
+    return np.maximum(THINNEST_SHAPE * eigenvalues.max(axis=-1, keepdims=True), SMALLEST_VARIANCE)

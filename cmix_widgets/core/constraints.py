@@ -1,0 +1,154 @@
+"""Constraints: from the eigenvalues that the data wants to the best ones allowed.
+
+"Best" means lowest Σ share × (log λ + d / λ), where d is a wanted eigenvalue and λ the one
+it gets: that sum is all of the M-step's objective that depends on the eigenvalues.
+A setting may be one number, or an array with one value per member of the batch.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Array, Stacked
+
+OPENING_STEPS = 25
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint(Stacked):
+    """A rule for eigenvalues, which may change during the first steps of a run."""
+
+    def apply(self, wanted: Array, shares: Array) -> Array:
+        """Shapes: wanted (B, G, p), shares (B, G)."""
+        raise NotImplementedError
+
+    def at(self, step: int) -> "Constraint":
+        """The rule in force at a step. The start is step 0."""
+        return self
+
+    @property
+    def settles_at(self) -> int:
+        """The first step from which the rule no longer changes."""
+        return 0
+
+
+@dataclass(frozen=True, eq=False)
+class Limits(Constraint):
+    """Every eigenvalue within [lower, upper], and the largest at most `ratio` times the least."""
+
+    ratio: float | Array = math.inf
+    lower: float = 0.0
+    upper: float = math.inf
+
+    def apply(self, wanted: Array, shares: Array) -> Array:
+        if np.isinf(self.ratio).all():
+            return wanted.clip(self.lower, self.upper)
+        ratio = np.broadcast_to(self.ratio, len(wanted))
+        floor = optimal_floor(wanted, shares, ratio)
+        # The objective has a single valley in the floor, so bounds simply clip it.
+        floor = floor.clip(self.lower, np.maximum(self.lower, self.upper / ratio))
+        ceiling = np.minimum(ratio * floor, self.upper)
+        return wanted.clip(floor[:, None, None], ceiling[:, None, None])
+
+
+@dataclass(frozen=True, eq=False)
+class ExactRatio(Constraint):
+    """The largest variance exactly `ratio` times the smallest, in one variable (Yao, 2.2)."""
+
+    ratio: float | Array
+
+    def apply(self, wanted: Array, shares: Array) -> Array:
+        ratio = np.broadcast_to(self.ratio, len(wanted))
+        if wanted.shape[1] == 2:
+            return _pair_at_ratio(wanted[..., 0], shares, ratio)[..., None]
+        variances = Limits(ratio).apply(wanted, shares)
+        too_alike = wanted.max(axis=(1, 2)) < ratio * wanted.min(axis=(1, 2))
+        variances[too_alike, :, 0] = _stretched(
+            wanted[too_alike, :, 0], shares[too_alike], ratio[too_alike]
+        )
+        return variances
+
+
+@dataclass(frozen=True, eq=False)
+class Opening(Constraint):
+    """Dynamic initialisation: bounds that open from [β, β] to `final` (Browne et al., eq. 3)."""
+
+    final: Limits
+    beta: float
+    from_below: bool
+    from_above: bool
+
+    def at(self, step: int) -> Limits:
+        if step >= self.settles_at:
+            return self.final
+        closed = 1 - step / self.settles_at
+        lower = self.beta * closed if self.from_below else 0.0
+        upper = self.beta * (1 - math.log(closed)) if self.from_above else math.inf
+        lower, upper = np.clip([lower, upper], self.final.lower, self.final.upper).tolist()
+        return replace(self.final, lower=lower, upper=upper)
+
+    @property
+    def settles_at(self) -> int:
+        return OPENING_STEPS - 1
+
+
+def optimal_floor(wanted: Array, shares: Array, ratio: Array) -> Array:
+    """The m for which clipping to [m, ratio × m] is best (García-Escudero et al., Remark 3.1).
+
+    An eigenvalue d is raised when m > d and lowered when m < d / ratio. Between two such
+    breakpoints the same eigenvalues are clipped, and the best m is their weighted mean, the
+    lowered ones divided by the ratio. The objective has a single valley, so the optimum is the
+    first of these candidates that does not lie beyond its own interval.
+
+    Shapes: wanted (B, G, p), shares (B, G), ratio (B,).
+    """
+    members = np.arange(len(wanted))
+    values = wanted.reshape(len(wanted), -1)
+    points = np.concatenate([values / ratio[:, None], values], axis=1)
+    order = points.argsort(axis=1).T  # (2Gp, B): the running sums below add whole rows
+    points = points[members, order]
+    weights = shares[members, order % values.shape[1] // wanted.shape[2]]
+    raised = np.where(order >= values.shape[1], weights, 0)
+    lowered = weights - raised
+
+    def over_clipped(terms: Array | float) -> Array:
+        below = np.cumsum(raised * terms, axis=0)[:-1]
+        return below + np.cumsum((lowered * terms)[::-1], axis=0)[-2::-1]
+
+    weight, total = over_clipped(1.0), over_clipped(points)
+    candidates = np.divide(total, weight, out=points[:-1].copy(), where=weight > 0)
+    inside = candidates <= points[1:]
+    inside[-1] = True
+    return candidates[inside.argmax(axis=0), members]
+
+
+def _pair_at_ratio(variances: Array, shares: Array, ratio: Array) -> Array:
+    """Two components: the narrower gets m and the other ratio × m (Yao, Algorithm 1)."""
+    first_is_wide = variances[:, 0] > variances[:, 1]
+    multiples = np.where(np.stack([first_is_wide, ~first_is_wide], axis=1), ratio[:, None], 1.0)
+    return multiples * np.vecdot(shares, variances / multiples)[:, None]
+
+
+def _stretched(variances: Array, shares: Array, ratio: Array) -> Array:
+    """Variances that are too alike: send the cheapest pair to m and ratio × m, and keep the rest.
+
+    Shapes: variances and shares (B, G), ratio (B,). Below, axis 1 is the component that
+    becomes narrowest and axis 2 the one that becomes widest.
+    """
+    narrow, wide, c = variances[:, :, None], variances[:, None, :], ratio[:, None, None]
+    a, b = shares[:, :, None], shares[:, None, :]
+    floor = (a * narrow + b * wide / c) / (a + b)
+    floor = floor.clip(wide.max(axis=2, keepdims=True) / c, wide.min(axis=2, keepdims=True))
+    cost = a * _loss(narrow / floor) + b * _loss(wide / (c * floor))
+    n_members, n_components = variances.shape
+    cost[:, np.eye(n_components, dtype=bool)] = np.inf
+    i, j = np.divmod(cost.reshape(n_members, n_components**2).argmin(axis=1), n_components)
+    members, result = np.arange(n_members), variances.copy()
+    result[members, i] = floor[members, i, j]
+    result[members, j] = ratio * floor[members, i, j]
+    return result
+
+
+def _loss(wanted_over_given: Array) -> Array:
+    return wanted_over_given - np.log(wanted_over_given) - 1

@@ -1,0 +1,98 @@
+"""The E-step: from a batch of mixtures to their log-likelihoods and moments."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .arrays import Array
+from .batch import Batch, Moments
+from .forms import DirectForm, FastForm
+from .interrupt import checkpoint
+from .sample import Sample, kept_weights
+
+TILE_CELLS = 40_000  # small enough for a tile to stay in the processor's cache
+LOG_NEGLIGIBLE = -300.0  # keeps every count above zero, and exp away from its slow underflow
+
+
+def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
+    """The log-likelihoods (B,) and the responsibility-weighted moments of a batch."""
+    alive = batch.weights > 0
+    if alive.all():
+        return _expect_accurately(sample, batch)
+    # Removed components cost nothing: move the living to the front and leave the rest behind.
+    front = np.argsort(~alive, axis=1, kind="stable")[:, : alive.sum(axis=1).max()]
+    living = np.arange(len(batch))[:, None], front
+    moments = batch.moments()
+    logliks, moments[living] = _expect_accurately(sample, batch[living])
+    moments.counts[~alive] = 0
+    return logliks, moments
+
+
+def normalise(log_joint: Array, weights: Array) -> Array:
+    """Turn log(weight × density) into responsibilities times row weights, in place.
+
+    Returns each row's log-density. Shapes: log_joint (G, B, n), weights (n,) or (B, n).
+    """
+    largest = log_joint.max(axis=0)
+    log_joint -= largest
+    if log_joint.min() < LOG_NEGLIGIBLE:
+        log_joint.clip(LOG_NEGLIGIBLE, 0, out=log_joint)
+    joint = np.exp(log_joint, out=log_joint)
+    total = joint.sum(axis=0)
+    joint *= weights / total
+    return np.log(total) + largest
+
+
+def log_densities(sample: Sample, batch: Batch) -> Array:
+    """Every member's log-density at every row. Shape (B, n)."""
+    return _log_densities(DirectForm(sample, batch), sample, len(batch))
+
+
+def _expect_accurately(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
+    """Use the fast form for the members that it suits, and the direct form for the others."""
+    fast = FastForm.suits(batch) & sample.has_features
+    if not fast.any():
+        return _expect_with(DirectForm, sample, batch)
+    if fast.all():
+        logliks, moments = _expect_with(FastForm, sample, batch)
+    else:
+        logliks = np.empty(len(batch))
+        moments = Moments(*map(np.ones_like, (batch.weights, batch.means, batch.axes)))
+        logliks[fast], moments[fast] = _expect_with(FastForm, sample, batch[fast])
+    direct = ~(fast & FastForm.resolved(moments))
+    if direct.any():
+        logliks[direct], moments[direct] = _expect_with(DirectForm, sample, batch[direct])
+    return logliks, moments
+
+
+def _expect_with(
+    kind: type[FastForm | DirectForm], sample: Sample, batch: Batch
+) -> tuple[Array, Moments]:
+    form = kind(sample, batch)
+    kept = np.broadcast_to(sample.weights, (len(batch), sample.n_rows))
+    if sample.trimmed:
+        densities = _log_densities(form, sample, len(batch))
+        kept = kept_weights(densities, sample.weights, sample.trimmed)
+    logliks = np.zeros(len(batch))
+    for members, rows in _tiles(len(batch), sample.n_rows, form.cells_per_row):
+        joint, weights = form.log_joint(members, rows), kept[members, rows]
+        logliks[members] += np.vecdot(normalise(joint, weights), weights)
+        form.add(members, rows, joint)
+    return logliks, form.moments()
+
+
+def _log_densities(form: FastForm | DirectForm, sample: Sample, n_members: int) -> Array:
+    densities = np.empty((n_members, sample.n_rows))
+    for members, rows in _tiles(n_members, sample.n_rows, form.cells_per_row):
+        densities[members, rows] = normalise(form.log_joint(members, rows), sample.weights[rows])
+    return densities
+
+
+def _tiles(n_members: int, n_rows: int, cells_per_row: int) -> Iterator[tuple[slice, slice]]:
+    """Cut members × rows into pieces of bounded size, so that memory does not grow with either."""
+    height = min(n_rows, max(256, min(2048, TILE_CELLS // cells_per_row)))
+    width = max(1, TILE_CELLS // (height * cells_per_row))
+    for row in range(0, n_rows, height):
+        checkpoint()
+        for member in range(0, n_members, width):
+            yield slice(member, member + width), slice(row, row + height)

@@ -1,0 +1,73 @@
+"""The data as the engine holds it."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from .arrays import Array, Integers
+
+FEATURE_BYTES = 64 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Distinct rows, centred and rescaled, with how often each occurs."""
+
+    columns: Array  # (p, n)
+    weights: Array  # (n,)
+    trimmed: float = 0.0  # the weight of least likely rows to leave out at each step
+
+    @property
+    def n_dims(self) -> int:
+        return self.columns.shape[0]
+
+    @property
+    def n_rows(self) -> int:
+        return self.columns.shape[1]
+
+    @property
+    def size(self) -> float:
+        """The number of observations that count towards the likelihood."""
+        return float(self.weights.sum()) - self.trimmed
+
+    @cached_property
+    def covariance(self) -> Array:
+        """The covariance of all rows, with divisor n."""
+        return np.atleast_2d(np.cov(self.columns, aweights=self.weights, bias=True))
+
+    @property
+    def has_features(self) -> bool:
+        """Whether `features` fits in the memory set aside for it."""
+        return 8 * self.n_rows * (self.n_dims + 1) * (self.n_dims + 2) // 2 <= FEATURE_BYTES
+
+    @cached_property
+    def features(self) -> Array:
+        """The rows 1, x_i and x_i x_j, of which a normal log-density is a linear combination."""
+        i, j = pairs(self.n_dims)
+        return np.vstack([np.ones(self.n_rows), self.columns, self.columns[i] * self.columns[j]])
+
+    def thinned(self, n_rows: int, rng: np.random.Generator) -> "Sample":
+        """A smaller stand-in for this sample, drawn at random."""
+        total = self.weights.sum()
+        drawn = rng.choice(self.n_rows, size=n_rows, p=self.weights / total)
+        rows, counts = np.unique(drawn, return_counts=True)
+        return Sample(self.columns[:, rows], counts.astype(float), self.trimmed * n_rows / total)
+
+
+@cache
+def pairs(n_dims: int) -> tuple[Integers, ...]:
+    """The indices (i, j) with i ≤ j."""
+    return np.triu_indices(n_dims)
+
+
+def kept_weights(log_densities: Array, weights: Array, trimmed: float) -> Array:
+    """The rows' weights once the least likely `trimmed` of them has been removed.
+
+    Shapes: log_densities (..., n), weights (n,).
+    """
+    order = np.argsort(log_densities, axis=-1, kind="stable")
+    ranked = weights[order]
+    kept = np.empty_like(log_densities)
+    np.put_along_axis(kept, order, np.clip(ranked.cumsum(axis=-1) - trimmed, 0, ranked), axis=-1)
+    return kept

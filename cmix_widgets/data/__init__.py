@@ -1,0 +1,1 @@
+"""Bundled data sets, simulated examples, and the reading and checking of users' tables."""

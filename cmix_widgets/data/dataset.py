@@ -1,0 +1,37 @@
+"""A table of measurements that knows where it came from."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.mixture import Mixture
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """A bundled or simulated data set. Every method accepts one as its `data`."""
+
+    name: str
+    frame: pd.DataFrame  # the measurements
+    classes: pd.Series | None  # the known groups, which no fit ever sees
+    source: str
+    truth: Mixture | None = None  # the mixture that generated a simulated set
+    code: str | None = None  # an expression that makes this set again
+
+    def standardised(self) -> "Dataset":
+        """Each column centred and divided by its standard deviation (divisor n - 1)."""
+        frame = (self.frame - self.frame.mean()) / self.frame.std()
+        code = self.code and f"{self.code}.standardised()"
+        return replace(self, name=f"{self.name}, standardised", frame=frame, truth=None, code=code)
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return np.array(self.frame, dtype=dtype)
+
+    def __repr__(self) -> str:
+        columns = ", ".join(map(str, self.frame.columns))
+        return f"{self.name}: {len(self)} rows of {columns}\n{self.source}"

@@ -1,0 +1,82 @@
+"""What is the best mixture that obeys a constraint?"""
+
+from typing import Any
+
+from . import options
+from .findings import warn_about
+from .jobs import Progress
+from .problem import pose
+from .result import Fit, fit_of
+from .search import MAX_ITER, TOL, climb, search
+
+STARTS = 200
+
+
+def fit(
+    data: Any,
+    n_components: int,
+    *,
+    ratio: float | None = None,
+    bounds: options.Bounds | None = None,
+    structure: str = "VV",
+    scale: bool = False,
+    sample_weight: Any = None,
+    trim: float = 0.0,
+    dynamic: str | None = None,
+    init: Any = None,
+    starts: int = STARTS,
+    max_iter: int = MAX_ITER,
+    tol: float = TOL,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> Fit:
+    """Fit a normal mixture by constrained maximum likelihood.
+
+    Parameters
+    ----------
+    data : array, list, Series, DataFrame or bundled set. One dimension means one column.
+    n_components : from 1 to 200.
+    ratio : the largest eigenvalue of any covariance may be at most this many times the
+        smallest. The default is 100, and `math.inf` lifts the constraint.
+    bounds : instead of `ratio`, limits (a, b) on every eigenvalue; None leaves a side open.
+        "data" takes the smallest and largest eigenvalue of the sample covariance.
+    structure : what the covariances share: II, GI, EI, VI, EE, EV, VV or VE, or mclust's names.
+    scale : constrain in standardised units. Results are still in the data's own.
+    sample_weight : one weight per row; whole numbers act as repeated rows.
+    trim : the share of least likely rows to leave out at each step. They get label -1.
+    dynamic : open the "lower", the "upper" or "both" bounds gradually over the first 25 steps.
+    init : a Mixture, a fit, or one label per row. One run is made from there.
+    starts : how many starts to try: up to ten from k-means, and the rest random.
+    max_iter : the most EM steps for one start.
+    tol : stop when the log-likelihood still to be gained is estimated to be below this.
+        With 0, every start takes `max_iter` plain steps.
+    seed : the same seed gives the same fit, whatever `n_jobs` is. None draws a fresh one.
+    progress : True for a bar, or a function of (batches done, batches in all).
+    n_jobs : joblib's number of workers.
+    """
+    max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
+    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
+    problem = pose(
+        data,
+        n_components,
+        ratio=ratio,
+        bounds=bounds,
+        structure=structure,
+        scale=scale,
+        sample_weight=sample_weight,
+        trim=trim,
+        dynamic=dynamic,
+    )
+    if init is not None:
+        runs = climb(problem, problem.moments_of(init), max_iter, tol)
+    else:
+        if n_components == 1 and not trim and tol > 0:
+            starts = 1  # one normal has one maximum
+        runs = search(
+            problem, starts, seed, max_iter=max_iter, tol=tol, progress=progress, n_jobs=n_jobs
+        )
+    result = fit_of(problem, runs)
+    # With tol=0 the caller asked for exactly max_iter steps, so stopping there is no surprise.
+    warn_about(f for f in result.findings if tol > 0 or f.kind != "not_converged")
+    return result

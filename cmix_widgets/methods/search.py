@@ -1,0 +1,102 @@
+"""Look for the highest maximum: screen many starts, then finish the best few."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..core.batch import Batch, Moments
+from ..core.engine import DEGENERATE, Runs, Stopping, run
+from ..core.sample import Sample
+from ..core.starts import kmeans_start, random_starts
+from .jobs import Progress, run_jobs
+from .problem import Problem
+
+MAX_ITER = 2000
+TOL = 1e-7
+SCREENING = Stopping(max_iter=150, tol=1e-3, leap_after=30)
+FINALISTS = 6
+KMEANS_STARTS = 10
+SCREENING_ROWS = 5000  # with more than twice as many distinct rows, screen on a sample
+
+
+def search(
+    problem: Problem,
+    starts: int,
+    seed: int,
+    *,
+    max_iter: int = MAX_ITER,
+    tol: float = TOL,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> Runs:
+    """The best runs from this many starts, best first."""
+    screens = tol > 0 and max_iter > SCREENING.max_iter
+    first = replace(SCREENING, tol=max(tol, SCREENING.tol)) if screens else Stopping(max_iter, tol)
+    stand_in = thinned(problem, seed) if screens else problem
+    work = partial(_best_of_starts, stand_in, first, starts, seed)
+    best: list[Runs] = []
+    for runs in run_jobs(work, batches(stand_in, range(starts)), progress=progress, n_jobs=n_jobs):
+        best = [leaders(Runs.join([*best, runs]))]
+    if not screens:
+        return best[0]
+    final = finish(problem, best[0].batch, max_iter - SCREENING.max_iter, tol)
+    final.steps[:] += best[0].steps
+    return final[final.ranking()]
+
+
+def finish(problem: Problem, batch: Batch, max_iter: int = MAX_ITER, tol: float = TOL) -> Runs:
+    """Take mixtures that are near their maxima the rest of the way, accelerated."""
+    return run(problem.sample, problem.model.settled(), batch, Stopping(max_iter, tol, 2))
+
+
+def climb(problem: Problem, start: Moments, max_iter: int = MAX_ITER, tol: float = TOL) -> Runs:
+    """Run given starts to the end. Plain steps come first, so that no leap changes the hill."""
+    stopping = Stopping(max_iter, tol, SCREENING.leap_after)
+    return run(problem.sample, problem.model, problem.model.start(start), stopping)
+
+
+def starting_moments(
+    sample: Sample, n_components: int, seed: int, numbers: range, total: int
+) -> Moments:
+    """Starts by number: the first few of the `total` are k-means starts, and the rest random."""
+    n_kmeans = min(KMEANS_STARTS, (total + 1) // 2)
+    parts = [
+        kmeans_start(sample, n_components, np.random.default_rng([seed, k]))
+        for k in range(numbers.start, min(numbers.stop, n_kmeans))
+    ]
+    if random := range(max(numbers.start, n_kmeans), numbers.stop):
+        parts.append(random_starts(sample, n_components, seed, random))
+    return Moments.join(parts)
+
+
+def batches(problem: Problem, numbers: range, most: int = 1000) -> list[range]:
+    """Cut numbered runs into batches that fit a fixed memory budget, whatever n_jobs is."""
+    sample, n_components = problem.sample, problem.n_components
+    matrices = n_components + sample.n_dims * (problem.model.structure.name == "VE")
+    by_rows = 2_000_000 // (sample.n_rows * n_components)
+    size = max(1, min(most, by_rows, 150_000 // (matrices * sample.n_dims**2)))
+    return [numbers[i : i + size] for i in range(0, len(numbers), size)]
+
+
+def thinned(problem: Problem, seed: int) -> Problem:
+    """The problem on a random sample of its rows, if it has very many."""
+    if problem.sample.n_rows <= 2 * SCREENING_ROWS:
+        return problem
+    sample = problem.sample.thinned(SCREENING_ROWS, np.random.default_rng(seed))
+    return replace(problem, sample=sample) if sample.n_rows > problem.n_components else problem
+
+
+def leaders(runs: Runs, count: int = FINALISTS) -> Runs:
+    """The best runs, passing over those that have reached the same height as a better one."""
+    runs = runs[runs.ranking()]
+    different = np.abs(np.diff(runs.objective, prepend=np.inf)) > SCREENING.tol
+    usable = (runs.status != DEGENERATE) | (np.arange(len(runs)) == 0)
+    return runs[np.flatnonzero(different & usable)[:count]]
+
+
+def _best_of_starts(
+    problem: Problem, stopping: Stopping, total: int, seed: int, numbers: range
+) -> Runs:
+    moments = starting_moments(problem.sample, problem.n_components, seed, numbers, total)
+    return leaders(run(problem.sample, problem.model, problem.model.start(moments), stopping))
