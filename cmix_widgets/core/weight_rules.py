@@ -19,6 +19,11 @@ SCAD_SMALLEST_WEIGHT = 1e-4
 class WeightRule(Stacked):
     """Plain EM: a component's weight is its share."""
 
+    @property
+    def threshold(self) -> float:
+        """The level at which the first member's components are removed."""
+        return 0.0
+
     def weights(self, shares: Array, previous: Array) -> Array:
         return shares
 
@@ -38,6 +43,10 @@ class LogPenalty(WeightRule):
     def toll(self) -> Array:
         return self.strength[:, None] * self.component_size
 
+    @property
+    def threshold(self) -> float:
+        return float(self.toll[0, 0])
+
     def weights(self, shares: Array, previous: Array) -> Array:
         return _survivors(np.maximum(shares - self.toll, 0), shares)
 
@@ -48,6 +57,10 @@ class LogPenalty(WeightRule):
 @dataclass(frozen=True, eq=False)
 class ScadPenalty(LogPenalty):
     """The penalty λD Σ log(1 + s(π) / ε), where s levels off so that large weights pay nothing."""
+
+    @property
+    def threshold(self) -> float:
+        return SCAD_SMALLEST_WEIGHT
 
     def weights(self, shares: Array, previous: Array) -> Array:
         level, slope = scad(previous, self.strength[:, None])

@@ -116,8 +116,8 @@ def component_findings(
         where = f"{count:g} row(s) ({listed(table.index[members]) or 'none'})"
         found = {"component": g, "rows": tuple(members.tolist())}
         values = table.values[members]
-        tied = _tied_columns(table, values, kept[members]) if count > HANDFUL else []
-        if tied:
+        tied = _tied_columns(table, values, sizes[members]) if count > 1 else []
+        if tied and count > 2:
             yield Finding(
                 "tied_values",
                 f"Component {g} sits on tied values: its {where} have {' and '.join(tied)}. "
@@ -130,7 +130,7 @@ def component_findings(
                 "few_points",
                 f"Component {g} rests on {where}. So few rows can line up by chance. Try a "
                 "smaller ratio or fewer components, and see whether it survives.",
-                serious=bool(count < needed),
+                serious=bool(count < needed or tied),
                 **found,  # type: ignore[arg-type]
             )
         elif own_axes and count >= max(needed, soft_count / 2):
@@ -151,7 +151,7 @@ def _tied_columns(table: Table, values: Array, weights: Array) -> list[str]:
     for j in np.flatnonzero(table.spread > 0):
         levels, codes = np.unique(values[:, j], return_inverse=True)
         totals = np.bincount(codes, weights)
-        if np.bincount(codes).max() + table.counted > 1 and totals.max() >= TIED_SHARE * totals.sum():
+        if totals.max() >= TIED_SHARE * totals.sum():
             tied.append(f"{table.columns[j]!r} = {levels[totals.argmax()]:g}")
     return tied
 

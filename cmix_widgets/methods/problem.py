@@ -19,6 +19,7 @@ from ..core.structures import structure_named
 from ..data.limits import MAX_COMPONENTS
 from ..data.table import Table, as_table
 from . import options
+from .foreign import as_mixture, is_model
 
 # Which sides of the band open gradually: (from below, from above).
 DYNAMIC = {
@@ -67,10 +68,10 @@ class Problem:
         return Mixture(one.weights, self.table.centre + one.means * self.step, covariances)
 
     def moments_of(self, init: Any) -> Moments:
-        """A start given as a Mixture, a fit, or one label per row."""
-        init = getattr(init, "mixture", init)
-        if not isinstance(init, Mixture):
+        """A start given as a Mixture, a fit, a scikit-learn model, or one label per row."""
+        if not is_model(init):
             return self._moments_of_labels(init)
+        init = as_mixture(init)
         if init.means.shape != (self.n_components, self.table.n_dims):
             raise ValueError(
                 f"init has {init.n_components} components in {init.n_dims} column(s), but the "

@@ -6,11 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Array, Integers, outer, read_only
+from ..core.arrays import Array, Integers, Mask, outer, read_only
 from ..core.batch import Batch
+from ..core.constraints import Limits
 from ..core.engine import STATUSES, Runs
 from ..core.mixture import Mixture
 from ..core.sample import kept_weights
+from ..core.step import evaluate
+from ..core.weight_rules import WeightRule
 from ..data.table import Table
 from .findings import Finding, Findings, column_findings, component_findings
 from .problem import Problem
@@ -55,6 +58,8 @@ class Fit(Step):
     scale: bool
     data: Table
     trimmed: float  # the number of rows left out
+    limits: Limits  # the constraint, with its bounds in the units in which it acts
+    estimator: str = "likelihood"  # or "profile", "penalised", "invariant", "smoothed"
     notes: tuple[Finding, ...] = ()  # findings that only the method could make
 
     @property
@@ -149,7 +154,13 @@ def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
     """One member of a batch as a final fit, with its components ordered by their means."""
     order = np.lexsort(runs.batch.means[member].T[::-1])
     step = _step(problem, runs.batch[member][order][None], runs.loglik[member])
-    structure = problem.model.structure
+    structure, constraint = problem.model.structure, problem.model.settled().constraint
+    estimator = "likelihood" if type(problem.model.weight_rule) is WeightRule else "penalised"
+    if isinstance(constraint, Limits):
+        area = problem.stretch[0] ** 2
+        limits = Limits(constraint.ratio, constraint.lower * area, constraint.upper * area)
+    else:
+        limits, estimator = Limits(step.ratio), "profile"
     return Fit(
         **vars(step),
         status=STATUSES[runs.status[member]],
@@ -159,10 +170,18 @@ def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
         scale=problem.scale,
         data=problem.table,
         trimmed=problem.sample.trimmed,
+        limits=limits,
+        estimator=estimator,
     )
 
 
-def binding(batch: Batch) -> Array:
+def fit_at(problem: Problem, mixture: Mixture, n_iter: int, status: str) -> Fit:
+    """A mixture that was not found by the engine, described as a fit."""
+    state = evaluate(problem.sample, problem.model, problem.model.start(problem.moments_of(mixture)))
+    return fit_of(problem, Runs.of(state, n_iter, STATUSES.index(status)))
+
+
+def binding(batch: Batch) -> Mask:
     """Which members' last M-step was changed by the constraint. Shape (B,)."""
     changed = np.abs(batch.eigenvalues - batch.wanted) > BINDING * batch.eigenvalues
     return np.asarray((changed & (batch.weights > 0)[..., None]).any(axis=(1, 2)))

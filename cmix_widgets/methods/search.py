@@ -13,8 +13,9 @@ from .jobs import Progress, run_jobs
 from .problem import Problem
 
 MAX_ITER = 2000
-TOL = 1e-7
-SCREENING = Stopping(max_iter=150, tol=1e-3, leap_after=30)
+TOL = 1e-8
+PLAIN_STEPS = 30
+SCREENING = Stopping(max_iter=150, tol=1e-3, leap_after=PLAIN_STEPS)
 FINALISTS = 6
 KMEANS_STARTS = 10
 SCREENING_ROWS = 5000  # with more than twice as many distinct rows, screen on a sample
@@ -31,8 +32,8 @@ def search(
     n_jobs: int | None = None,
 ) -> Runs:
     """The best runs from this many starts, best first."""
-    screens = tol > 0 and max_iter > SCREENING.max_iter
-    first = replace(SCREENING, tol=max(tol, SCREENING.tol)) if screens else Stopping(max_iter, tol)
+    first = first_stage(max_iter, tol)
+    screens = first.max_iter < max_iter
     stand_in = thinned(problem, seed) if screens else problem
     work = partial(_best_of_starts, stand_in, first, starts, seed)
     best: list[Runs] = []
@@ -45,14 +46,27 @@ def search(
     return final[final.ranking()]
 
 
+def first_stage(max_iter: int, tol: float) -> Stopping:
+    """How far every start is taken. With tol=0 or few steps that is all the way."""
+    if tol == 0 or max_iter <= SCREENING.max_iter:
+        return Stopping(max_iter, tol, PLAIN_STEPS)
+    return replace(SCREENING, tol=max(tol, SCREENING.tol))
+
+
 def finish(problem: Problem, batch: Batch, max_iter: int = MAX_ITER, tol: float = TOL) -> Runs:
     """Take mixtures that are near their maxima the rest of the way, accelerated."""
     return run(problem.sample, problem.model.settled(), batch, Stopping(max_iter, tol, 2))
 
 
-def climb(problem: Problem, start: Moments, max_iter: int = MAX_ITER, tol: float = TOL) -> Runs:
+def climb(
+    problem: Problem,
+    start: Moments,
+    max_iter: int = MAX_ITER,
+    tol: float = TOL,
+    plain_steps: int = PLAIN_STEPS,
+) -> Runs:
     """Run given starts to the end. Plain steps come first, so that no leap changes the hill."""
-    stopping = Stopping(max_iter, tol, SCREENING.leap_after)
+    stopping = Stopping(max_iter, tol, plain_steps)
     return run(problem.sample, problem.model, problem.model.start(start), stopping)
 
 

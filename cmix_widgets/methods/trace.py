@@ -67,6 +67,11 @@ class Trace(Sequence[Step]):
         return tuple(None if w.all() else int(np.argmin(w > 0)) for w in self.weights.T)
 
     @property
+    def threshold(self) -> float:
+        """The level at which the weight rule removes a component; 0 for plain EM."""
+        return self._problem.model.weight_rule.threshold
+
+    @property
     def bounds(self) -> Array:
         """The limits [a, b] on the eigenvalues at every step. Shape (steps, 2)."""
         rules = [self._problem.model.constraint.at(step) for step in range(len(self))]

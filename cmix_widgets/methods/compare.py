@@ -1,0 +1,67 @@
+"""How different are two fits, or a fit and the known classes?"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
+from scipy.special import comb
+
+from ..core.arrays import Array, Integers
+from ..core.mixture import Mixture
+from ..data.table import Table, as_table
+from . import options
+
+KINDS = ("classification", "mixture")
+
+
+def discrepancy(data: Any, first: Any, second: Any, *, kind: str = "classification") -> float:
+    """How differently two mixtures or fits treat the rows, from 0 to 1, whatever their label order.
+
+    "classification" is the share of rows that they classify differently, and "mixture" is half
+    the mean L1 distance between their responsibilities (García-Escudero et al., section 4).
+    """
+    table, kind = as_table(data), options.choice("kind", kind, KINDS)
+    costs = _costs(table, getattr(first, "mixture", first), getattr(second, "mixture", second), kind)
+    return float(costs[linear_sum_assignment(costs)].sum())
+
+
+def matching_order(table: Table, reference: Mixture, other: Mixture) -> Integers:
+    """The order of `other`'s components in which they best correspond to `reference`'s."""
+    order = linear_sum_assignment(_costs(table, reference, other, "mixture"))[1]
+    return order[order < other.n_components]
+
+
+def cross_table(classes: Any, labels: Any) -> pd.DataFrame:
+    """How many rows of each known class went to each component."""
+    classes, labels = np.asarray(classes), np.asarray(labels)
+    if classes.ndim != 1 or classes.shape != labels.shape:
+        raise ValueError(
+            f"Give one class for each of the {len(labels)} rows; got shape {classes.shape}."
+        )
+    return pd.crosstab(classes, labels, rownames=["class"], colnames=["component"])
+
+
+def adjusted_rand_index(classes: Any, labels: Any) -> float:
+    """The agreement of two partitions: 1 if they are the same, and about 0 by chance."""
+    counts = cross_table(classes, labels).to_numpy()
+    together = comb(counts, 2).sum()
+    in_class, in_component = comb(counts.sum(axis=1), 2).sum(), comb(counts.sum(axis=0), 2).sum()
+    by_chance = in_class * in_component / max(comb(counts.sum(), 2), 1)
+    most = (in_class + in_component) / 2
+    return 1.0 if most == by_chance else float((together - by_chance) / (most - by_chance))
+
+
+def _costs(table: Table, first: Mixture, second: Mixture, kind: str) -> Array:
+    """What it adds to the discrepancy to pair component i of the first with j of the second."""
+    rows, weights = table.distinct
+    size = max(first.n_components, second.n_components)
+    a, b = (_memberships(mixture, rows, kind, size) for mixture in (first, second))
+    return np.array([np.abs(b - membership) @ weights for membership in a]) / (2 * table.size)
+
+
+def _memberships(mixture: Mixture, rows: Array, kind: str, size: int) -> Array:
+    """Shape (size, n). A mixture with fewer components is padded with empty ones."""
+    if kind == "classification":
+        return np.eye(size)[:, mixture.labels(rows)]
+    return np.pad(mixture.responsibilities(rows).T, [(0, size - mixture.n_components), (0, 0)])

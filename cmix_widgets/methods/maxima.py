@@ -1,0 +1,204 @@
+"""Which local maxima does the likelihood have, and how often is each found?"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array, Integers
+from ..core.engine import CONVERGED, DEGENERATE, Runs
+from ..core.expectation import log_densities
+from ..core.sample import Sample
+from ..core.starts import random_starts
+from . import options
+from .jobs import Progress, run_jobs
+from .problem import Problem, pose
+from .report import LazyFits, Report
+from .result import Fit, binding, constraint_eigenvalues, fit_of
+from .search import MAX_ITER, TOL, batches, climb
+from .trace import Trace
+
+# Two runs have reached the same maximum when both of these hold. Neither looks at labels.
+SAME_LOGLIK = 1e-3  # the log-likelihoods differ by less than this
+SAME_DENSITY = 0.05  # and so does the log-density at each of up to PROBE_ROWS rows
+PROBE_ROWS = 100
+PLAIN_STEPS = 200  # before acceleration, so that a run ends where plain EM would
+BATCH = 500
+
+
+class Maxima(Report):
+    """Distinct local maxima, best first.
+
+    `.table` has one row for each: loglik, ratio, enforced (whether it sits on the bound), hits
+    (how many starts ended there) and smallest (the rows in its smallest component, soft-counted).
+    """
+
+    def __init__(self, problem: Problem, seed: int, max_iter: int, tol: float) -> None:
+        self._problem, self._seed, self._max_iter, self._tol = problem, seed, max_iter, tol
+        self._runs: Runs | None = None  # for each maximum, the run that reached it soonest
+        self._start_numbers: Integers = np.empty(0, dtype=np.intp)
+        self._hits: Integers = np.empty(0, dtype=np.intp)
+        self._probes = np.empty((0, min(PROBE_ROWS, problem.sample.n_rows)), dtype=np.float32)
+        self._counts = np.zeros(3, dtype=int)  # runs by status
+
+    @property
+    def starts(self) -> int:
+        return int(self._counts.sum())
+
+    @property
+    def degenerate(self) -> int:
+        """How many runs collapsed. They are not maxima."""
+        return int(self._counts[DEGENERATE])
+
+    @property
+    def unconverged(self) -> int:
+        """How many runs ran out of steps. They are not maxima."""
+        return self.starts - int(self._counts[CONVERGED]) - self.degenerate
+
+    def __len__(self) -> int:
+        return len(self._hits)
+
+    @property
+    def fits(self) -> Sequence[Fit]:
+        """The maxima as fits, in the table's order."""
+        return LazyFits(len(self), self._fit)
+
+    def replay(self, index: int) -> Trace:
+        """Plain EM from a start that led to the maximum in this row of the table."""
+        number = int(self._start_numbers[self._order[index]])
+        problem = self._problem
+        start = random_starts(
+            problem.sample, problem.n_components, self._seed, range(number, number + 1)
+        )
+        return Trace(problem, start, self._max_iter, self._tol)
+
+    def more(
+        self,
+        starts: int,
+        *,
+        progress: Progress = False,
+        n_jobs: int | None = None,
+        on_update: Callable[["Maxima"], None] | None = None,
+    ) -> "Maxima":
+        """A new result with further starts: the one that asking for them all would have given."""
+        numbers = range(self.starts, self.starts + options.whole_number("starts", starts))
+        work = partial(_run_starts, self._problem, self._seed, self._max_iter, self._tol)
+        tasks, result = batches(self._problem, numbers, BATCH), self
+        for runs, probes in run_jobs(work, tasks, progress=progress, n_jobs=n_jobs):
+            result = result._merged(runs, probes)
+            if on_update:
+                on_update(result)
+        return result
+
+    def _merged(self, runs: Runs, probes: Array) -> "Maxima":
+        new = Maxima(self._problem, self._seed, self._max_iter, self._tol)
+        new._counts = self._counts + np.bincount(runs.status, minlength=3)
+        reached = np.flatnonzero(runs.status == CONVERGED)
+        every = runs[reached] if self._runs is None else Runs.join([self._runs, runs[reached]])
+        probes = np.concatenate([self._probes, probes[reached]])
+        groups = _group(every.loglik, probes, known=len(self))
+        by_speed = np.lexsort((every.steps, groups))
+        quickest = by_speed[np.unique(groups[by_speed], return_index=True)[1]]
+        new._runs, new._probes = every[quickest], probes[quickest]
+        new._start_numbers = np.r_[self._start_numbers, self.starts + reached][quickest]
+        new._hits = np.bincount(groups, np.r_[self._hits, np.ones(len(reached))]).astype(np.intp)
+        return new
+
+    @cached_property
+    def _order(self) -> Integers:
+        assert self._runs is not None
+        return self._runs.ranking()
+
+    def _fit(self, index: int) -> Fit:
+        assert self._runs is not None
+        return fit_of(self._problem, self._runs, int(self._order[index]))
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:  # type: ignore[override]
+        assert self._runs is not None
+        problem, runs = self._problem, self._runs[self._order]
+        eigenvalues = constraint_eigenvalues(problem, runs.batch, runs.batch.eigenvalues)
+        return pd.DataFrame(
+            {
+                "loglik": runs.loglik + problem.loglik_offset,
+                "ratio": eigenvalues.max(axis=(1, 2)) / eigenvalues.min(axis=(1, 2)),
+                "enforced": binding(runs.batch),
+                "hits": self._hits[self._order],
+                "smallest": runs.batch.weights.min(axis=1) * problem.sample.size,
+            }
+        )
+
+    def _headline(self) -> str:
+        return (
+            f"{len(self):,} distinct maxima from {self.starts:,} starts; "
+            f"{self.unconverged:,} runs did not converge and {self.degenerate:,} collapsed."
+        )
+
+
+def local_maxima(
+    data: Any,
+    n_components: int,
+    *,
+    starts: int = 1000,
+    ratio: float | None = None,
+    bounds: options.Bounds | None = None,
+    structure: str = "VV",
+    scale: bool = False,
+    sample_weight: Any = None,
+    trim: float = 0.0,
+    max_iter: int = MAX_ITER,
+    tol: float = TOL,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+    on_update: Callable[[Maxima], None] | None = None,
+) -> Maxima:
+    """Run EM from many random starts and list the distinct maxima that it reaches.
+
+    The default ratio is 1e10, which forbids next to nothing. `on_update` is given the result so
+    far after every batch of starts. Other options are as for `fit`.
+    """
+    max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
+    problem = pose(
+        data,
+        n_components,
+        ratio=1e10 if ratio is None and bounds is None else ratio,
+        bounds=bounds,
+        structure=structure,
+        scale=scale,
+        sample_weight=sample_weight,
+        trim=trim,
+    )
+    nothing_yet = Maxima(problem, options.fixed_seed(seed), max_iter, tol)
+    return nothing_yet.more(starts, progress=progress, n_jobs=n_jobs, on_update=on_update)
+
+
+def _run_starts(
+    problem: Problem, seed: int, max_iter: int, tol: float, numbers: range
+) -> tuple[Runs, Any]:
+    sample = problem.sample
+    start = random_starts(sample, problem.n_components, seed, numbers)
+    runs = climb(problem, start, max_iter, tol, PLAIN_STEPS)
+    rows = np.linspace(0, sample.n_rows - 1, min(PROBE_ROWS, sample.n_rows)).astype(int)
+    probe = Sample(sample.columns[:, rows], sample.weights[rows])
+    return runs, log_densities(probe, runs.batch).clip(min=-1e4).astype(np.float32)
+
+
+def _group(logliks: Array, probes: Array, known: int) -> Integers:
+    """Number the distinct maxima. The first `known` runs are already known to be distinct."""
+    groups = np.arange(len(logliks))
+    levels = np.floor(logliks / SAME_LOGLIK).astype(int).tolist()
+    at_level: dict[int, list[int]] = defaultdict(list)
+    for i, level in enumerate(levels):
+        near = [] if i < known else [j for step in (0, -1, 1) for j in at_level[level + step]]
+        for j in near:
+            level_with = abs(logliks[i] - logliks[j]) < SAME_LOGLIK
+            if level_with and np.abs(probes[i] - probes[j]).max() < SAME_DENSITY:
+                groups[i] = j
+                break
+        else:
+            at_level[level].append(i)
+    return np.unique(groups, return_inverse=True)[1]

@@ -1,0 +1,175 @@
+"""How does the best fit change as the ratio bound is loosened?"""
+
+from collections.abc import Iterable
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.batch import Moments
+from ..core.constraints import Limits
+from ..core.engine import Runs
+from ..core.sample import Sample
+from ..core.starts import kmeans_start, random_starts
+from . import options
+from .compare import KINDS, discrepancy
+from .jobs import Progress
+from .problem import pose
+from .report import Report
+from .result import Fit
+from .search import MAX_ITER, TOL
+from .sweep import Sweep
+
+PAPER_RATIOS = (*(2.0**k for k in range(10)), *(10.0**k for k in range(3, 11)))
+
+
+class Monitoring(Report):
+    """The best fit at each bound c. `.table` has c, loglik, ratio (the one reached), enforced."""
+
+    def __init__(self, sweep: Sweep, runs: Runs) -> None:
+        self._sweep, self._runs = sweep, runs
+        self._fits = tuple(sweep.fit(c, runs, i) for i, c in enumerate(sweep.ratios))
+        rows = [(fit.loglik, fit.ratio, fit.enforced) for fit in self._fits]
+        self._table = pd.DataFrame(rows, columns=["loglik", "ratio", "enforced"])
+        self._table.insert(0, "c", sweep.ratios)
+
+    @property
+    def fits(self) -> tuple[Fit, ...]:
+        return self._fits
+
+    def at(self, ratio: float) -> Fit:
+        """The fit at any finite bound. Off the grid, EM runs from the neighbouring solutions."""
+        ratio = options.number("ratio", options.checked_ratio(ratio), least=1)
+        grid = self._sweep.ratios
+        nearest = int(np.abs(np.log(grid / ratio)).argmin())
+        if np.isclose(grid[nearest], ratio, rtol=1e-12, atol=0):
+            return self._fits[nearest]
+        near = slice(max(nearest - 1, 0), nearest + 2)
+        return self._sweep.best_fit(ratio, self._runs.batch[near].moments())
+
+    def distinct(self, tolerance: float = 0.05, *, kind: str = "classification") -> "ShortList":
+        """The essentially different solutions, in order of rising c.
+
+        A fit joins the first solution whose founding fit it differs from by less than
+        `tolerance`, measured by `discrepancy`. Otherwise it founds a new one.
+        """
+        tolerance, kind = options.number("tolerance", tolerance), options.choice("kind", kind, KINDS)
+        groups: list[list[int]] = []
+        for i, fit in enumerate(self._fits):
+            gaps = (discrepancy(fit.data, self._fits[group[0]], fit, kind=kind) for group in groups)
+            home = next((g for g, gap in enumerate(gaps) if gap < tolerance or gap == 0), None)
+            if home is None:
+                groups.append([i])
+            else:
+                groups[home].append(i)
+        return ShortList(self, groups)
+
+    def _headline(self) -> str:
+        return f"The best fit at each of {len(self._fits)} bounds c."
+
+
+class ShortList(Report):
+    """A sequence of essentially different fits.
+
+    `.table` gives the first and last c at which each holds. Each is represented by its first
+    fit that the bound does not touch, or by its last fit if the bound touches all.
+    """
+
+    def __init__(self, monitoring: Monitoring, groups: list[list[int]]) -> None:
+        fits, c = monitoring.fits, monitoring.table["c"]
+        self._groups = groups
+        self._fits = tuple(
+            next((fits[i] for i in group if not fits[i].enforced), fits[group[-1]])
+            for group in groups
+        )
+        self._ranges = tuple((float(c[group[0]]), float(c[group[-1]])) for group in groups)
+
+    @property
+    def ranges(self) -> tuple[tuple[float, float], ...]:
+        return self._ranges
+
+    @property
+    def membership(self) -> list[int]:
+        """For each c of the grid, the position in this list of the solution found there."""
+        found = {i: position for position, group in enumerate(self._groups) for i in group}
+        return [found[i] for i in sorted(found)]
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:  # type: ignore[override]
+        rows = [
+            (*span, fit.loglik, fit.ratio, fit.enforced, fit.mixture.weights.min() * fit.kept.sum())
+            for span, fit in zip(self._ranges, self._fits, strict=True)
+        ]
+        columns = ["c_from", "c_to", "loglik", "ratio", "enforced", "smallest"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._fits[index]
+
+    def __iter__(self) -> Any:
+        return iter(self._fits)
+
+    def _headline(self) -> str:
+        return f"{len(self)} essentially different solution(s)."
+
+
+def monitor(
+    data: Any,
+    n_components: int,
+    *,
+    ratios: Iterable[float] = PAPER_RATIOS,
+    starts: int = 200,
+    structure: str = "VV",
+    scale: bool = False,
+    sample_weight: Any = None,
+    trim: float = 0.0,
+    init: Any = None,
+    max_iter: int = MAX_ITER,
+    tol: float = TOL,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> Monitoring:
+    """The best fit along a grid of ratio bounds (García-Escudero et al., section 6).
+
+    Each bound gets `starts` starts of its own, and then its neighbours' solutions, so the
+    log-likelihood never falls as c grows. With `init`, that is each bound's only start of its
+    own. Other options are as for `fit`.
+    """
+    grid = options.checked_grid("ratios", ratios, 1, options.LARGEST_RATIO)
+    max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
+    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
+    problem = pose(
+        data, n_components, structure=structure, scale=scale, sample_weight=sample_weight, trim=trim
+    )
+    sweep = Sweep(problem, Limits, grid, max_iter, tol)
+    if init is None:
+        make_starts = partial(_own_starts, problem.n_components, starts, seed)
+    else:
+        starts, make_starts = 1, partial(_given_start, problem.moments_of(init))
+    runs = sweep.solve(starts, make_starts, seed, progress, n_jobs)
+    for i in range(1, len(grid)):
+        if runs.loglik[i] < runs.loglik[i - 1]:  # what a tighter bound allows, this one does too
+            again = sweep.run_from(grid[[i]], runs.batch[[i - 1]].moments())
+            runs[[i]] = again if again.loglik[0] >= runs.loglik[i - 1] else runs[[i - 1]]
+    return Monitoring(sweep, runs)
+
+
+def _own_starts(
+    n_components: int, starts: int, seed: int, sample: Sample, numbers: range
+) -> Moments:
+    """Random starts, but for one k-means start at each bound."""
+    moments = random_starts(sample, n_components, seed, numbers)
+    for position, number in enumerate(numbers):
+        if number % starts == 0:
+            rng = np.random.default_rng([seed, number])
+            moments[[position]] = kmeans_start(sample, n_components, rng)
+    return moments
+
+
+def _given_start(start: Moments, sample: Sample, numbers: range) -> Moments:
+    return start[[0] * len(numbers)]

@@ -1,0 +1,176 @@
+"""What is the best fit at each exact ratio of standard deviations? (Yao)"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property, partial
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+from scipy.special import wrightomega
+
+from ..core.arrays import Array
+from ..core.batch import Moments
+from ..core.constraints import ExactRatio, Limits
+from ..core.engine import DEGENERATE, Runs
+from ..core.errors import DataError
+from . import options
+from .jobs import Progress
+from .problem import pose
+from .profile_starts import ProfileStarts
+from .report import Report
+from .result import Fit
+from .search import MAX_ITER, TOL
+from .sweep import Sweep
+
+SMALLEST_K = 1e-10
+SAME_HEIGHT = 1e-5
+MODE_TOL = 1e-11  # a mode is flat on top, so its position needs more digits than its height
+
+
+def k_of(fit: Fit) -> float:
+    """The smallest standard deviation of a fit over its largest."""
+    return float(fit.ratio**-0.5)
+
+
+def spaced_grid(size: int, smallest: float = 1e-4) -> Array:
+    """Values of k up to 1 that are evenly spaced in `position`."""
+    bend = _bend(smallest)
+    positions = np.linspace(position(smallest, smallest), 1, size)
+    grid = bend * wrightomega(positions / bend - np.log(bend))  # solves k + bend log k = position
+    grid[0], grid[-1] = smallest, 1
+    return np.asarray(grid)
+
+
+def position(k: Any, smallest: float) -> Any:
+    """A scale for k that is logarithmic near 0, where p(k) blows up, and linear near 1."""
+    return k + _bend(smallest) * np.log(k)
+
+
+def _bend(smallest: float) -> float:
+    return 1 / max(-np.log(smallest), 1)
+
+
+class Profile(Report):
+    """The profile log-likelihood p(k). `.table` has k and loglik."""
+
+    def __init__(self, sweep: Sweep, runs: Runs, grid: Array, starts: ProfileStarts) -> None:
+        self._sweep, self._runs, self._grid, self._starts = sweep, runs, grid, starts
+        self._bounded = replace(sweep, family=Limits)
+        self._table = pd.DataFrame({"k": grid, "loglik": runs.loglik + sweep.problem.loglik_offset})
+        self._modes = self._refined_modes()
+
+    @property
+    def modes(self) -> tuple[Fit, ...]:
+        """The interior modes of p(k), refined off the grid, best first."""
+        return self._modes
+
+    def at(self, k: float) -> Fit:
+        """The best fit whose smallest standard deviation is exactly k times its largest."""
+        k = _checked_k("k", k)
+        for i in np.flatnonzero(self._grid == k):
+            return self._sweep.fit(k**-2, self._runs, i)
+        return self._sweep.best_fit(k**-2, self._starts_near(k))
+
+    def constrained(self, cut: float) -> Fit:
+        """The best fit with k ≥ cut. Its `.enforced` says whether it lies on that boundary."""
+        cut = _checked_k("cut", cut)
+        starts = [self._starts_near(cut)]
+        if (allowed := np.flatnonzero(self._grid >= cut)).size:
+            starts.append(self._runs.batch[allowed[[self._runs.loglik[allowed].argmax()]]].moments())
+        starts += [self._sweep.problem.moments_of(m) for m in self._modes if k_of(m) >= cut][:1]
+        return self._bounded.best_fit(cut**-2, Moments.join(starts))
+
+    @cached_property
+    def boundary_cut(self) -> float | None:
+        """The cut below which a fit on the boundary beats every interior mode.
+
+        It is 1 if there is no interior mode, and None if that takes a cut below 1e-10.
+        """
+        if not self._modes:
+            return 1.0
+        best = self._modes[0]
+
+        def excess(log_k: float) -> float:
+            return self.at(float(np.clip(np.exp(log_k), SMALLEST_K, 1))).loglik - best.loglik
+
+        table = self._table[self._table["k"] < k_of(best)]
+        higher = np.flatnonzero(table["loglik"] > best.loglik + SAME_HEIGHT)
+        if higher.size:
+            low, high = np.log(self._grid[higher[-1] : higher[-1] + 2])
+        else:
+            low, high = np.log([SMALLEST_K, self._grid[0]])
+            if excess(low) <= 0:
+                return None
+        return float(np.exp(high if excess(high) >= 0 else brentq(excess, low, high, xtol=1e-6)))
+
+    def _starts_near(self, k: float) -> Moments:
+        above = int(self._grid.searchsorted(k))
+        near = self._runs.batch[max(above - 2, 0) : above + 2].moments()
+        return Moments.join([near, self._starts.spikes(self._sweep.problem.sample, k, 5)])
+
+    def _refined_modes(self) -> tuple[Fit, ...]:
+        """Free the ratio at each peak of the grid: a mode of p(k) is a mode of the likelihood."""
+        heights = np.pad(self._runs.loglik, 1, constant_values=-np.inf)
+        peaks = np.flatnonzero((heights[1:-1] >= heights[:-2]) & (heights[1:-1] >= heights[2:]))
+        # The bound stops a peak at the small end of the grid from running off to k = 0.
+        ratios = self._grid[np.maximum(peaks - 2, 0)] ** -2
+        precise = replace(self._bounded, max_iter=MAX_ITER, tol=MODE_TOL)
+        runs = precise.run_from(ratios, self._runs.batch[peaks].moments())
+        modes: list[Fit] = []
+        for i in runs.ranking():
+            fit = self._bounded.fit(ratios[i], runs, i)
+            interior = not fit.enforced and runs.status[i] != DEGENERATE
+            repeated = modes and modes[-1].loglik - fit.loglik < SAME_HEIGHT
+            if interior and not repeated and k_of(fit) <= self._grid[-1] * (1 + 1e-9):
+                modes.append(fit)
+        return tuple(modes)
+
+    def _shown(self) -> pd.DataFrame:
+        rows = [(k_of(m), m.loglik, m.mixture.weights.min() * m.data.size) for m in self._modes]
+        return pd.DataFrame(rows, columns=["k", "loglik", "smallest"]).rename_axis("mode")
+
+    def _headline(self) -> str:
+        return f"Profile at {len(self._grid)} values of k, with {len(self._modes)} interior mode(s)."
+
+
+def profile(
+    x: Any,
+    n_components: int = 2,
+    *,
+    grid: int | Iterable[float] = 200,
+    starts: int = 30,
+    sample_weight: Any = None,
+    max_iter: int = MAX_ITER,
+    tol: float = TOL,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> Profile:
+    """The best log-likelihood at each k = smallest σ / largest σ, for one variable.
+
+    `grid` lists the values of k, or says how many to take from 1e-4 to 1. Each gets `starts`
+    starts of its own and then its neighbours' solutions. Other options are as for `fit`.
+    """
+    n_components = options.whole_number("n_components", n_components, least=2)
+    if isinstance(grid, Integral):
+        grid = spaced_grid(options.whole_number("grid", grid, least=2))
+    ks = options.checked_grid("grid", grid, SMALLEST_K, 1)
+    max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
+    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
+    problem = pose(x, n_components, sample_weight=sample_weight)
+    if problem.table.n_dims != 1:
+        raise DataError(
+            f"The profile is defined for one variable, and the data has {problem.table.n_dims}. "
+            "Choose a column, or use cm.monitor."
+        )
+    maker = ProfileStarts(problem, seed)
+    sweep = Sweep(problem, ExactRatio, ks**-2, max_iter, tol)
+    runs = sweep.solve(starts, partial(maker.for_grid, ks, starts), seed, progress, n_jobs)
+    return Profile(sweep, runs, ks, maker)
+
+
+def _checked_k(name: str, k: Any) -> float:
+    return float(options.checked_grid(name, [options.number(name, k)], SMALLEST_K, 1)[0])

@@ -1,0 +1,109 @@
+"""How many components survive a penalty on their log-weights? (Huang, Peng and Zhang)"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.batch import Moments
+from ..core.engine import Stopping
+from ..core.starts import kmeans_start
+from ..core.weight_rules import LogPenalty, ScadPenalty
+from . import options
+from .findings import warn_about
+from .jobs import Progress
+from .problem import pose
+from .report import Report
+from .result import Fit
+from .strengths import Trials, ranked
+from .trace import Trace
+
+PENALTIES = {"log": LogPenalty, "scad": ScadPenalty}
+STARTS = {"log": 1, "scad": 6}
+
+
+class Pruning(Report):
+    """A pruned fit. `.table` has strength, n_components, loglik, bic and status for every λ tried."""
+
+    def __init__(self, penalty: str, table: pd.DataFrame, trace: Trace) -> None:
+        self._penalty, self._table, self._trace = penalty, table.drop(columns="start"), trace
+        self._strength = float(ranked(table)["strength"].iloc[0])
+
+    @property
+    def penalty(self) -> str:
+        return self._penalty
+
+    @property
+    def strength(self) -> float:
+        """The λ that was given, or the one with the lowest BIC."""
+        return self._strength
+
+    @property
+    def trace(self) -> Trace:
+        """The run at that λ, with `.weights`, `.removed_at` and `.objectives`."""
+        return self._trace
+
+    @property
+    def fit(self) -> Fit:
+        return self._trace.fit
+
+    @property
+    def threshold(self) -> float:
+        """`log` removes a component whose share falls to λD; `scad` one whose weight is 1e-4."""
+        return self._trace.threshold
+
+    def _shown(self) -> pd.DataFrame:
+        best = self._table.loc[self._table.groupby("n_components")["bic"].idxmin()]
+        return best.sort_values("bic").head(5).drop(columns="status")
+
+    def _headline(self) -> str:
+        return (
+            f"The {self._penalty} penalty at λ = {self._strength:.3g} keeps {self.fit.n_components}"
+            f" of {len(self._trace.removed_at)} components (BIC {self.fit.bic:.2f})."
+        )
+
+
+def prune(
+    data: Any,
+    n_components: int = 10,
+    *,
+    penalty: str = "log",
+    strength: float | None = None,
+    ratio: float | None = None,
+    bounds: options.Bounds | None = None,
+    scale: bool = False,
+    sample_weight: Any = None,
+    init: Any = None,
+    starts: int | None = None,
+    max_iter: int = 2000,
+    tol: float = 1e-4,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> Pruning:
+    """Start from k-means with too many components, and let a penalty remove the needless ones.
+
+    `penalty` is "log" or "scad", and `strength` is its λ. With None, λ is chosen by BIC: on a
+    coarse grid first, and then between grid values where the number of survivors changes.
+    Each λ is run from `starts` k-means starts, and keeps the run with the lowest BIC. The default
+    is 1 for "log", and 6 for "scad", whose result depends far more on its start.
+    Other options are as for `fit`.
+    """
+    rule = PENALTIES[options.choice("penalty", penalty, PENALTIES)]
+    stopping = Stopping(options.whole_number("max_iter", max_iter), options.number("tol", tol))
+    strength = None if strength is None else options.number("strength", strength)
+    problem = pose(
+        data, n_components, ratio=ratio, bounds=bounds, scale=scale, sample_weight=sample_weight
+    )
+    seed = options.fixed_seed(seed)
+    if init is None:
+        count = options.whole_number("starts", STARTS[penalty] if starts is None else starts)
+        rngs = (np.random.default_rng([seed, k]) for k in range(count))
+        start = Moments.join([kmeans_start(problem.sample, n_components, rng) for rng in rngs])
+    else:
+        start = problem.moments_of(init)
+    trials = Trials(problem, rule, start, stopping)
+    table = trials.explore(progress, n_jobs) if strength is None else trials.at([strength], n_jobs)
+    table, trace = trials.finished(table)
+    warn_about(trace.fit.findings)
+    return Pruning(penalty, table, trace)

@@ -1,0 +1,179 @@
+"""How precisely are a fit's parameters known?"""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array, outer
+from ..core.engine import CONVERGED
+from ..core.errors import DataError
+from ..core.mixture import Mixture
+from ..core.sample import pairs
+from ..core.structures import STRUCTURES
+from ..data.table import Table, as_table
+from . import options
+from .compare import matching_order
+from .findings import Finding, warn_about
+from .information import derivatives, parameters
+from .jobs import Progress, run_jobs
+from .problem import pose
+from .result import Fit
+from .search import climb
+
+METHODS = ("sandwich", "observed", "bootstrap")
+MOST_PARAMETERS = 1500
+KERNEL_NODES = 15
+
+
+def standard_errors(
+    data: Any,
+    fit: Fit,
+    *,
+    method: str = "sandwich",
+    replicates: int = 200,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """The means, covariances and weights of a fit, with columns `estimate` and `se`.
+
+    "observed" inverts the observed information. "sandwich" also holds when the mixture is not
+    the true distribution. Both are for untrimmed fits of structure VV at which no constraint
+    binds. "bootstrap" refits `replicates` resamples under the fit's own options, each from the
+    fit itself, and matches their labels to it. The fit's sample weights count as repeats.
+    """
+    method = options.choice("method", method, METHODS)
+    replicates = options.whole_number("replicates", replicates, least=2)
+    table = _fitted_table(data, fit)
+    _check_covered(fit, method)
+    doubts = []
+    if method == "bootstrap":
+        work = partial(_refitted, fit, options.fixed_seed(seed))
+        ends = run_jobs(work, range(replicates), progress=progress, n_jobs=n_jobs)
+        estimates = [end for end in ends if end is not None]
+        if len(estimates) < 2:
+            raise DataError("The resamples could not be refitted. Use a finite, smaller ratio.")
+        if len(estimates) < replicates:
+            doubts.append(
+                f"{replicates - len(estimates)} of {replicates} resamples collapsed or did not "
+                "converge and were left out, so these standard errors may be too small."
+            )
+        se = np.std(estimates, axis=0, ddof=1)
+    else:
+        if fit.enforced:
+            doubts.append(
+                f"The constraint binds at this fit, so the {method} standard errors do not hold. "
+                "Use method='bootstrap', or loosen the constraint."
+            )
+        se = _asymptotic(table, fit, method)
+    warn_about(Finding("standard_errors", doubt) for doubt in doubts)
+    names = pd.Index(_names(fit.n_components, table.columns), name="parameter")
+    return pd.DataFrame({"estimate": parameters(fit.mixture), "se": se}, index=names)
+
+
+def _fitted_table(data: Any, fit: Fit) -> Table:
+    if not isinstance(fit, Fit):
+        raise TypeError(f"fit must be the result of a fit; got {type(fit).__name__}.")
+    if not np.array_equal(as_table(data).values, fit.data.values):
+        raise DataError("This is not the data that the fit was made from. Pass the same rows.")
+    return fit.data
+
+
+def _check_covered(fit: Fit, method: str) -> None:
+    again = "Refit with cm.fit(data, n_components, init=fit)."
+    if fit.status == "degenerate":
+        raise ValueError("A degenerate fit has no standard errors. Refit with a finite ratio.")
+    if fit.estimator in ("penalised", "profile"):
+        raise ValueError(f"Standard errors do not cover a {fit.estimator} fit. {again}")
+    allowed = {"invariant": ["sandwich", "observed"], "smoothed": ["sandwich"]}.get(fit.estimator)
+    if allowed and method not in allowed:
+        raise ValueError(f"For the {fit.estimator} estimator use {' or '.join(allowed)}. {again}")
+    if not fit.data.counted:
+        raise ValueError("Standard errors need whole-number sample weights, which count rows.")
+    if method == "bootstrap":
+        return
+    use = "Use method='bootstrap'."
+    if fit.trimmed:
+        raise ValueError(f"The {method} method does not cover a trimmed fit. {use}")
+    if fit.n_parameters != STRUCTURES["VV"].n_parameters(*fit.mixture.means.shape):
+        raise ValueError(f"The {method} method covers structure VV, not {fit.structure}. {use}")
+    if fit.n_parameters > MOST_PARAMETERS:
+        raise ValueError(f"The {method} method takes up to {MOST_PARAMETERS} parameters. {use}")
+
+
+def _asymptotic(table: Table, fit: Fit, method: str) -> Array:
+    # Work in standardised units, in which the information matrix is well scaled.
+    (rows, counts), unit, mixture = table.distinct, table.units(True), fit.mixture
+    rows = (rows - table.centre) / unit
+    blur = getattr(fit, "bandwidth", 0.0) / unit[0] ** 2
+    covariances = mixture.covariances / outer(unit) + blur
+    mixture = Mixture(mixture.weights, (mixture.means - table.centre) / unit, covariances)
+    # A smoothed fit's score is the ordinary one averaged over the kernel.
+    nodes, masses = np.polynomial.hermite_e.hermegauss(KERNEL_NODES if blur else 1)
+    masses = masses / masses.sum()
+
+    information, score_products = np.zeros((2, fit.n_parameters, fit.n_parameters))
+    for part in np.array_split(np.arange(len(rows)), 1 + len(rows) * fit.n_parameters // 10**6):
+        scores = np.zeros((len(part), fit.n_parameters))
+        for node, mass in zip(nodes, masses, strict=True):
+            at_node, hessian = derivatives(mixture, rows[part] + node * blur**0.5, counts[part])
+            scores += mass * at_node
+            information -= mass * hessian
+        score_products += (scores.T * counts[part]) @ scores
+
+    sizes = np.sqrt(np.maximum(np.abs(np.diag(information)), 1e-300))
+    least = np.linalg.eigvalsh(information / outer(sizes))[0]
+    if abs(least) < 1e-10 or (least < 0 and not fit.enforced):
+        raise ValueError(
+            "The information matrix is not positive definite: the fit is not at a proper "
+            "maximum, or two components coincide. Use fewer components, or method='bootstrap'."
+        )
+    covariance = np.linalg.inv(information)
+    if method == "sandwich":
+        covariance = covariance @ score_products @ covariance
+    free = slice(fit.n_parameters - fit.n_components + 1, None)
+    variances = np.r_[np.diag(covariance), covariance[free, free].sum()]
+    (i, j), ones = pairs(table.n_dims), np.ones(fit.n_components)
+    units = np.r_[np.kron(ones, unit), np.kron(ones, unit[i] * unit[j]), ones]
+    return np.sqrt(np.where(variances >= 0, variances, np.nan)) * units
+
+
+def _refitted(fit: Fit, seed: int, replicate: int) -> Array | None:
+    table, limits = fit.data, fit.limits
+    rows, counts = table.distinct
+    drawn = np.random.default_rng([seed, replicate]).multinomial(table.size, counts / table.size)
+    bounded = limits.lower > 0 or limits.upper < math.inf
+    try:
+        problem = pose(
+            rows,
+            fit.n_components,
+            ratio=None if bounded else float(limits.ratio),
+            bounds=(limits.lower, limits.upper) if bounded else None,
+            structure=fit.structure,
+            scale=fit.scale,
+            sample_weight=drawn,
+            trim=fit.trimmed / table.size,
+        )
+    except DataError:  # too few distinct rows were drawn
+        return None
+    runs = climb(problem, problem.moments_of(fit), tol=1e-6, plain_steps=5)
+    if runs.status[0] != CONVERGED:
+        return None
+    mixture = problem.mixture(runs.batch)
+    return parameters(mixture.reordered(matching_order(table, fit.mixture, mixture)))
+
+
+def _names(n_components: int, columns: tuple[str, ...]) -> list[str]:
+    entries = [
+        f"variance[{{}}, {columns[i]}]" if i == j else f"covariance[{{}}, {columns[i]}, {columns[j]}]"
+        for i, j in zip(*pairs(len(columns)), strict=True)
+    ]
+    components = range(n_components)
+    return [
+        *(f"mean[{g}, {column}]" for g in components for column in columns),
+        *(entry.replace("{}", str(g), 1) for g in components for entry in entries),
+        *(f"weight[{g}]" for g in components),
+    ]
