@@ -44,7 +44,7 @@ class Limits(Constraint):
     def apply(self, wanted: Array, shares: Array) -> Array:
         if np.isinf(self.ratio).all():
             return wanted.clip(self.lower, self.upper)
-        ratio = np.broadcast_to(self.ratio, len(wanted))
+        ratio = self.ratio
         floor = optimal_floor(wanted, shares, ratio)
         # The objective has a single valley in the floor, so bounds simply clip it.
         floor = floor.clip(self.lower, np.maximum(self.lower, self.upper / ratio))
@@ -93,34 +93,32 @@ class Opening(Constraint):
         return OPENING_STEPS - 1
 
 
-def optimal_floor(wanted: Array, shares: Array, ratio: Array) -> Array:
+def optimal_floor(wanted: Array, shares: Array, ratio: float | Array) -> Array:
     """The m for which clipping to [m, ratio × m] is best (García-Escudero et al., Remark 3.1).
 
     An eigenvalue d is raised when m > d and lowered when m < d / ratio. Between two such
     breakpoints the same eigenvalues are clipped, and the best m is their weighted mean, the
-    lowered ones divided by the ratio. The objective has a single valley, so the optimum is the
-    first of these candidates that does not lie beyond its own interval.
+    lowered ones divided by the ratio. The paper tries every interval. The objective has a
+    single valley, so bisecting on the sign of its slope finds the same one.
 
-    Shapes: wanted (B, G, p), shares (B, G), ratio (B,).
+    Shapes: wanted (B, G, p), shares (B, G), ratio (B,). Below, the batch is the last axis.
     """
     members = np.arange(len(wanted))
-    values = wanted.reshape(len(wanted), -1)
-    points = np.concatenate([values / ratio[:, None], values], axis=1)
-    order = points.argsort(axis=1).T  # (2Gp, B): the running sums below add whole rows
-    points = points[members, order]
-    weights = shares[members, order % values.shape[1] // wanted.shape[2]]
-    raised = np.where(order >= values.shape[1], weights, 0)
-    lowered = weights - raised
+    d = np.ascontiguousarray(wanted.reshape(len(wanted), -1).T)
+    weights, shrunk = shares.T.repeat(wanted.shape[2], axis=0), d / ratio
+    breakpoints = np.sort(np.concatenate([shrunk, d]), axis=0)
 
-    def over_clipped(terms: Array | float) -> Array:
-        below = np.cumsum(raised * terms, axis=0)[:-1]
-        return below + np.cumsum((lowered * terms)[::-1], axis=0)[-2::-1]
+    falling = np.zeros_like(members)  # the last breakpoint at which the objective still falls
+    for power in reversed(range((len(breakpoints) - 1).bit_length())):
+        probe = np.minimum(falling + 2**power, len(breakpoints) - 1)
+        m = breakpoints[probe, members]
+        slope = np.einsum("kb,kb->b", weights, m - np.minimum(np.maximum(m, shrunk), d))
+        falling = np.where(slope < 0, probe, falling)
 
-    weight, total = over_clipped(1.0), over_clipped(points)
-    candidates = np.divide(total, weight, out=points[:-1].copy(), where=weight > 0)
-    inside = candidates <= points[1:]
-    inside[-1] = True
-    return candidates[inside.argmax(axis=0), members]
+    edge = breakpoints[falling, members]
+    raised, lowered = weights * (d <= edge), weights * (shrunk > edge)
+    total, weight = (raised * d + lowered * shrunk).sum(axis=0), (raised + lowered).sum(axis=0)
+    return np.divide(total, weight, out=edge, where=weight > 0)
 
 
 def _pair_at_ratio(variances: Array, shares: Array, ratio: Array) -> Array:

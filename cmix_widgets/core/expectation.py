@@ -10,8 +10,8 @@ from .forms import DirectForm, FastForm
 from .interrupt import checkpoint
 from .sample import Sample, kept_weights
 
-TILE_CELLS = 40_000  # small enough for a tile to stay in the processor's cache
-LOG_NEGLIGIBLE = -300.0  # keeps every count above zero, and exp away from its slow underflow
+TILE_CELLS = 24_000  # small enough for a tile to stay in the processor's cache
+LOG_RANGE = 300.0  # keeps every count above zero, and exp away from its slow underflow
 
 
 def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
@@ -28,19 +28,21 @@ def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
     return logliks, moments
 
 
-def normalise(log_joint: Array, weights: Array) -> Array:
-    """Turn log(weight × density) into responsibilities times row weights, in place.
+def normalised(log_joint: Array, weights: Array) -> tuple[Array, Array]:
+    """Each row's log-density, and its responsibilities times its weight.
 
-    Returns each row's log-density. Shapes: log_joint (G, B, n), weights (n,) or (B, n).
+    Shapes: log_joint (G, B, n) holds log(weight × density); weights (n,) or (B, n).
     """
-    largest = log_joint.max(axis=0)
-    log_joint -= largest
-    if log_joint.min() < LOG_NEGLIGIBLE:
-        log_joint.clip(LOG_NEGLIGIBLE, 0, out=log_joint)
-    joint = np.exp(log_joint, out=log_joint)
-    total = joint.sum(axis=0)
+    joint = log_joint.clip(-LOG_RANGE, LOG_RANGE)
+    total = np.exp(joint, out=joint).sum(axis=0)
+    log_total = np.log(total)
+    if np.abs(log_total).max() > LOG_RANGE - 100:
+        # Some row's density is too extreme for the clipping to be harmless: rescale each row.
+        largest = log_joint.max(axis=0)
+        log_total, joint = normalised(log_joint - largest, weights)
+        return log_total + largest, joint
     joint *= weights / total
-    return np.log(total) + largest
+    return log_total, joint
 
 
 def log_densities(sample: Sample, batch: Batch) -> Array:
@@ -75,16 +77,17 @@ def _expect_with(
         kept = kept_weights(densities, sample.weights, sample.trimmed)
     logliks = np.zeros(len(batch))
     for members, rows in _tiles(len(batch), sample.n_rows, form.cells_per_row):
-        joint, weights = form.log_joint(members, rows), kept[members, rows]
-        logliks[members] += np.vecdot(normalise(joint, weights), weights)
-        form.add(members, rows, joint)
+        weights = kept[members, rows]
+        densities, responsibilities = normalised(form.log_joint(members, rows), weights)
+        logliks[members] += np.vecdot(densities, weights)
+        form.add(members, rows, responsibilities)
     return logliks, form.moments()
 
 
 def _log_densities(form: FastForm | DirectForm, sample: Sample, n_members: int) -> Array:
     densities = np.empty((n_members, sample.n_rows))
     for members, rows in _tiles(n_members, sample.n_rows, form.cells_per_row):
-        densities[members, rows] = normalise(form.log_joint(members, rows), sample.weights[rows])
+        densities[members, rows] = normalised(form.log_joint(members, rows), sample.weights[rows])[0]
     return densities
 
 

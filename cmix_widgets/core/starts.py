@@ -4,8 +4,9 @@ import numpy as np
 from scipy.cluster.vq import ClusterError, kmeans2
 
 from .arrays import Array, Integers
-from .batch import Moments
-from .forms import weighted_moments
+from .batch import Batch, Moments
+from .expectation import normalised
+from .forms import DirectForm, weighted_moments
 from .interrupt import checkpoint
 from .sample import Sample
 
@@ -18,15 +19,25 @@ def random_starts(sample: Sample, n_components: int, seed: int, numbers: range) 
     draws = sample.n_rows + n_components
     stream = np.random.PCG64(seed).advance(numbers.start * draws)
     uniform = 1 - np.random.Generator(stream).random((len(numbers), draws))
-    # Rows in order of exponential waiting times are a weighted sample without replacement.
-    waits = -np.log(uniform[:, n_components:]) / sample.weights
     needed = n_components * (sample.n_dims + 1)
-    chosen = _smallest(waits, min(needed, sample.n_rows))
-    chosen = chosen[:, np.arange(needed) % chosen.shape[1]]  # too few rows: use some twice
-    rows = sample.columns.T[chosen.reshape(len(numbers), n_components, -1)]
-    means = rows.mean(axis=2)
-    deviations = rows - means[:, :, None]
-    return Moments(uniform[:, :n_components], means, deviations.mT @ deviations / rows.shape[2])
+    rows = _drawn_rows(sample, sample.weights, uniform[:, n_components:], needed)
+    rows = rows.reshape(len(numbers), n_components, -1, sample.n_dims)
+    return Moments(uniform[:, :n_components], *_mean_and_scatter(rows))
+
+
+def nearby_starts(sample: Sample, fitted: Batch, count: int, rng: np.random.Generator) -> Moments:
+    """Copies of one fitted mixture, each with one component redrawn from p + 1 of its own rows.
+
+    A higher maximum often lies inside a lower one, where few random starts land.
+    """
+    log_joint = DirectForm(sample, fitted).log_joint(slice(1), slice(None))
+    responsibilities = normalised(log_joint, sample.weights)[1]
+    members, redrawn = np.arange(count), np.arange(count) % fitted.weights.shape[1]
+    uniform = 1 - rng.random((count, sample.n_rows))
+    rows = _drawn_rows(sample, responsibilities[redrawn, 0], uniform, sample.n_dims + 1)
+    starts = fitted.moments()[[0] * count]
+    starts.means[members, redrawn], starts.scatters[members, redrawn] = _mean_and_scatter(rows)
+    return starts
 
 
 def kmeans_start(sample: Sample, n_components: int, rng: np.random.Generator) -> Moments:
@@ -49,8 +60,16 @@ def labelled_start(columns: Array, weights: Array, labels: Integers, n_component
     return Moments(counts, stacked.means.swapaxes(0, 1), stacked.scatters.swapaxes(0, 1))
 
 
-def _smallest(values: Array, count: int) -> Integers:
-    """The positions of each row's `count` smallest values, smallest first."""
-    found = np.argpartition(values, count - 1, axis=1)[:, :count]
-    order = np.take_along_axis(values, found, axis=1).argsort(axis=1)
-    return np.take_along_axis(found, order, axis=1)
+def _drawn_rows(sample: Sample, chances: Array, uniform: Array, count: int) -> Array:
+    """For each member, `count` rows drawn without replacement. Shape (B, count, p)."""
+    # Taking rows in the order of exponential waiting times is such a draw.
+    waits = -np.log(uniform) / np.maximum(chances, 1e-290)
+    first = np.argpartition(waits, min(count, sample.n_rows) - 1, axis=1)[:, :count]
+    first = np.take_along_axis(first, np.take_along_axis(waits, first, axis=1).argsort(axis=1), 1)
+    return sample.columns.T[first[:, np.arange(count) % first.shape[1]]]  # too few: use some twice
+
+
+def _mean_and_scatter(rows: Array) -> tuple[Array, Array]:
+    means = rows.mean(axis=-2)
+    deviations = rows - means[..., None, :]
+    return means, deviations.mT @ deviations / rows.shape[-2]

@@ -66,6 +66,14 @@ class Maxima(Report):
         """The maxima as fits, in the table's order."""
         return LazyFits(len(self), self._fit)
 
+    @property
+    def frontier(self) -> list[Fit]:
+        """The maxima that some ratio bound would choose: none with a smaller ratio is higher."""
+        ratios = self._table["ratio"]
+        # Maxima on one bound differ in ratio by rounding alone.
+        smaller = ratios < ratios.cummin().shift(fill_value=np.inf) * (1 - 1e-6)
+        return [self._fit(i) for i in np.flatnonzero(smaller)]
+
     def replay(self, index: int) -> Trace:
         """Plain EM from a start that led to the maximum in this row of the table."""
         number = int(self._start_numbers[self._order[index]])

@@ -128,6 +128,7 @@ def monitor(
     sample_weight: Any = None,
     trim: float = 0.0,
     init: Any = None,
+    known: Iterable[Any] = (),
     max_iter: int = MAX_ITER,
     tol: float = TOL,
     seed: int | None = 0,
@@ -136,9 +137,10 @@ def monitor(
 ) -> Monitoring:
     """The best fit along a grid of ratio bounds (García-Escudero et al., section 6).
 
-    Each bound gets `starts` starts of its own, and then its neighbours' solutions, so the
-    log-likelihood never falls as c grows. With `init`, that is each bound's only start of its
-    own. Other options are as for `fit`.
+    Each bound gets `starts` starts of its own, half as many near its best solution, and then its
+    neighbours' solutions, so the log-likelihood never falls as c grows. `known` lists fits or
+    mixtures to try at every bound as well. With `init` there is no search: that one mixture is
+    followed through the bounds. Other options are as for `fit`.
     """
     grid = options.checked_grid("ratios", ratios, 1, options.LARGEST_RATIO)
     max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
@@ -148,10 +150,18 @@ def monitor(
     )
     sweep = Sweep(problem, Limits, grid, max_iter, tol)
     if init is None:
-        make_starts = partial(_own_starts, problem.n_components, starts, seed)
+        given = [problem.moments_of(fit) for fit in known]
+        runs = sweep.solve(
+            starts,
+            partial(_own_starts, problem.n_components, starts, seed),
+            seed=seed,
+            nearby=starts // 2,
+            known=Moments.join(given) if given else None,
+            progress=progress,
+            n_jobs=n_jobs,
+        )
     else:
-        starts, make_starts = 1, partial(_given_start, problem.moments_of(init))
-    runs = sweep.solve(starts, make_starts, seed, progress, n_jobs)
+        runs = sweep.run_from(grid, problem.moments_of(init)[[0] * len(grid)])
     for i in range(1, len(grid)):
         if runs.loglik[i] < runs.loglik[i - 1]:  # what a tighter bound allows, this one does too
             again = sweep.run_from(grid[[i]], runs.batch[[i - 1]].moments())
@@ -169,7 +179,3 @@ def _own_starts(
             rng = np.random.default_rng([seed, number])
             moments[[position]] = kmeans_start(sample, n_components, rng)
     return moments
-
-
-def _given_start(start: Moments, sample: Sample, numbers: range) -> Moments:
-    return start[[0] * len(numbers)]

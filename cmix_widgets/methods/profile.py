@@ -168,7 +168,7 @@ def profile(
         )
     maker = ProfileStarts(problem, seed)
     sweep = Sweep(problem, ExactRatio, ks**-2, max_iter, tol)
-    runs = sweep.solve(starts, partial(maker.for_grid, ks, starts), seed, progress, n_jobs)
+    runs = sweep.solve(starts, partial(maker.for_grid, ks, starts), seed=seed, progress=progress, n_jobs=n_jobs)
     return Profile(sweep, runs, ks, maker)
 
 

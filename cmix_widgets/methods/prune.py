@@ -19,7 +19,7 @@ from .strengths import Trials, ranked
 from .trace import Trace
 
 PENALTIES = {"log": LogPenalty, "scad": ScadPenalty}
-STARTS = {"log": 1, "scad": 6}
+STARTS = {"log": 1, "scad": 8}
 
 
 class Pruning(Report):
@@ -86,7 +86,7 @@ def prune(
     `penalty` is "log" or "scad", and `strength` is its λ. With None, λ is chosen by BIC: on a
     coarse grid first, and then between grid values where the number of survivors changes.
     Each λ is run from `starts` k-means starts, and keeps the run with the lowest BIC. The default
-    is 1 for "log", and 6 for "scad", whose result depends far more on its start.
+    is 1 for "log", and 8 for "scad", whose result depends far more on its start.
     Other options are as for `fit`.
     """
     rule = PENALTIES[options.choice("penalty", penalty, PENALTIES)]

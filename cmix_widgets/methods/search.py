@@ -8,7 +8,7 @@ import numpy as np
 from ..core.batch import Batch, Moments
 from ..core.engine import DEGENERATE, Runs, Stopping, run
 from ..core.sample import Sample
-from ..core.starts import kmeans_start, random_starts
+from ..core.starts import kmeans_start, nearby_starts, random_starts
 from .jobs import Progress, run_jobs
 from .problem import Problem
 
@@ -41,8 +41,9 @@ def search(
         best = [leaders(Runs.join([*best, runs]))]
     if not screens:
         return best[0]
-    final = finish(problem, best[0].batch, max_iter - SCREENING.max_iter, tol)
-    final.steps[:] += best[0].steps
+    finalists = _with_nearby(stand_in, best[0], starts, seed, first) if starts > 1 else best[0]
+    final = finish(problem, finalists.batch, max_iter - SCREENING.max_iter, tol)
+    final.steps[:] += finalists.steps
     return final[final.ranking()]
 
 
@@ -107,6 +108,14 @@ def leaders(runs: Runs, count: int = FINALISTS) -> Runs:
     different = np.abs(np.diff(runs.objective, prepend=np.inf)) > SCREENING.tol
     usable = (runs.status != DEGENERATE) | (np.arange(len(runs)) == 0)
     return runs[np.flatnonzero(different & usable)[:count]]
+
+
+def _with_nearby(problem: Problem, best: Runs, starts: int, seed: int, stopping: Stopping) -> Runs:
+    """Add one batch of starts near the best run so far."""
+    sample, model = problem.sample, problem.model.settled()
+    count = len(batches(problem, range(starts))[0])
+    nearby = nearby_starts(sample, best.batch[:1], count, np.random.default_rng(seed))
+    return leaders(Runs.join([best, run(sample, model, model.start(nearby), stopping)]))
 
 
 def _best_of_starts(

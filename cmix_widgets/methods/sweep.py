@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from ..core.arrays import Array, Integers
-from ..core.batch import Moments
+from ..core.batch import Batch, Moments
 from ..core.constraints import ExactRatio, Limits
 from ..core.engine import DEGENERATE, Runs, Stopping, run
 from ..core.sample import Sample
+from ..core.starts import nearby_starts
 from .jobs import Progress, run_jobs
 from .problem import Problem
 from .result import Fit, fit_of
@@ -33,19 +34,28 @@ class Sweep:
     tol: float = TOL
 
     def solve(
-        self, starts: int, make_starts: StartMaker, seed: int, progress: Progress, n_jobs: int | None
+        self,
+        starts: int,
+        make_starts: StartMaker,
+        *,
+        seed: int,
+        nearby: int = 0,
+        known: Moments | None = None,
+        progress: Progress = False,
+        n_jobs: int | None = None,
     ) -> Runs:
-        """The best run at each ratio. Start number k belongs to ratio number k // starts."""
-        first = first_stage(self.max_iter, self.tol)
-        screens = first.max_iter < self.max_iter
-        small = replace(self, problem=thinned(self.problem, seed)) if screens else self
-        work = partial(small._screen, starts, make_starts, first)
-        tasks = batches(small.problem, range(starts * len(self.ratios)))
-        points, runs = zip(*run_jobs(work, tasks, progress=progress, n_jobs=n_jobs), strict=True)
-        best = _best_at_each(np.concatenate(points), Runs.join(runs))[1]
-        if screens:
-            best = small.run_from(self.ratios, best.batch.moments())
-        best = small._pass_around(best)
+        """The best run at each ratio. Start number k belongs to ratio number k // starts.
+
+        Each ratio is also given the `known` solutions, `nearby` starts near its best solution,
+        and its neighbours' solutions.
+        """
+        small = replace(self, problem=thinned(self.problem, seed)) if self.tol else self
+        best = small._best_of(starts, make_starts, progress, n_jobs)
+        if known is not None:
+            small._improve(best, len(known.counts), partial(each_of, known), n_jobs)
+        if nearby:
+            small._improve(best, nearby, partial(_nearby, best.batch, nearby, seed), n_jobs)
+        small._pass_around(best)
         if small.problem is not self.problem:
             best = self.run_from(self.ratios, best.batch.moments())
         return best
@@ -67,6 +77,22 @@ class Sweep:
     def fit(self, ratio: float, runs: Runs, member: int) -> Fit:
         return fit_of(self.problem.constrained(self.family(float(ratio))), runs, member)
 
+    def _best_of(
+        self, starts: int, make_starts: StartMaker, progress: Progress, n_jobs: int | None
+    ) -> Runs:
+        first = first_stage(self.max_iter, self.tol)
+        work = partial(self._screen, starts, make_starts, first)
+        tasks = batches(self.problem, range(starts * len(self.ratios)))
+        points, runs = zip(*run_jobs(work, tasks, progress=progress, n_jobs=n_jobs), strict=True)
+        best = _best_at_each(np.concatenate(points), Runs.join(runs))[1]
+        screened = first.max_iter < self.max_iter
+        return self.run_from(self.ratios, best.batch.moments()) if screened else best
+
+    def _improve(self, best: Runs, starts: int, make_starts: StartMaker, n_jobs: int | None) -> None:
+        runs = self._best_of(starts, make_starts, False, n_jobs)
+        better = _height(runs) > _height(best)
+        best[better] = runs[better]
+
     def _screen(
         self, starts: int, make_starts: StartMaker, stopping: Stopping, numbers: range
     ) -> tuple[Integers, Runs]:
@@ -74,7 +100,7 @@ class Sweep:
         start = make_starts(self.problem.sample, numbers)
         return _best_at_each(points, self.run_from(self.ratios[points], start, stopping))
 
-    def _pass_around(self, best: Runs) -> Runs:
+    def _pass_around(self, best: Runs) -> None:
         """Start each grid point from its neighbours' solutions, until none improves."""
         fresh = np.arange(len(best))
         while fresh.size:
@@ -88,7 +114,18 @@ class Sweep:
             gain = _height(runs) - _height(best)[targets]
             best[targets[gain > 0]] = runs[gain > 0]
             fresh = targets[gain > WORTH_PASSING]
-        return best
+
+
+def each_of(given: Moments, sample: Sample, numbers: range) -> Moments:
+    """The same starts at every ratio."""
+    return given[np.array(numbers) % len(given.counts)]
+
+
+def _nearby(best: Batch, count: int, seed: int, sample: Sample, numbers: range) -> Moments:
+    rng = np.random.default_rng([seed, numbers.start])
+    points, sizes = np.unique(np.array(numbers) // count, return_counts=True)
+    parts = [nearby_starts(sample, best[[i]], n, rng) for i, n in zip(points, sizes, strict=True)]
+    return Moments.join(parts)
 
 
 def _height(runs: Runs) -> Array:

@@ -1,0 +1,16 @@
+"""The papers' simulations, at any size. Each returns a DataFrame."""
+
+from .invariant import estimator_comparison
+from .pruning import order_selection, weight_profile
+from .ratio import concordance, solution_counts
+from .structures import initialisations, robustness
+
+__all__ = [
+    "concordance",
+    "estimator_comparison",
+    "initialisations",
+    "order_selection",
+    "robustness",
+    "solution_counts",
+    "weight_profile",
+]

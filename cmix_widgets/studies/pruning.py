@@ -1,0 +1,136 @@
+"""Examples 1 to 3, and Figure 1, of Huang, Peng and Zhang."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array
+from ..core.batch import Moments
+from ..core.engine import Stopping, run
+from ..core.weight_rules import WeightRule
+from ..data.dataset import Dataset
+from ..data.generators import simulate
+from ..methods import options
+from ..methods.jobs import Progress
+from ..methods.problem import pose
+from ..methods.prune import prune
+from ..methods.search import starting_moments
+from ..methods.select import select
+from .replicates import Rows, gather, seeds
+
+# Each example with the numbers of components from which the paper starts.
+PAPER_DESIGN = {
+    "huang_1": (10, 50),
+    "huang_2": (10, 50),
+    "huang_3_two": (25,),
+    "huang_3_five": (150,),
+}
+SEARCHED = range(1, 11)
+
+
+def order_selection(
+    *,
+    design: Mapping[str, Iterable[int]] = PAPER_DESIGN,
+    penalties: Iterable[str] = ("log", "scad"),
+    searches: bool = True,
+    scikit_learn: bool = False,
+    replicates: int = 100,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """How often each method finds the true number of components, too few, or too many.
+
+    `design` maps each example to its starting counts. `searches` adds AIC and BIC searches over
+    1 to 10 components, and `scikit_learn` adds its BIC search and its Bayesian mixture.
+    """
+    counts = {example: tuple(starting) for example, starting in design.items()}
+    work = partial(_orders, counts, tuple(penalties), searches, scikit_learn)
+    rows = gather(work, counts, seeds(seed, replicates), progress=progress, n_jobs=n_jobs)
+    rows = rows.assign(right=rows["error"] == 0, fewer=rows["error"] < 0, more=rows["error"] > 0)
+    groups = rows.groupby(["example", "method"], sort=False)
+    return groups[["right", "fewer", "more"]].sum().reset_index()
+
+
+def weight_profile(
+    data: Any, *, weights: Iterable[float] | None = None, starts: int = 30, seed: int | None = 0
+) -> pd.DataFrame:
+    """Figure 1: the best log-likelihood of two components when one weight is held fixed."""
+    grid = np.geomspace(1e-4, 0.5, 25) if weights is None else weights
+    grid = options.checked_grid("weights", grid, 1e-12, 0.5)
+    problem, starts = pose(data, 2), options.whole_number("starts", starts)
+    start = starting_moments(problem.sample, 2, options.fixed_seed(seed), range(starts), starts)
+
+    def best_from(start: Moments) -> tuple[Array, Moments]:
+        count = len(start.counts)
+        model = replace(problem.model, weight_rule=_FixedWeight(grid.repeat(count)))
+        batch = model.start(Moments.join([start] * len(grid)))
+        runs = run(problem.sample, model, batch, Stopping(100, 1e-3, leap_after=10))
+        best = runs.loglik.reshape(-1, count).argmax(axis=1) + count * np.arange(len(grid))
+        return runs.loglik[best], runs.batch[best].moments()
+
+    logliks = best_from(best_from(start)[1])[0]  # every weight tries every other's solution
+    return pd.DataFrame({"weight": grid, "loglik": logliks + problem.loglik_offset})
+
+
+def scikit_learn_bic_order(rows: Array, seed: int) -> int:
+    """The count from 1 to 10 that BIC chooses, with ten starts each and default settings."""
+    from sklearn.mixture import GaussianMixture
+
+    models = [GaussianMixture(count, n_init=10, random_state=seed) for count in SEARCHED]
+    return SEARCHED[int(np.argmin([model.fit(rows).bic(rows) for model in models]))]
+
+
+@dataclass(frozen=True, eq=False)
+class _FixedWeight(WeightRule):
+    first: Array
+
+    def weights(self, shares: Array, previous: Array) -> Array:
+        return np.stack([self.first, 1 - self.first], axis=1)
+
+
+def _orders(
+    design: dict[str, tuple[int, ...]],
+    penalties: tuple[str, ...],
+    searches: bool,
+    scikit_learn: bool,
+    example: str,
+    seed: int,
+) -> Rows:
+    data = simulate(example, seed=seed)
+    assert data.truth is not None
+    orders = {
+        f"{penalty} from {count}": prune(
+            data, count, penalty=penalty, seed=seed, n_jobs=1
+        ).fit.n_components
+        for penalty in penalties
+        for count in design[example]
+    }
+    if searches:
+        found = select(data, SEARCHED, structures="VV", starts=10, max_iter=100, tol=1e-2, seed=seed)
+        orders["BIC search"] = found.best.n_components
+        orders["AIC search"] = min(found.fits.values(), key=lambda fit: fit.aic).n_components
+    if scikit_learn:
+        orders |= _scikit_learn_orders(data, seed % 2**32)
+    true = data.truth.n_components
+    return [{"example": example, "method": m, "error": order - true} for m, order in orders.items()]
+
+
+def _scikit_learn_orders(data: Dataset, seed: int) -> dict[str, int]:
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.mixture import BayesianGaussianMixture
+
+    rows = np.asarray(data)
+    bayesian = BayesianGaussianMixture(n_components=10, max_iter=1000, random_state=seed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return {
+            "scikit-learn BIC search": scikit_learn_bic_order(rows, seed),
+            # It never removes a component, so count those that keep 1% of the weight.
+            "scikit-learn Bayesian": int((bayesian.fit(rows).weights_ > 0.01).sum()),
+        }

@@ -1,0 +1,77 @@
+"""Tables 1 and 3 of García-Escudero, Gordaliza, Matrán and Mayo-Iscar."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..data.generators import simulate
+from ..methods import options
+from ..methods.compare import KINDS, discrepancy
+from ..methods.fit import fit
+from ..methods.jobs import Progress
+from ..methods.maxima import local_maxima
+from ..methods.monitor import monitor
+from .replicates import Rows, gather, seeds
+
+
+def concordance(
+    *,
+    sizes: Iterable[int] = (100, 200),
+    dims: Iterable[int] = (2, 6, 10),
+    ratios: Iterable[float] = (1, 6, 100, 1e10),
+    starts: int = 1000,
+    tolerance: float = 0.2,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Table 1: how many random starts end near the truth, and how many at a spurious maximum.
+
+    A start is concordant if its classification discrepancy from the generating mixture is below
+    `tolerance`. It is spurious if it is not, and its likelihood beats that of the maximum that
+    EM reaches from the generating mixture.
+    """
+    work = partial(_concordance, starts, tolerance, options.fixed_seed(seed))
+    return gather(work, sizes, dims, ratios, progress=progress, n_jobs=n_jobs)
+
+
+def solution_counts(
+    *,
+    sizes: Iterable[int] = (100, 200),
+    dims: Iterable[int] = (2, 6, 10),
+    tolerances: Iterable[float] = (0.01, 0.05, 0.1),
+    replicates: int = 5,
+    starts: int = 200,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Table 3: the essentially different solutions along the paper's 18 values of c.
+
+    `first` is the count for the first sample, and `most` the largest over all samples.
+    """
+    work = partial(_solution_counts, tuple(tolerances), starts)
+    rows = gather(work, sizes, dims, seeds(seed, replicates), progress=progress, n_jobs=n_jobs)
+    counts = rows.groupby(["n", "p", "kind", "tolerance"])["solutions"]
+    return counts.agg(first="first", most="max").reset_index()
+
+
+def _concordance(starts: int, tolerance: float, seed: int, n: int, p: int, c: float) -> Rows:
+    data = simulate("two_groups", n=n, dims=p, seed=seed)
+    true_height = fit(data, 2, ratio=c, init=data.truth).loglik
+    maxima = local_maxima(data, 2, ratio=c, starts=starts, seed=seed, n_jobs=1)
+    near = np.array([discrepancy(f.data, f, data.truth) < tolerance for f in maxima.fits], bool)
+    hits, higher = maxima.table["hits"], maxima.table["loglik"] > true_height + 1e-6
+    counts = {"concordant": hits[near].sum(), "spurious": hits[~near & higher].sum()}
+    return [{"n": n, "p": p, "c": c, **counts, "unconverged": maxima.unconverged}]
+
+
+def _solution_counts(tolerances: tuple[float, ...], starts: int, n: int, p: int, seed: int) -> Rows:
+    path = monitor(simulate("two_groups", n=n, dims=p, seed=seed), 2, starts=starts, n_jobs=1)
+    return [
+        {"n": n, "p": p, "kind": kind, "tolerance": t, "solutions": len(path.distinct(t, kind=kind))}
+        for kind in KINDS
+        for t in tolerances
+    ]

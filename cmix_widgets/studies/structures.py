@@ -1,0 +1,91 @@
+"""Sections 4.2, 4.3 and 4.5 of Browne, Subedi and McNicholas."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.engine import DEGENERATE
+from ..core.starts import random_starts
+from ..data.generators import simulate
+from ..methods import options
+from ..methods.compare import adjusted_rand_index
+from ..methods.jobs import Progress
+from ..methods.problem import pose
+from ..methods.search import climb
+from ..methods.select import select
+from .replicates import Rows, gather, seeds
+
+SIDES = ("neither", "lower", "upper", "both")
+
+
+def robustness(
+    *,
+    examples: Iterable[str] = ("heavy_tails", "no_noise", "noise"),
+    n_components: Iterable[int] = range(1, 7),
+    structures: Iterable[str] | None = None,
+    replicates: int = 20,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Do bounds keep BIC at the true two groups when the tails are heavy or there is noise?
+
+    `two` counts the samples on which BIC chose two components, `components` is the mean number
+    chosen, and `ari` the mean adjusted Rand index on the rows that are not noise.
+    """
+    work = partial(_robustness, tuple(n_components), structures and tuple(structures))
+    rows = gather(work, examples, seeds(seed, replicates), progress=progress, n_jobs=n_jobs)
+    groups = rows.groupby(["example", "constraint"], sort=False)
+    return groups.agg(
+        samples=("two", "size"), two=("two", "sum"), components=("G", "mean"), ari=("ari", "mean")
+    ).reset_index()
+
+
+def initialisations(
+    data: Any,
+    *,
+    n_components: Iterable[int] = range(2, 7),
+    structures: Iterable[str] = ("VV",),
+    starts: int = 50,
+    seed: int | None = 0,
+    progress: Progress = False,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Plain EM and the three dynamic initialisations, unconstrained, from the same random starts.
+
+    `highest` counts the starts from which a variant ended within 0.001 of the best of the four,
+    so ties count for each. `degenerate` counts the starts from which it collapsed.
+    """
+    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
+    work = partial(_initialisations, data, starts, seed)
+    return gather(work, structures, n_components, progress=progress, n_jobs=n_jobs)
+
+
+def _robustness(counts: tuple[int, ...], structures: Any, example: str, seed: int) -> Rows:
+    data, rows = simulate(example, seed=seed), []
+    classes = np.asarray(data.classes)
+    constraints: dict[str, Any] = {"bounds": {"bounds": "data"}, "none": {"ratio": math.inf}}
+    for name, constraint in constraints.items():
+        best = select(data, counts, structures=structures, starts=10, n_jobs=1, **constraint).best
+        ari = adjusted_rand_index(classes[classes >= 0], best.labels[classes >= 0])
+        found = {"G": best.n_components, "two": best.n_components == 2, "ari": ari}
+        rows.append({"example": example, "constraint": name, **found})
+    return rows
+
+
+def _initialisations(data: Any, starts: int, seed: int, structure: str, count: int) -> Rows:
+    heights = np.empty((len(SIDES), starts))
+    for i, side in enumerate(SIDES):
+        problem = pose(data, count, ratio=math.inf, structure=structure, dynamic=side)
+        runs = climb(problem, random_starts(problem.sample, count, seed, range(starts)))
+        heights[i] = np.where(runs.status == DEGENERATE, -np.inf, runs.loglik + problem.loglik_offset)
+    highest = np.isfinite(heights) & (heights >= heights.max(axis=0) - 1e-3)
+    return [
+        {"structure": structure, "n_components": count, "dynamic": side}
+        | {"highest": highest[i].sum(), "degenerate": np.isinf(heights[i]).sum()}
+        for i, side in enumerate(SIDES)
+    ]
