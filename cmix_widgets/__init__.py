@@ -11,6 +11,7 @@ from . import studies
 from .core.errors import DataError, FitWarning
 from .core.mixture import Mixture
 from .data import datasets
+from .data.reader import read_table
 from .methods.compare import adjusted_rand_index, cross_table, discrepancy
 from .methods.diagnose import diagnose
 from .methods.findings import Finding
@@ -23,5 +24,50 @@ from .methods.prune import prune
 from .methods.result import Fit
 from .methods.select import select
 from .methods.smoothed import fit_smoothed
+from .methods.spike import spike
 from .methods.standard_errors import standard_errors
 from .methods.trace import trace
+
+if TYPE_CHECKING:
+    from .explorers.constraint import ConstraintExplorer
+    from .explorers.em import EMExplorer
+    from .explorers.invariance import InvarianceExplorer
+    from .explorers.maxima import MaximaExplorer
+    from .explorers.profile import ProfileExplorer
+    from .explorers.pruning import PruningExplorer
+    from .explorers.spike import SpikeExplorer
+    from .explorers.structure import StructureExplorer
+    from .explorers.workbench import explore
+
+__version__ = "0.1.0"
+
+_EXPLORERS = {
+    "ConstraintExplorer": "constraint",
+    "EMExplorer": "em",
+    "InvarianceExplorer": "invariance",
+    "MaximaExplorer": "maxima",
+    "ProfileExplorer": "profile",
+    "PruningExplorer": "pruning",
+    "SpikeExplorer": "spike",
+    "StructureExplorer": "structure",
+    "explore": "workbench",
+}
+
+__all__ = [
+    "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit", "FitWarning",
+    "InvarianceExplorer", "MaximaExplorer", "Mixture", "ProfileExplorer", "PruningExplorer",
+    "SpikeExplorer", "StructureExplorer", "adjusted_rand_index", "cross_table", "datasets",
+    "diagnose", "discrepancy", "explore", "fit", "fit_invariant", "fit_smoothed",
+    "invariant_loglik", "local_maxima", "monitor", "profile", "prune", "read_table", "select",
+    "spike", "standard_errors", "studies", "trace",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPLORERS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".explorers.{_EXPLORERS[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -40,8 +40,12 @@ def _extrapolated(path: list[Moments], reach: Array) -> tuple[Moments, Array]:
     target = first + 2 * length[:, None] * velocity + length[:, None] ** 2 * bend
 
     like = path[-1]
-    shares, means, scatters = np.split(target, np.cumsum([like.counts[0].size, like.means[0].size]), 1)
-    moments = Moments(shares, means.reshape(like.means.shape), scatters.reshape(like.scatters.shape))
+    shares, means, scatters = np.split(
+        target, np.cumsum([like.counts[0].size, like.means[0].size]), 1
+    )
+    moments = Moments(
+        shares, means.reshape(like.means.shape), scatters.reshape(like.scatters.shape)
+    )
     moments.counts[like.counts == 0] = 0
     overshot = ((shares <= 0) & (like.counts > 0)).any(axis=1)
     moments[overshot] = like[overshot]

@@ -43,7 +43,9 @@ def equal_axes(scatters: Array, shares: Array, previous: Batch | None) -> Shape:
     if previous is None:
         axes = equal(scatters, shares, None)[0][:, 0]
     else:
-        axes = improved_axes(previous.axes[:, 0], scatters, shares[..., None] / previous.eigenvalues)
+        axes = improved_axes(
+            previous.axes[:, 0], scatters, shares[..., None] / previous.eigenvalues
+        )
     axes = axes[:, None].repeat(shares.shape[1], axis=1)
     return axes, np.einsum("bgik,bgik->bgk", axes, scatters @ axes)
 

@@ -10,6 +10,7 @@ from scipy.linalg import block_diag
 from ..core.arrays import Array, Integers
 from ..core.mixture import Mixture
 from .dataset import Dataset
+from .table import as_frame
 
 Draw = Callable[[Mixture, int, np.random.Generator], tuple[Array, Integers]]
 
@@ -49,7 +50,7 @@ class _Example:
 
 
 _TILT = 0.7794
-_TWO_EQUAL = Mixture([0.5, 0.5], [[0, 0, 0], [6, 6, 0]], [[[2, 1, 0], [1, 2, 0], [0, 0, 1]]] * 2)
+_TWO_EQUAL = Mixture([0.5, 0.5], [[0, 0, 0], [6, -6, 0]], [[[2, 1, 0], [1, 2, 0], [0, 0, 1]]] * 2)
 _OURS = "with parameters chosen here, since the paper gives none."
 _EXAMPLES = {
     "two_groups": _Example(
@@ -60,7 +61,7 @@ _EXAMPLES = {
     "yao_2": _Example(Mixture([0.3, 0.7], [0, 1.5], [0.25, 1]), 100, "Yao, Example 2."),
     "heavy_tails": _Example(
         Mixture(
-            [0.5, 0.5], [[0, 0, 0, 0], [7, 7, 0, 0]],
+            [0.5, 0.5], [[0, 0, 0, 0], [10, 0, 5, 0]],
             [block_diag([[2.5, s], [s, 2.5]], np.diag([1, 0.5])) for s in (1.5, -1.5)],
         ),
         200, f"Browne, Subedi and McNicholas, section 4.2, {_OURS}", _student,
@@ -117,11 +118,10 @@ def simulate(
     if dims is not None:
         example = replace(example, truth=_padded(example.truth, dims))
     rows, sources = example.draw(example.truth, n or example.n, rng)
-    columns = ["x"] if rows.shape[1] == 1 else [f"x{j + 1}" for j in range(rows.shape[1])]
     given = {"n": n, "dims": dims, "seed": seed}
     options = "".join(f", {key}={value}" for key, value in given.items() if value is not None)
     code = None if seed is None else f"cm.datasets.simulate({name!r}{options})"
-    frame, classes = pd.DataFrame(rows, columns=columns), pd.Series(sources, name="class")
+    frame, classes = as_frame(rows), pd.Series(sources, name="class")
     return Dataset(name, frame, classes, f"Simulated after {example.source}", example.truth, code)
 
 

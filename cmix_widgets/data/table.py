@@ -16,6 +16,7 @@ from ..core.errors import DataError
 from .dataset import Dataset
 from .limits import check_shape
 
+UNEVEN_SPREADS = 5.0
 WIDEST_SPREAD = 1e100  # beyond this, or below its inverse, squares leave floating point
 
 
@@ -64,6 +65,12 @@ class Table:
         """Each column's standard deviation, with divisor n - 1; zero for a constant column."""
         values, weights = self.distinct
         return np.sqrt(weights @ (values - self.centre) ** 2 / self.divisor)
+
+    @property
+    def uneven(self) -> bool:
+        """Whether the columns' spreads differ so much that they are probably in different units."""
+        spread = self.spread[self.spread > 0]
+        return bool(spread.size and spread.max() >= UNEVEN_SPREADS * spread.min())
 
     @property
     def divisor(self) -> float:
@@ -124,6 +131,19 @@ def listed(items: Iterable[Any], most: int = 8) -> str:
     return ", ".join(map(str, every[:most])) + rest
 
 
+def unique_names(names: list[str]) -> list[str]:
+    """Name the unnamed columns x1, x2, ..., and number repeated names as pandas does."""
+    result: list[str] = []
+    for j, name in enumerate(names):
+        name = candidate = name or ("x" if len(names) == 1 else f"x{j + 1}")
+        copies = 0
+        while candidate in result:
+            copies += 1
+            candidate = f"{name}.{copies}"
+        result.append(candidate)
+    return result
+
+
 def _frame_from_array(data: Any) -> pd.DataFrame:
     if isinstance(data, str | bytes | PathLike):
         raise DataError(
@@ -147,8 +167,7 @@ def _frame_from_array(data: Any) -> pd.DataFrame:
     check_shape(*array.shape)
     if array.dtype.kind == "U":  # NumPy made text of every column because of one
         array = np.array(data, dtype=object).reshape(array.shape)
-    names = ["x"] if array.shape[1] == 1 else [f"x{j + 1}" for j in range(array.shape[1])]
-    return pd.DataFrame(array, columns=names, copy=False)
+    return pd.DataFrame(array, columns=unique_names([""] * array.shape[1]), copy=False)
 
 
 def _check_values(values: Array, columns: tuple[str, ...], index: pd.Index) -> None:

@@ -22,14 +22,18 @@ def discrepancy(data: Any, first: Any, second: Any, *, kind: str = "classificati
     the mean L1 distance between their responsibilities (García-Escudero et al., section 4).
     """
     table, kind = as_table(data), options.choice("kind", kind, KINDS)
-    costs = _costs(table, getattr(first, "mixture", first), getattr(second, "mixture", second), kind)
+    costs = _costs(
+        table, getattr(first, "mixture", first), getattr(second, "mixture", second), kind
+    )
     return float(costs[linear_sum_assignment(costs)].sum())
 
 
 def matching_order(table: Table, reference: Mixture, other: Mixture) -> Integers:
-    """The order of `other`'s components in which they best correspond to `reference`'s."""
-    order = linear_sum_assignment(_costs(table, reference, other, "mixture"))[1]
-    return order[order < other.n_components]
+    """For each component of `reference`, the one of `other` that best corresponds to it.
+
+    If the two differ in size, the smaller is first padded with empty components.
+    """
+    return linear_sum_assignment(_costs(table, reference, other, "mixture"))[1]
 
 
 def cross_table(classes: Any, labels: Any) -> pd.DataFrame:

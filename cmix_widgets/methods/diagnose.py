@@ -22,7 +22,11 @@ def diagnose(data: Any, model: Any, *, sample_weight: Any = None) -> Findings:
     """
     mixture = as_mixture(model)
     table = as_table(fitted_columns(data, model), sample_weight)
-    if isinstance(model, Fit) and sample_weight is None and np.array_equal(table.values, model.data.values):
+    if (
+        isinstance(model, Fit)
+        and sample_weight is None
+        and np.array_equal(table.values, model.data.values)
+    ):
         return model.findings
     labels = mixture.labels(table.values)
     own_axes = getattr(model, "covariance_type", "full") == "full"

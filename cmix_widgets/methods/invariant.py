@@ -97,7 +97,9 @@ def fit_invariant(
         shape, n_iter, status = _ensemble(problem, draws, rng, progress, n_jobs)
 
     integral = shift_integral(table, shape)
-    fit = fit_at(problem, located(shape, _best_position(integral) + table.centre[0]), n_iter, status)
+    fit = fit_at(
+        problem, located(shape, _best_position(integral) + table.centre[0]), n_iter, status
+    )
     notes = tuple(_notes(table, steps))
     result = InvariantFit(
         **vars(replace(fit, estimator="invariant", notes=notes)),
@@ -160,7 +162,9 @@ def _check_two(n_components: int) -> None:
         )
 
 
-def _exact(table: Table, seed: int, progress: Progress, n_jobs: int | None) -> tuple[Shape, int, str]:
+def _exact(
+    table: Table, seed: int, progress: Progress, n_jobs: int | None
+) -> tuple[Shape, int, str]:
     bounded = pose(table, 2)
     maxima = leaders(search(bounded, 60, seed), 4)
     starts = [shape_of(bounded.mixture(maxima.batch, i)) for i in range(len(maxima))]

@@ -54,7 +54,10 @@ class Monitoring(Report):
         A fit joins the first solution whose founding fit it differs from by less than
         `tolerance`, measured by `discrepancy`. Otherwise it founds a new one.
         """
-        tolerance, kind = options.number("tolerance", tolerance), options.choice("kind", kind, KINDS)
+        tolerance, kind = (
+            options.number("tolerance", tolerance),
+            options.choice("kind", kind, KINDS),
+        )
         groups: list[list[int]] = []
         for i, fit in enumerate(self._fits):
             gaps = (discrepancy(fit.data, self._fits[group[0]], fit, kind=kind) for group in groups)

@@ -35,7 +35,7 @@ def k_of(fit: Fit) -> float:
     return float(fit.ratio**-0.5)
 
 
-def spaced_grid(size: int, smallest: float = 1e-4) -> Array:
+def spaced_grid(size: int, smallest: float) -> Array:
     """Values of k up to 1 that are evenly spaced in `position`."""
     bend = _bend(smallest)
     positions = np.linspace(position(smallest, smallest), 1, size)
@@ -79,7 +79,9 @@ class Profile(Report):
         cut = _checked_k("cut", cut)
         starts = [self._starts_near(cut)]
         if (allowed := np.flatnonzero(self._grid >= cut)).size:
-            starts.append(self._runs.batch[allowed[[self._runs.loglik[allowed].argmax()]]].moments())
+            starts.append(
+                self._runs.batch[allowed[[self._runs.loglik[allowed].argmax()]]].moments()
+            )
         starts += [self._sweep.problem.moments_of(m) for m in self._modes if k_of(m) >= cut][:1]
         return self._bounded.best_fit(cut**-2, Moments.join(starts))
 
@@ -133,7 +135,9 @@ class Profile(Report):
         return pd.DataFrame(rows, columns=["k", "loglik", "smallest"]).rename_axis("mode")
 
     def _headline(self) -> str:
-        return f"Profile at {len(self._grid)} values of k, with {len(self._modes)} interior mode(s)."
+        return (
+            f"Profile at {len(self._grid)} values of k, with {len(self._modes)} interior mode(s)."
+        )
 
 
 def profile(
@@ -141,6 +145,7 @@ def profile(
     n_components: int = 2,
     *,
     grid: int | Iterable[float] = 200,
+    smallest: float = 1e-4,
     starts: int = 30,
     sample_weight: Any = None,
     max_iter: int = MAX_ITER,
@@ -151,12 +156,15 @@ def profile(
 ) -> Profile:
     """The best log-likelihood at each k = smallest σ / largest σ, for one variable.
 
-    `grid` lists the values of k, or says how many to take from 1e-4 to 1. Each gets `starts`
-    starts of its own and then its neighbours' solutions. Other options are as for `fit`.
+    `grid` lists the values of k, or says how many to take from `smallest` to 1. Each gets
+    `starts` starts of its own and then its neighbours' solutions. Other options are as for
+    `fit`.
     """
     n_components = options.whole_number("n_components", n_components, least=2)
     if isinstance(grid, Integral):
-        grid = spaced_grid(options.whole_number("grid", grid, least=2))
+        grid = spaced_grid(
+            options.whole_number("grid", grid, least=2), _checked_k("smallest", smallest)
+        )
     ks = options.checked_grid("grid", grid, SMALLEST_K, 1)
     max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
     starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
@@ -168,7 +176,9 @@ def profile(
         )
     maker = ProfileStarts(problem, seed)
     sweep = Sweep(problem, ExactRatio, ks**-2, max_iter, tol)
-    runs = sweep.solve(starts, partial(maker.for_grid, ks, starts), seed=seed, progress=progress, n_jobs=n_jobs)
+    runs = sweep.solve(
+        starts, partial(maker.for_grid, ks, starts), seed=seed, progress=progress, n_jobs=n_jobs
+    )
     return Profile(sweep, runs, ks, maker)
 
 

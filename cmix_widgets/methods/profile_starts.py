@@ -38,9 +38,15 @@ class ProfileStarts:
         order = sample.columns[0].argsort()
         x, total = sample.columns[0, order], np.r_[0, sample.weights[order].cumsum()]
         sd = k * np.sqrt(self._base.eigenvalues.max())
-        seen = total[x.searchsorted(x + WINDOW * sd, "right")] - total[x.searchsorted(x - WINDOW * sd)]
-        log_expected = log_densities(sample, self._base)[0, order] + np.log(total[-1] * 2 * WINDOW * sd)
-        surprise = seen * (np.log(np.maximum(seen, 1e-300)) - log_expected - 1) + np.exp(log_expected)
+        seen = (
+            total[x.searchsorted(x + WINDOW * sd, "right")] - total[x.searchsorted(x - WINDOW * sd)]
+        )
+        log_expected = log_densities(sample, self._base)[0, order] + np.log(
+            total[-1] * 2 * WINDOW * sd
+        )
+        surprise = seen * (np.log(np.maximum(seen, 1e-300)) - log_expected - 1) + np.exp(
+            log_expected
+        )
         ranked = np.argsort(-surprise, kind="stable")
         # One start per stretch of one standard deviation, or they would all crowd one spot.
         chosen = ranked[np.sort(np.unique(x[ranked] // sd, return_index=True)[1])[:count]]

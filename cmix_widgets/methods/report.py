@@ -47,7 +47,9 @@ class LazyFits(Sequence[Fit]):
 
     def __getitem__(self, index: Any) -> Any:
         chosen = range(self._length)[index]
-        return [self._build(i) for i in chosen] if isinstance(chosen, range) else self._build(chosen)
+        return (
+            [self._build(i) for i in chosen] if isinstance(chosen, range) else self._build(chosen)
+        )
 
     def __repr__(self) -> str:
         return f"<{self._length} fits>"

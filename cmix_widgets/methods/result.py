@@ -19,7 +19,6 @@ from .findings import Finding, Findings, column_findings, component_findings
 from .problem import Problem
 
 BINDING = 1e-7  # the relative change in an eigenvalue that counts as the constraint acting
-UNEVEN_SPREADS = 5.0  # standard deviations further apart than this suggest different units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,11 +119,13 @@ class Fit(Step):
     def _unit_findings(self) -> Iterator[Finding]:
         varying = np.flatnonzero(self.data.spread > 0)
         spread = self.data.spread[varying]
-        if self.scale or not self.enforced or spread.max() < UNEVEN_SPREADS * spread.min():
+        if self.scale or not self.enforced or not self.data.uneven:
             return
         wanted = self.wanted_covariances[:, varying[:, None], varying]
         if 2 * _ratio(np.linalg.eigvalsh(wanted / outer(spread))) < self.wanted_ratio:
-            wide, narrow = (self.data.columns[varying[j]] for j in (spread.argmax(), spread.argmin()))
+            wide, narrow = (
+                self.data.columns[varying[j]] for j in (spread.argmax(), spread.argmin())
+            )
             yield Finding(
                 "units",
                 f"The bound binds because of units: {wide!r} spreads "
@@ -177,7 +178,9 @@ def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
 
 def fit_at(problem: Problem, mixture: Mixture, n_iter: int, status: str) -> Fit:
     """A mixture that was not found by the engine, described as a fit."""
-    state = evaluate(problem.sample, problem.model, problem.model.start(problem.moments_of(mixture)))
+    state = evaluate(
+        problem.sample, problem.model, problem.model.start(problem.moments_of(mixture))
+    )
     return fit_of(problem, Runs.of(state, n_iter, STATUSES.index(status)))
 
 

@@ -74,7 +74,9 @@ class Selection(Report):
         if isinstance(outcome, str):
             row |= {"loglik": np.nan, "bic": np.nan, "n_parameters": np.nan, "status": "skipped"}
             return row | {"reason": outcome} | ({} if self._classes is None else {"ari": np.nan})
-        row |= {name: getattr(outcome, name) for name in ("loglik", "bic", "n_parameters", "status")}
+        row |= {
+            name: getattr(outcome, name) for name in ("loglik", "bic", "n_parameters", "status")
+        }
         row["reason"] = ""
         if self._classes is not None:
             row["ari"] = adjusted_rand_index(self._classes, outcome.labels)
@@ -88,7 +90,9 @@ class Selection(Report):
         fitted = f"{len(self._fits)} of {len(self._table)} combinations were fitted."
         if not self._fits:
             return fitted
-        return f"BIC picks {self.best.structure} with {self.best.n_components} component(s). {fitted}"
+        return (
+            f"BIC picks {self.best.structure} with {self.best.n_components} component(s). {fitted}"
+        )
 
 
 def select(
@@ -118,7 +122,7 @@ def select(
     set, and is only used to score the fits. `on_update` is given the result so far after every
     combination. Other options are as for `fit`.
     """
-    counts, names = _checked_counts(n_components), _checked_structures(structures)
+    counts, names = checked_counts(n_components), checked_structures(structures)
     max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
     starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
     if classes is None and isinstance(data, Dataset):
@@ -133,11 +137,15 @@ def select(
     outcomes: dict[Key, Outcome] = {}
     keys = [(name, count) for count in counts for name in names]
     own = partial(_from_own_starts, posed, starts, seed, max_iter, tol)
-    for key, outcome in zip(keys, run_jobs(own, keys, progress=progress, n_jobs=n_jobs), strict=True):
+    for key, outcome in zip(
+        keys, run_jobs(own, keys, progress=progress, n_jobs=n_jobs), strict=True
+    ):
         outcomes[key] = outcome
         if on_update:
             on_update(Selection(outcomes, classes))
-    peers = [{key: outcomes[key] for key in keys if key[1] == count} for count in counts if count > 1]
+    peers = [
+        {key: outcomes[key] for key in keys if key[1] == count} for count in counts if count > 1
+    ]
     for improved in run_jobs(partial(_exchanged, posed, seed, max_iter, tol), peers, n_jobs=n_jobs):
         outcomes |= improved
     result = Selection(outcomes, classes)
@@ -180,7 +188,7 @@ def _exchanged(
     return peers
 
 
-def _checked_counts(n_components: Any) -> list[int]:
+def checked_counts(n_components: Any) -> list[int]:
     counts = [n_components] if isinstance(n_components, Integral) else n_components
     if not isinstance(counts, Iterable):
         raise TypeError(f"n_components must be whole numbers, such as range(1, 7); got {counts!r}.")
@@ -190,7 +198,7 @@ def _checked_counts(n_components: Any) -> list[int]:
     return sorted(checked)
 
 
-def _checked_structures(structures: Iterable[str] | str | None) -> list[str]:
+def checked_structures(structures: Iterable[str] | str | None) -> list[str]:
     given = [structures] if isinstance(structures, str) else structures
     names = [structure_named(name).name for name in (STRUCTURES if given is None else given)]
     if not names:

@@ -104,7 +104,9 @@ class ShiftIntegral:
             width, middle = right - left, (left + right) / 2
             ceiling = ends.max(axis=0) + curvature * width**2 / 8
             matters = ceiling + np.log(width) >= highest + log_least_width - NEGLIGIBLE
-            smooth = (curvature * width**2 <= SMOOTH_WIDTH**2) | (middle <= left) | (middle >= right)
+            smooth = (
+                (curvature * width**2 <= SMOOTH_WIDTH**2) | (middle <= left) | (middle >= right)
+            )
             found.append(np.stack([left, width])[:, matters & smooth])
             split = matters & ~smooth
             left, right = np.r_[left[split], middle[split]], np.r_[middle[split], right[split]]

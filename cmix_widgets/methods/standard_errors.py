@@ -168,7 +168,9 @@ def _refitted(fit: Fit, seed: int, replicate: int) -> Array | None:
 
 def _names(n_components: int, columns: tuple[str, ...]) -> list[str]:
     entries = [
-        f"variance[{{}}, {columns[i]}]" if i == j else f"covariance[{{}}, {columns[i]}, {columns[j]}]"
+        f"variance[{{}}, {columns[i]}]"
+        if i == j
+        else f"covariance[{{}}, {columns[i]}, {columns[j]}]"
         for i, j in zip(*pairs(len(columns)), strict=True)
     ]
     components = range(n_components)

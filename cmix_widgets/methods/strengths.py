@@ -85,14 +85,17 @@ class Trials:
         points, starts = np.divmod(numbers, len(self.starts.counts))
         problem = self._penalised(grid[points])
         stopping = replace(self.stopping, max_iter=min(self.stopping.max_iter, TRIAL_STEPS))
-        runs = run(problem.sample, problem.model, problem.model.start(self.starts[starts]), stopping)
+        runs = run(
+            problem.sample, problem.model, problem.model.start(self.starts[starts]), stopping
+        )
         orders, loglik = (runs.batch.weights > 0).sum(axis=1), runs.loglik + problem.loglik_offset
         return pd.DataFrame(
             {
                 "strength": grid[points],
                 "n_components": orders,
                 "loglik": loglik,
-                "bic": -2 * loglik + (orders * self._component_size - 1) * np.log(problem.sample.size),
+                "bic": -2 * loglik
+                + (orders * self._component_size - 1) * np.log(problem.sample.size),
                 "status": np.array(STATUSES)[runs.status],
                 "start": starts,
             }

@@ -88,7 +88,9 @@ class Sweep:
         screened = first.max_iter < self.max_iter
         return self.run_from(self.ratios, best.batch.moments()) if screened else best
 
-    def _improve(self, best: Runs, starts: int, make_starts: StartMaker, n_jobs: int | None) -> None:
+    def _improve(
+        self, best: Runs, starts: int, make_starts: StartMaker, n_jobs: int | None
+    ) -> None:
         runs = self._best_of(starts, make_starts, False, n_jobs)
         better = _height(runs) > _height(best)
         best[better] = runs[better]

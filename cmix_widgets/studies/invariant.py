@@ -60,7 +60,9 @@ def _estimates(draws: int, example: str, n: int, seed: int) -> Rows:
     rows = []
     for name, estimate in fits.items():
         errors = parameters(estimate.mixture) - parameters(data.truth)
-        for parameter, error, se in zip(PARAMETERS, errors, _sandwich(data, estimate), strict=False):
+        for parameter, error, se in zip(
+            PARAMETERS, errors, _sandwich(data, estimate), strict=False
+        ):
             case = {"example": example, "n": n, "estimator": name, "parameter": parameter}
             rows.append(case | {"error": error, "se": se})
     return rows

@@ -112,7 +112,9 @@ def _orders(
         for count in design[example]
     }
     if searches:
-        found = select(data, SEARCHED, structures="VV", starts=10, max_iter=100, tol=1e-2, seed=seed)
+        found = select(
+            data, SEARCHED, structures="VV", starts=10, max_iter=100, tol=1e-2, seed=seed
+        )
         orders["BIC search"] = found.best.n_components
         orders["AIC search"] = min(found.fits.values(), key=lambda fit: fit.aic).n_components
     if scikit_learn:

@@ -71,7 +71,13 @@ def _concordance(starts: int, tolerance: float, seed: int, n: int, p: int, c: fl
 def _solution_counts(tolerances: tuple[float, ...], starts: int, n: int, p: int, seed: int) -> Rows:
     path = monitor(simulate("two_groups", n=n, dims=p, seed=seed), 2, starts=starts, n_jobs=1)
     return [
-        {"n": n, "p": p, "kind": kind, "tolerance": t, "solutions": len(path.distinct(t, kind=kind))}
+        {
+            "n": n,
+            "p": p,
+            "kind": kind,
+            "tolerance": t,
+            "solutions": len(path.distinct(t, kind=kind)),
+        }
         for kind in KINDS
         for t in tolerances
     ]

@@ -82,7 +82,9 @@ def _initialisations(data: Any, starts: int, seed: int, structure: str, count: i
     for i, side in enumerate(SIDES):
         problem = pose(data, count, ratio=math.inf, structure=structure, dynamic=side)
         runs = climb(problem, random_starts(problem.sample, count, seed, range(starts)))
-        heights[i] = np.where(runs.status == DEGENERATE, -np.inf, runs.loglik + problem.loglik_offset)
+        heights[i] = np.where(
+            runs.status == DEGENERATE, -np.inf, runs.loglik + problem.loglik_offset
+        )
     highest = np.isfinite(heights) & (heights >= heights.max(axis=0) - 1e-3)
     return [
         {"structure": structure, "n_components": count, "dynamic": side}

@@ -1,0 +1,1 @@
+"""bqplot views that draw results and report clicks. They compute no statistics."""

@@ -1,0 +1,103 @@
+"""Where values fall along an axis, and how its ticks read.
+
+Every bqplot scale here is linear, and values are placed on it first. That gives one kind of
+tick in the browser and in still pictures, and a zero cannot blank a logarithmic plot.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+from scipy.optimize import brentq
+
+from ..core.arrays import Array
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+LONGEST_LABEL = 42
+LONGEST_TICK = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """An axis from `start` to `end`, on which a value v falls at `place(v)`."""
+
+    label: str
+    start: float
+    end: float
+    ticks: dict[float, str]
+    place: Callable[[Any], Any]
+
+    def value_at(self, position: float) -> float:
+        """The inverse of `place`, within the axis's own range."""
+        low, high = sorted([self.start, self.end])
+        if (position - self.place(low)) * (position - self.place(high)) >= 0:
+            return min(low, high, key=lambda end: abs(position - self.place(end)))
+        if low > 0 and high > 10 * low:
+            log = brentq(lambda u: self.place(math.exp(u)) - position, *np.log([low, high]))
+            return math.exp(log)
+        return brentq(lambda v: self.place(v) - position, low, high, xtol=1e-9 * (high - low))
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return float(self.place(self.start)), float(self.place(self.end))
+
+
+def linear(label: str, low: float, high: float, *, pad: float = 0.0, whole: bool = False) -> Axis:
+    margin = pad * (high - low) if high > low else max(0.5, 1e-9 * abs(low))
+    low, high = float(low - margin), float(high + margin)
+    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole)
+    values = [float(v) for v in locator.tick_values(low, high) if low <= v <= high]
+    texts, note = _tick_texts(values)
+    ticks = dict(zip(values, texts, strict=True))
+    return Axis(shortened(label) + note, low, high, ticks, lambda v: (v - low) / (high - low))
+
+
+def logarithmic(label: str, start: float, end: float, *, pad: float = 0.0) -> Axis:
+    a, b = math.log10(start), math.log10(end)
+    margin = pad * (b - a) if a != b else 0.5
+    a, b = a - margin, b + margin
+    low, high = sorted([a, b])
+    powers = range(math.ceil(low - 1e-9), math.floor(high + 1e-9) + 1)
+    if high - low < 2.2:
+        values = [m * 10.0**k for k in range(powers.start - 1, powers.stop) for m in (1, 2, 5)]
+        values = [v for v in values if low - 1e-9 <= math.log10(v) <= high + 1e-9]
+    else:
+        stride = next(s for s in (1, 2, 5, 10, 20, 50, 100) if len(powers) <= 7 * s)
+        values = [10.0**k for k in powers if k % stride == 0]
+    ticks = {v: number(v) for v in values or [10 ** ((a + b) / 2)]}
+    return Axis(shortened(label), 10**a, 10**b, ticks, _log10)
+
+
+def number(value: float) -> str:
+    """Three significant digits, in the form that reads best: 0.02, 3,400 or 2×10⁻⁸."""
+    if not math.isfinite(value):
+        return "∞"
+    if value == 0 or 1e-3 <= abs(value) < 1e4 * (1 - 1e-9):
+        return f"{float(f'{value:.3g}'):,g}".replace("-", "−")
+    digits, power = f"{value:.1e}".split("e")
+    factor = "" if digits == "1.0" else digits.removesuffix(".0").replace("-", "−") + "×"
+    return f"{factor}10{str(int(power)).translate(_RAISED)}"
+
+
+def shortened(text: str, most: int = LONGEST_LABEL) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _log10(values: Any) -> Array:
+    return np.log10(np.clip(values, 1e-300, 1e300))
+
+
+def _tick_texts(values: list[float]) -> tuple[list[str], str]:
+    """Short labels, and a note for the axis's name if they needed an offset or a factor."""
+    if len(values) < 2:
+        return [number(v) for v in values], ""
+    step, shown, note = values[1] - values[0], np.array(values), ""
+    if np.abs(shown).max() > 1e5 * step:
+        shown, note = shown - values[0], f" − {values[0]:.12g}"
+    power = math.floor(math.log10(step) + 1e-9)
+    if power < -4 or np.abs(shown).max() >= 10 ** (LONGEST_TICK - 1):
+        shown, note, power = shown / 10.0**power, f"{note} (×{number(10.0**power)})", 0
+    return [f"{round(v, -power) + 0.0:.{max(-power, 0)}f}".replace("-", "−") for v in shown], note

@@ -1,0 +1,31 @@
+"""A vertical line that can be dragged, and that greys out one side of a panel."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .marks import Curves, Dots, Texts
+from .panel import Panel
+from .style import INK, PAPER, SHADE
+
+
+class Cut:
+    def __init__(self, panel: Panel, *, forbids: str) -> None:
+        self._panel, self._rightwards = panel, forbids == "right"
+        self._shade = Curves(panel, SHADE, width=0, filled=0.62)
+        self._line = Curves(panel, width=1.5)
+        align, dx = ("start", 14) if self._rightwards else ("end", -14)
+        self._name = Texts(panel, align=align, dx=dx)
+        self._handle = Dots(panel, PAPER, size=170, marker="square", outline=INK)
+
+    def show(self, value: float) -> None:
+        x, y = self._panel.x, self._panel.y
+        self._shade.box(x=(value, x.end) if self._rightwards else (x.start, value))
+        self._line.vertical(value)
+        height = y.start + 0.04 * (y.end - y.start)
+        self._handle.show(value, height)
+        share = np.interp(x.place(value), x.span, [1, 0] if self._rightwards else [0, 1])
+        self._name.show(value, height, "forbidden" if share > 0.25 else "")
+
+    def on_drag(self, moved: Callable[[float], None]) -> None:
+        self._handle.on_drag(lambda _, x, y: moved(x), sideways=True)

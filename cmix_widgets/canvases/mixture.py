@@ -1,0 +1,176 @@
+"""A mixture over its data: ellipses in two dimensions, curves over a histogram in one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Array, Integers, Mask
+from ..data.projection import Projection
+from . import axis
+from .marks import Curves, Dots, Texts
+from .panel import Panel
+from .style import GREY, INK, colours, tints
+
+MOST_NUMBERED = 8
+RADIUS = 2  # ellipses are drawn at two standard deviations
+_ANGLES = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+_CIRCLE = RADIUS * np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
+_BELL = np.linspace(-5, 5, 81)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What to draw, in the data's own columns. Per-row entries are for the rows that are shown."""
+
+    weights: Array
+    means: Array
+    covariances: Array
+    slots: Sequence[int]  # each component's colour and number
+    responsibilities: Array | None = None  # None leaves the rows grey
+    dashed: Array | None = None  # covariances to draw behind
+    fade: Array | float = 1.0
+    picked: Array | None = None  # rows to ring; any rows, shown or not
+    crossed: Mask | None = None
+    handles: Array | None = None  # means that can be dragged
+
+
+class MixtureCanvas(Panel):
+    """What the two kinds of picture share."""
+
+    def __init__(self, *, square: bool, width: int, tween: int) -> None:
+        super().__init__(square=square, width=width, tween=tween)
+        self._backdrop = Curves(self, GREY, width=0, filled=0.25)
+        self._total = Curves(self, width=1.5)
+        self._dashed = Curves(self, width=2, dashed=True)
+        self._shapes = Curves(self, width=2.5, filled=0.1)
+        self._rows = Dots(self, GREY, size=16, opacity=0.7)
+        self._crosses = Dots(self, size=45, marker="crosshair", hollow=True)
+        self._rings = Dots(self, size=130, hollow=True)
+        self._numbers = Texts(self, align="middle", dy=-10, bold=True)
+        self._handles = Dots(self, size=190, marker="diamond", outline=INK)
+
+    def set_rows(
+        self, values: Array, shown: Integers, projection: Projection, means: Array
+    ) -> None:
+        """Fix the axes around all rows and these means, and choose the rows that are drawn."""
+        self._projection = projection
+        points = projection.points(values)
+        self._points = points[shown]
+        self._frame_around(points, projection.points(means))
+
+    def draw(self, scene: Scene) -> None:
+        palette, project = colours(scene.slots), self._projection
+        tinted = [GREY] * len(self._points)
+        if scene.responsibilities is not None:
+            tinted = tints(scene.responsibilities, scene.slots)
+        crossed = np.zeros(len(tinted), bool) if scene.crossed is None else scene.crossed
+        self._rows.show(*self._spots(self._points[~crossed]), np.array(tinted)[~crossed].tolist())
+        self._crosses.show(*self._spots(self._points[crossed]))
+        for dots, rows, paint in (
+            (self._rings, scene.picked, None),
+            (self._handles, scene.handles, palette),
+        ):
+            if rows is None:
+                dots.hide()
+            else:
+                dots.show(*self._spots(project.points(rows)), paint)
+
+        means, covariances = project.points(scene.means), project.covariances(scene.covariances)
+        self._shapes.show(*self._outlines(scene.weights, means, covariances), palette, scene.fade)
+        if scene.dashed is None:
+            self._dashed.hide()
+        else:
+            x, y = self._outlines(scene.weights, means, project.covariances(scene.dashed))
+            self._dashed.show(np.c_[x, x[:, :1]], np.c_[y, y[:, :1]], palette)
+        self._finish(scene, means, covariances)
+        numbered = np.flatnonzero(np.broadcast_to(scene.fade, len(means)) > 0.3)
+        if len(numbered) > MOST_NUMBERED:
+            self._numbers.hide()
+        else:
+            x, y = self._tops(scene.weights, means, covariances)
+            self._numbers.show(x[numbered], y[numbered], [str(scene.slots[g]) for g in numbered])
+
+    def on_handle_moved(self, moved: Callable[[int, Array], None]) -> None:
+        self._handles.on_drag(lambda i, x, y: moved(i, self._drawn(x, y)))
+
+    def on_point_clicked(self, clicked: Callable[[Array], None]) -> None:
+        self.on_click(lambda x, y: clicked(self._drawn(x, y)))
+
+    def _drawn(self, x: float, y: float) -> Array:
+        return np.array([x, y][: len(self._projection.labels)])
+
+    def _frame_around(self, points: Array, means: Array) -> None:
+        raise NotImplementedError
+
+    def _spots(self, points: Array) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def _outlines(self, weights: Array, means: Array, covariances: Array) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def _tops(self, weights: Array, means: Array, covariances: Array) -> tuple[Array, Array]:
+        """Where the components' numbers go: on top of their outlines, but within the plot."""
+        x, y = self._outlines(weights, means, covariances)
+        top = np.arange(len(y)), y.argmax(axis=1)
+        low, high = np.interp([0.03, 0.93], [0, 1], [self.y.start, self.y.end])
+        return x[top].clip(self.x.start, self.x.end), y[top].clip(low, high)
+
+    def _finish(self, scene: Scene, means: Array, covariances: Array) -> None:
+        """Anything that only one kind of picture has."""
+
+
+class EllipseCanvas(MixtureCanvas):
+    """A square plot on which a circle in the constraint's units looks like a circle."""
+
+    def _frame_around(self, points: Array, means: Array) -> None:
+        every, units = np.vstack([points, means]), self._projection.units
+        middle = (every.min(axis=0) + every.max(axis=0)) / 2
+        half = 0.62 * ((np.ptp(every, axis=0) / units).max() or 1) * units
+        x, y = map(axis.linear, self._projection.labels, middle - half, middle + half)
+        self.frame(x, y)
+
+    def _spots(self, points: Array) -> tuple[Array, Array]:
+        return points[:, 0], points[:, 1]
+
+    def _outlines(self, weights: Array, means: Array, covariances: Array) -> tuple[Array, Array]:
+        # The symmetric square root changes smoothly, so an ellipse does not spin as it is tweened.
+        units = self._projection.units
+        values, vectors = np.linalg.eigh(covariances / np.outer(units, units))
+        roots = (vectors * np.sqrt(values.clip(min=0))[:, None]) @ vectors.mT
+        x, y = (means[..., None] + units[:, None] * (roots @ _CIRCLE)).swapaxes(0, 1)
+        return x, y
+
+
+class DensityCanvas(MixtureCanvas):
+    """A histogram, a rug, each component's curve, and their sum."""
+
+    HEADROOM = 1.25
+
+    def _frame_around(self, points: Array, means: Array) -> None:
+        bins = int(np.clip(2.5 * np.sqrt(len(points)), 8, 60))
+        heights, edges = np.histogram(points, bins=bins, density=True)
+        every, top = np.r_[edges, means[:, 0]], self.HEADROOM * heights.max()
+        x = axis.linear(self._projection.labels[0], every.min(), every.max(), pad=0.08)
+        self.frame(x, axis.linear("density", -0.06 * top, top))
+        self._backdrop.show(edges.repeat(2), np.r_[0, heights.repeat(2), 0])
+
+    def _spots(self, points: Array) -> tuple[Array, Array]:
+        return points[:, 0], np.full(len(points), self.y.start / 2)
+
+    def _outlines(self, weights: Array, means: Array, covariances: Array) -> tuple[Array, Array]:
+        sds = np.sqrt(covariances[:, 0]).clip(min=1e-200)
+        heights = weights[:, None] * np.exp(-0.5 * _BELL**2) / (np.sqrt(2 * np.pi) * sds)
+        heights[:, [0, -1]] = 0
+        return means + sds * _BELL, heights
+
+    def _finish(self, scene: Scene, means: Array, covariances: Array) -> None:
+        x, y = self._outlines(scene.weights, means, covariances)
+        grid = np.sort(np.r_[x[:, ::2].ravel(), np.linspace(self.x.start, self.x.end, 100)])
+        total = sum(np.interp(grid, *curve, left=0, right=0) for curve in zip(x, y, strict=True))
+        self._total.show(grid, total)
+
+
+def mixture_canvas(n_dims: int, *, tween: int = 0, width: int = 390) -> MixtureCanvas:
+    kind = DensityCanvas if n_dims == 1 else EllipseCanvas
+    return kind(square=n_dims > 1, width=width, tween=tween)

@@ -1,0 +1,78 @@
+"""Log-likelihoods against the width of a spike, which shrinks from left to right."""
+
+import numpy as np
+
+from ..core.arrays import Array
+from . import axis
+from .marks import Curves, Dots, Texts
+from .panel import Panel
+from .style import GREY, INK, PALETTE
+
+
+class ShrinkingCanvas(Panel):
+    """A curve that runs off the chart, and perhaps a second one that levels off."""
+
+    def __init__(self, width: int = 400) -> None:
+        super().__init__(width=width)
+        self._level = Curves(self, GREY, width=1.5, dashed=True)
+        self._level_name = Texts(self, dx=6, dy=-10)
+        self._unbounded = Curves(self, PALETTE[1], width=2.5)
+        self._tamed = Curves(self, INK, width=2.5, dashed=True)
+        self._now = Dots(self, size=100)
+
+    def set_curve(self, sds: Array, logliks: Array, low: float, high: float) -> None:
+        self._sds = sds
+        x = axis.logarithmic("σ of the spike (shrinking →)", sds.max(), sds.min(), pad=0.03)
+        self.frame(x, axis.linear("log-likelihood", low - 0.08 * (high - low), high))
+        self._unbounded.show(sds, logliks)
+
+    def set_level(self, height: float, name: str) -> None:
+        self._level.horizontal(height)
+        self._level_name.show(self.x.start, height, name)
+
+    def draw(self, sd: float, heights: list[float], tamed: Array | None) -> None:
+        if tamed is None:
+            self._tamed.hide()
+        else:
+            self._tamed.show(self._sds, tamed)
+        self._now.show(np.full(len(heights), sd), heights)
+
+
+class IntegrandCanvas(Panel):
+    """The likelihood as the whole mixture is shifted sideways."""
+
+    def __init__(self, width: int = 400) -> None:
+        super().__init__(width=width)
+        self._area = Curves(self, PALETTE[0], width=1.5, filled=0.2)
+        self._spike = Curves(self, PALETTE[1], width=2, filled=0.6)
+
+    def set_range(self, reach: float, low: float, high: float) -> None:
+        self.frame(
+            axis.linear("shift t", -reach, reach), axis.linear("log of the integrand", low, high)
+        )
+
+    def draw(self, shifts: Array, heights: Array, in_spike: Array) -> None:
+        floor = self.y.start - (self.y.end - self.y.start)
+        for curve, part in ((self._area, slice(None)), (self._spike, in_spike)):
+            x, y = shifts[part], heights[part].clip(min=floor)
+            curve.show(np.r_[x[0], x, x[-1]], np.r_[floor, y, floor])
+
+
+class ImportanceCanvas(Panel):
+    """The draws' importance weights, heaviest first."""
+
+    def __init__(self, width: int = 400) -> None:
+        super().__init__(width=width)
+        self._weights = Curves(self, PALETTE[0], width=2, filled=0.25)
+        self._equal = Curves(self, width=1.2, dashed=True)
+
+    def set_draws(self, count: int) -> None:
+        x = axis.linear("draws, heaviest first", 0, count, pad=0.02, whole=True)
+        self.frame(x, axis.logarithmic("importance weight", 1e-3 / count, 1))
+        self._equal.horizontal(1 / count)
+
+    def draw(self, weights: Array) -> None:
+        floor, ranks = self.y.start / 10, np.arange(len(weights))
+        self._weights.show(
+            np.r_[0, ranks, ranks[-1]], np.r_[floor, np.sort(weights)[::-1].clip(floor), floor]
+        )

@@ -1,0 +1,119 @@
+"""Redraw panels with matplotlib, for files and for viewers that have no kernel.
+
+This reads the same marks that the browser draws, so no picture is written twice.
+"""
+
+from collections.abc import Sequence
+from io import BytesIO
+from textwrap import fill
+from typing import Any
+
+import bqplot as bq
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .panel import HEIGHT, MARGIN, Panel
+from .style import ON_PAPER
+
+POINT = 0.75  # per pixel
+PIXELS_PER_INCH = 96
+LINE_HEIGHT = 20
+_MARKERS = {
+    "circle": "o", "cross": "P", "diamond": "D", "square": "s", "plus": "+", "crosshair": "x",
+    "triangle-up": "^", "triangle-down": "v",
+}  # fmt: skip
+_PLAIN: dict[str, Any] = {"parse_math": False, "fontsize": 13 * POINT}  # $x$ stays as typed
+
+
+def still(panels: Sequence[Panel], sentence: str) -> Figure:
+    """The panels side by side, with the sentence below."""
+    width = sum(panel.still_width for panel in panels) + 10
+    text = fill(sentence, width // 7)
+    footer = LINE_HEIGHT * (text.count("\n") + 1) + 8
+    height = HEIGHT + footer
+    figure = Figure(figsize=(width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), facecolor="white")
+    left = 0
+    for panel in panels:
+        box = (
+            (left + MARGIN["left"]) / width,
+            (footer + MARGIN["bottom"]) / height,
+            (panel.still_width - MARGIN["left"] - MARGIN["right"]) / width,
+            (HEIGHT - MARGIN["top"] - MARGIN["bottom"]) / height,
+        )
+        _draw_panel(figure.add_axes(box), panel)
+        left += panel.still_width
+    figure.text(12 / width, (footer - 4) / height, text, va="top", **_PLAIN)
+    return figure
+
+
+def small_png(figure: Figure) -> bytes:
+    """The figure in 64 colours, which makes a notebook a third of the size."""
+    full, small = BytesIO(), BytesIO()
+    figure.savefig(full, format="png", dpi=PIXELS_PER_INCH)
+    image = Image.open(full).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE)
+    image.save(small, format="png", optimize=True)
+    return small.getvalue()
+
+
+def _draw_panel(axes: Axes, panel: Panel) -> None:
+    for axis, ours in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
+        places = [float(ours.place(value)) for value in ours.ticks]
+        axis.set_ticks(places, list(ours.ticks.values()), fontsize=12 * POINT)
+        axis.set_label_text(ours.label, **_PLAIN)
+    axes.set(xlim=panel.x.span, ylim=panel.y.span, autoscale_on=False)
+    axes.set_title(panel.figure.title, **_PLAIN)
+    axes.spines[["top", "right"]].set_visible(False)
+    painters = {bq.Lines: _draw_lines, bq.Scatter: _draw_dots, bq.Label: _draw_texts}
+    for depth, mark in enumerate(panel.figure.marks):
+        if mark.visible:
+            painters[type(mark)](axes, mark, depth)
+
+
+def _colour(colours: Sequence[str], i: int, opacities: Any = ()) -> tuple[float, ...]:
+    colour = colours[i % len(colours)]
+    opacity = float(opacities[i % len(opacities)]) if len(opacities) else 1.0
+    return to_rgba(ON_PAPER.get(colour, colour), opacity)
+
+
+def _draw_lines(axes: Axes, mark: bq.Lines, depth: int) -> None:
+    ys = np.atleast_2d(mark.y)
+    look = {"lw": mark.stroke_width * POINT, "ls": mark.line_style, "zorder": depth}
+    for i, (x, y) in enumerate(zip(np.broadcast_to(mark.x, ys.shape), ys, strict=True)):
+        colour = _colour(mark.colors, i, mark.opacities)
+        if mark.close_path:
+            axes.fill(x, y, fc=_colour(mark.fill_colors, i, mark.fill_opacities), ec=colour, **look)
+        elif len(x) % 3 == 0 and np.array_equal([x[::3], y[::3]], [x[1::3], y[1::3]]):
+            axes.scatter(x[::3], y[::3], look["lw"] ** 2, color=colour, lw=0, zorder=depth)
+        else:
+            axes.plot(x, y, color=colour, **look)
+
+
+def _draw_dots(axes: Axes, mark: bq.Scatter, depth: int) -> None:
+    colours = [_colour(mark.colors, i, mark.opacities) for i in range(len(mark.x))]
+    marker = _MARKERS[mark.marker]
+    paint: dict[str, Any] = {"color": colours}
+    if marker not in "+x":
+        edge = [_colour([mark.stroke], 0)] if mark.stroke else colours
+        paint = {"facecolors": colours if mark.fill else "none", "edgecolors": edge}
+    size, width = mark.default_size * POINT**2 * 1.2, mark.stroke_width * POINT
+    axes.scatter(mark.x, mark.y, size, marker=marker, linewidths=width, zorder=depth, **paint)
+
+
+def _draw_texts(axes: Axes, mark: bq.Label, depth: int) -> None:
+    for i, (x, y, text) in enumerate(zip(mark.x, mark.y, mark.text, strict=True)):
+        axes.annotate(
+            text,
+            (x, y),
+            (mark.x_offset * POINT, -mark.y_offset * POINT),
+            textcoords="offset points",
+            color=_colour(mark.colors, i),
+            ha={"start": "left", "middle": "center", "end": "right"}[mark.align],
+            va="center",
+            weight=mark.font_weight,
+            zorder=depth,
+            annotation_clip=False,
+            **_PLAIN,
+        )

@@ -1,0 +1,27 @@
+"""Colours that work in both JupyterLab themes, and for colour-blind readers."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..core.arrays import Array
+
+# After Okabe and Ito, without the black and the yellow, each of which vanishes in one theme.
+PALETTE = ("#1f83cc", "#e69f00", "#00a578", "#cc79a7", "#e0590b", "#56b4e9", "#9a9a30", "#9370db")
+GREY = "#8c8c8c"
+INK = "var(--jp-ui-font-color1)"
+PAPER = "var(--jp-layout-color0)"
+SHADE = "var(--jp-layout-color2)"
+ON_PAPER = {INK: "#202020", PAPER: "#ffffff", SHADE: "#e0e0e0"}  # for still pictures
+
+_RGB = np.array([[int(colour[i : i + 2], 16) for i in (1, 3, 5)] for colour in PALETTE])
+
+
+def colours(slots: Iterable[int]) -> list[str]:
+    return [PALETTE[slot % len(PALETTE)] for slot in slots]
+
+
+def tints(responsibilities: Array, slots: Iterable[int]) -> list[str]:
+    """Each row's blend of the components' colours."""
+    blends = responsibilities @ _RGB[np.fromiter(slots, int) % len(PALETTE)]
+    return [f"#{code:06x}" for code in (blends.round().astype(int) @ [65536, 256, 1]).tolist()]

@@ -1,0 +1,1 @@
+"""One file for each explorer, on the common ground of `base.py`."""

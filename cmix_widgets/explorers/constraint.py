@@ -1,0 +1,136 @@
+"""The eigenvalue-ratio bound, on a slider."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.eigenvalues import EigenvalueCanvas
+from ..methods.diagnose import fitted_columns
+from ..methods.foreign import as_mixture, is_model
+from ..methods.monitor import Monitoring, monitor
+from ..methods.result import Fit
+from . import settings
+from .base import Explorer, Layout, State
+from .calls import Call, log_grid
+from .controls import Player
+from .picture import Picture
+from .settings import Setting
+
+STEPS_PER_DECADE = 10
+STARTS = 20  # for each of the slider's positions, which also share their solutions
+
+
+@dataclass(frozen=True)
+class _Path:
+    call: Call
+    fits: Monitoring
+
+
+class ConstraintExplorer(Explorer):
+    """The best fit at every bound c. `.result` is the fit at `ratio`.
+
+    Give a Mixture, a fit or a fitted scikit-learn model, as `init` or in place of
+    `n_components`, to follow that one fit through the bounds.
+    """
+
+    n_components = settings.components()
+    ratio = settings.ratio(None, "view", finite=True)
+    max_ratio = settings.ratio(1e4, "input", finite=True)
+    trim = settings.number(0.0, "input", below=1)
+    seed = settings.count(0, "input")
+    init = Setting(None, lambda name, value: as_mixture(value), "input", optional=True)
+
+    def __init__(self, data: Any, n_components: Any = 2, *, init: Any = None, **state: Any) -> None:
+        init = n_components if is_model(n_components) else init
+        if init is not None:
+            mixture, data = as_mixture(init), fitted_columns(data, init)
+            reached = min(mixture.ratio, 1e10)
+            theirs = {"ratio": reached, "scale": getattr(init, "scale", False)}
+            state = theirs | {"max_ratio": max(reached, 1e4)} | state
+            n_components = mixture.n_components
+        super().__init__(data, n_components=n_components, init=init, **state)
+
+    def _build(self) -> Layout:
+        controls = self._controls
+        self._picture = self._panel(Picture(self.table.n_dims, tween=100))
+        self._eigenvalues = self._panel(EigenvalueCanvas())
+        self._player = Player(controls, "ratio", interval=200)
+        self._slider = controls.log_slider(
+            "ratio", "bound c", 1, 1e4, step=1 / STEPS_PER_DECADE, width=400
+        )
+        scale, axes = self._unit_controls()
+        count = controls.whole("n_components", "components", 1, 12)
+        trim = controls.share_slider("trim", "trim", most=0.3)
+        reach = controls.log_slider("max_ratio", "largest c", 10, 1e10, step=1, live=False)
+        return [self._player.play, self._slider, count, *scale], [trim, reach, *axes]
+
+    def _compute(self, state: State) -> _Path:
+        follows = state.init is not None and state.init.n_components == state.n_components
+        search = {"init": state.init} if follows else {"starts": STARTS, "seed": state.seed}
+        grid = log_grid(state.max_ratio, STEPS_PER_DECADE)
+        options = {"ratios": grid, "scale": state.scale, "trim": state.trim, **search}
+        call = Call(monitor, self._data, state.n_components, **options)
+        return _Path(call, self._run(call))
+
+    def _present(self) -> None:
+        path, state = self._outcome.fits, self._state
+        self._grid = path.table["c"].to_numpy()
+        self._picture.set_data(self.table, state.scale, self.axes, key="- - without the bound")
+        self._slots = self._picture.slots_along([fit.mixture for fit in path.fits])
+        floor = min(fit.eigenvalues.min() for fit in path.fits) / 10
+        every = [
+            v.clip(min=floor) for f in path.fits for v in (f.eigenvalues, f.wanted_eigenvalues)
+        ]
+        self._eigenvalues.set_range(every, state.n_components, state.scale)
+        # Spend the slider on the range in which something happens.
+        busy = max(100, 1.5 * max(fit.ratio for fit in path.fits), self.ratio or 1)
+        stops = self._grid[self._grid <= 1.01 * 10 ** math.ceil(math.log10(busy))]
+        self._controls.set_log_range(self._slider, 1, stops[-1])
+        self._player.set_stops(stops)
+
+    def _draw(self) -> str:
+        path = self._outcome.fits
+        if self.ratio is None:  # open where the bound visibly binds
+            self._adjust(ratio=float(self._grid[self._nearest(path.fits[-1].ratio ** 0.3)]))
+        fit, nearest = self._result(), self._nearest(self.ratio)
+        slots = self._slots[nearest]
+        if fit is not path.fits[nearest]:
+            slots = self._picture.slots_like(path.fits[nearest].mixture, slots, fit.mixture)
+        # List components by colour, so that each ellipse glides to its own next position.
+        order = np.argsort(slots)
+        self._picture.show(
+            fit.mixture.reordered(order),
+            dashed=fit.wanted_covariances[order],
+            crossed=fit.labels[self._picture.shown] < 0 if fit.trimmed else None,
+        )
+        floor = math.sqrt(fit.eigenvalues.min() * fit.eigenvalues.max() / self.ratio)
+        band = floor, floor * self.ratio
+        self._eigenvalues.draw(
+            fit.wanted_eigenvalues[order], fit.eigenvalues[order], sorted(slots), band
+        )
+
+        trimmed = f" {fit.trimmed:,.0f} rows (×) are trimmed." if fit.trimmed else ""
+        height = f"The log-likelihood is {fit.loglik:.2f}.{trimmed}"
+        if fit.enforced:
+            return (
+                f"The bound c = {number(self.ratio)} is binding: unconstrained, this step would "
+                f"have ratio {number(fit.wanted_ratio)}. {height}"
+            )
+        return (
+            f"The bound c = {number(self.ratio)} is not binding: the fit's own ratio is "
+            f"{number(fit.ratio)}. {height}"
+        )
+
+    def _nearest(self, ratio: float) -> int:
+        return int(np.abs(np.log(self._grid / ratio)).argmin())
+
+    def _result(self) -> Fit:
+        return self._outcome.fits.at(self.ratio)
+
+    _fit = _result
+
+    def _code(self) -> list[str]:
+        return [f"path = {self._outcome.call.code()}", f"result = path.at({self.ratio!r})"]

@@ -1,0 +1,181 @@
+"""Sliders, buttons and boxes, each kept in step with one of an explorer's traits."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from ..canvases.axis import number
+
+Convert = Callable[[Any], Any]
+
+
+def row(*children: w.Widget) -> w.Box:
+    """Side by side while they fit, and on further lines when they do not."""
+    return w.Box(children, layout={"flex_flow": "row wrap", "align_items": "center"})
+
+
+def show_if(widget: w.Widget, shown: bool) -> None:
+    widget.layout.display = None if shown else "none"
+
+
+def _look(label: str, width: int | None) -> dict[str, Any]:
+    layout = {"width": f"{width}px" if width else "auto", "margin": "2px 12px 2px 0"}
+    return {"description": label, "style": {"description_width": "initial"}, "layout": layout}
+
+
+class Controls:
+    """Makes the controls of one owner. `guarded` runs a callback and shows any error it raises."""
+
+    def __init__(self, owner: Any, guarded: Callable[[Callable[[], Any]], None]) -> None:
+        self._owner, self._guarded = owner, guarded
+        self._local = threading.local()
+        self._refreshers: list[Callable[[], None]] = []
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        """Change controls without changing traits: a slider must not clip a value set in code."""
+        before, self._local.muted = getattr(self._local, "muted", False), True
+        try:
+            yield
+        finally:
+            self._local.muted = before
+
+    def refresh(self) -> None:
+        """Show the traits' values again, after the controls' ranges have changed."""
+        for refresh in self._refreshers:
+            refresh()
+
+    def bind(
+        self, widget: Any, name: str, shown: Convert | None = None, meant: Convert | None = None
+    ) -> Any:
+        """`shown` turns the trait's value into the widget's, and `meant` turns it back."""
+
+        def to_widget(_: Any = None) -> None:
+            value = getattr(self._owner, name)
+            if (value := shown(value) if shown else value) is not None:
+                with self.muted():
+                    widget.value = value
+
+        def to_trait(change: Any) -> None:
+            if not getattr(self._local, "muted", False):
+                new = change["new"]
+                self._guarded(lambda: setattr(self._owner, name, meant(new) if meant else new))
+
+        to_widget()
+        self._refreshers.append(to_widget)
+        self._owner.observe(to_widget, name)
+        widget.observe(to_trait, "value")
+        return widget
+
+    def log_slider(
+        self, name: str, label: str, low: float, high: float, *, step: float = 0.1,
+        live: bool = True, width: int = 320, shown: Convert | None = None,
+    ) -> Any:  # fmt: skip
+        slider = w.FloatLogSlider(
+            step=step, continuous_update=live, readout=False, **_look("", width)
+        )
+        slider.style.description_width = f"{8 * len(label) + 78}px"
+        self.set_log_range(slider, low, high)
+
+        def labelled(value: float | None) -> float | None:
+            # The slider's own readout would show the nearest step, not the value.
+            if (value := shown(value) if shown else value) is not None:
+                slider.description = f"{label} = {number(value)}"
+            return value
+
+        def unrounded(new: float) -> float:
+            # The browser rounds any value that it is sent to a step, and sends that back.
+            old = getattr(self._owner, name)
+            at_step = abs(math.remainder(math.log10(new) - slider.min, step)) < 1e-9
+            return old if old and at_step and abs(math.log10(new / old)) <= 0.501 * step else new
+
+        return self.bind(slider, name, labelled, unrounded)
+
+    def set_log_range(self, slider: w.FloatLogSlider, low: float, high: float) -> None:
+        with self.muted(), slider.hold_sync():
+            slider.min = min(slider.min, math.log10(low))
+            slider.max, slider.min = math.log10(high), math.log10(low)
+
+    def share_slider(self, name: str, label: str, most: float) -> Any:
+        look = _look(label, 230) | {"continuous_update": False, "readout_format": ".0%"}
+        return self.bind(w.FloatSlider(max=most, step=0.01, **look), name)
+
+    def whole(self, name: str, label: str, least: int, most: int, **conversions: Convert) -> Any:
+        width = 8 * len(label) + 50 + 9 * len(str(most))
+        box = w.BoundedIntText(least, min=least, max=most, **_look(label, width))
+        return self.bind(box, name, **conversions)
+
+    def checkbox(self, name: str, label: str, **conversions: Convert) -> Any:
+        return self.bind(w.Checkbox(indent=False, **_look(label, None)), name, **conversions)
+
+    def dropdown(
+        self, name: str, label: str, choices: Sequence[Any], **conversions: Convert
+    ) -> Any:
+        dropdown = w.Dropdown(options=choices, **_look(label, None))
+        dropdown.layout.max_width = "300px"
+        return self.bind(dropdown, name, **conversions)
+
+    def views(self, labels: dict[str, str]) -> Any:
+        choices = [(label, view) for view, label in labels.items()]
+        look = _look("", None) | {"style": {"button_width": "auto"}}
+        return self.bind(w.ToggleButtons(options=choices, **look), "view")
+
+    def button(self, label: str, action: Callable[[], Any], **more: Any) -> Any:
+        button = w.Button(description=label, layout={"width": "auto", "flex": "none"}, **more)
+        button.on_click(lambda _: self._guarded(action))
+        return button
+
+
+class Player:
+    """Play and pause through chosen values of a trait."""
+
+    def __init__(self, controls: Controls, name: str, interval: int) -> None:
+        self._controls, self._stops = controls, np.zeros(1, dtype=int)
+        play = w.Play(
+            max=0, interval=interval, show_repeat=False, layout={"flex": "none", "width": "84px"}
+        )
+        self.play = controls.bind(play, name, self._nearest, lambda i: self._stops[i].item())
+
+    def set_stops(self, stops: Any) -> None:
+        with self._controls.muted():
+            self._stops = np.asarray(stops)
+            self.play.max = len(self._stops) - 1
+
+    def _nearest(self, value: Any) -> int | None:
+        return None if value is None else int(np.abs(self._stops - value).argmin())
+
+
+class Stepper(Player):
+    """A player for whole steps, with buttons for single steps and a slider to scrub."""
+
+    def __init__(self, controls: Controls, name: str, interval: int) -> None:
+        super().__init__(controls, name, interval)
+        slider = w.IntSlider(
+            max=0, readout=False, tooltip="Scrub through the run", **_look("", 170)
+        )
+        self._slider = controls.bind(slider, name)
+        back, forward = (
+            controls.button("", lambda by=by: self._move(by), icon=icon, tooltip=tip)  # type: ignore[misc]
+            for by, icon, tip in ((-1, "step-backward", "Step back"), (1, "step-forward", "Step"))
+        )
+        self.widget = w.HBox([self.play, back, forward, slider])
+
+    def set_length(
+        self, length: int, in_full: int = 40, also: Sequence[int] = (), at_end: bool = False
+    ) -> None:
+        """Play shows the first `in_full` steps and those in `also`, and strides through the rest."""
+        later = np.geomspace(min(in_full, length), length, 25).round().astype(int) - 1
+        self.set_stops(np.unique(np.r_[np.arange(min(in_full, length)), later, also].astype(int)))
+        with self._controls.muted():
+            self._slider.max = length - 1
+            if at_end:
+                self._slider.value, self.play.value = length - 1, self.play.max
+
+    def _move(self, by: int) -> None:
+        self.play.playing = False
+        self._slider.value += by

@@ -1,0 +1,172 @@
+"""EM, one half-step at a time."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.climb import ClimbCanvas
+from ..core.arrays import Array
+from ..core.mixture import Mixture
+from ..data.table import Table, as_table
+from ..methods.foreign import as_mixture
+from ..methods.result import Fit
+from ..methods.trace import Trace, trace
+from . import settings
+from .base import Explorer, Layout, State
+from .calls import Call, Named, literal
+from .controls import Stepper
+from .picture import Picture
+from .settings import Setting
+
+ENDINGS = {
+    "converged": "EM has converged: further steps would gain next to nothing.",
+    "max_iter": "EM is still crawling, and the run was stopped here.",
+    "degenerate": "The next step would collapse a component, and send the likelihood to infinity.",
+}
+
+
+def _points(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
+    return tuple(map(tuple, as_table(value).values.tolist())) if len(value) else ()
+
+
+@dataclass(frozen=True)
+class _Run:
+    table: Table
+    call: Call
+    trace: Trace
+
+
+class EMExplorer(Explorer):
+    """Play EM from a start of your choosing. `.result` is the `trace`.
+
+    Frame 2k is the mixture after k M-steps, and frame 2k + 1 the E-step that follows it.
+    """
+
+    n_components = settings.components()
+    ratio = settings.ratio(100.0, "input")
+    seed = settings.count(0, "input")
+    start = Setting(None, lambda name, value: as_mixture(value), "input", optional=True)
+    added = Setting((), _points, "input")
+    frame = settings.count(1, "view")
+
+    def __init__(self, data: Any, n_components: int = 2, **state: Any) -> None:
+        super().__init__(data, n_components=n_components, **state)
+
+    def new_start(self) -> None:
+        """Draw another random start."""
+        self._adjust(start=None, frame=1)
+        self.seed += 1
+
+    def move_mean(self, component: int, mean: Any) -> None:
+        """Move one starting mean, as dragging its diamond does."""
+        start = self._start(self._inputs())
+        means = start.means.copy()
+        means[component] = mean
+        self._adjust(frame=1)
+        self.start = Mixture(start.weights, means, start.covariances)
+
+    def add_point(self, point: Any) -> None:
+        """Add a row to the data, as a click does."""
+        if np.size(point) != self.table.n_dims:
+            raise ValueError(f"A point needs {self.table.n_dims} value(s); got {np.size(point)}.")
+        self.added = [*self.added, np.ravel(point)]
+
+    def _build(self) -> Layout:
+        controls = self._controls
+        self._picture = self._panel(Picture(self.table.n_dims, tween=150))
+        self._climb = self._panel(ClimbCanvas())
+        self._picture.canvas.on_handle_moved(
+            lambda *drop: self._guarded(lambda: self._dropped(*drop))
+        )
+        self._picture.canvas.on_point_clicked(
+            lambda point: self._guarded(lambda: self._clicked(point))
+        )
+        self._stepper = Stepper(controls, "frame", interval=450)
+        self._clear = controls.button("Remove added points", lambda: setattr(self, "added", ()))
+        scale, axes = self._unit_controls()
+        new = controls.button("New start", self.new_start, icon="random")
+        count = controls.whole("n_components", "components", 1, 12)
+        bound = controls.log_slider("ratio", "ratio bound c", 1, 1e10, live=False)
+        return [self._stepper.widget, count, *scale, new, self._clear], [bound, *axes]
+
+    def _dropped(self, component: int, point: Array) -> None:
+        mean = self._start(self._inputs()).means[component]
+        self.move_mean(component, self._lifted(mean, point))
+
+    def _clicked(self, point: Array) -> None:
+        self.add_point(self._lifted(self.table.centre, point))
+
+    def _lifted(self, row: Array, point: Array) -> Array:
+        return self._picture.projection.moved(row, point, self.table.units(self.scale))
+
+    def _start(self, state: State) -> Mixture:
+        """The chosen start, or else round components on random rows."""
+        if state.start is not None and state.start.n_components == state.n_components:
+            return state.start
+        rows, count = self.table.distinct[0], state.n_components
+        chosen = np.random.default_rng(state.seed).choice(
+            len(rows), count, replace=count > len(rows)
+        )
+        units = self.table.units(state.scale)
+        variance = np.mean((self.table.spread / units) ** 2) or 1
+        return Mixture(
+            np.full(count, 1 / count), rows[chosen], [np.diag(variance * units**2 / 4)] * count
+        )
+
+    def _compute(self, state: State) -> _Run:
+        table, data = self.table, self._data
+        if state.added:
+            values = np.vstack([table.values, state.added])
+            table = Table(values, table.columns, as_table(values).index, np.ones(len(values)))
+            data = Named(f"np.vstack([np.reshape(data, (-1, {table.n_dims})), added])", table)
+        options = {"ratio": state.ratio, "scale": state.scale, "init": self._start(state)}
+        call = Call(trace, data, state.n_components, **options, max_iter=500, tol=1e-3)
+        return _Run(table, call, self._run(call))
+
+    def _present(self) -> None:
+        run = self._outcome
+        self._picture.set_data(
+            run.table, self._state.scale, self.axes, means=run.trace[0].mixture.means,
+            basis=self.table, key="Drag a ◆ start. Click to add a point.",
+        )  # fmt: skip
+        self._climb.set_run(run.trace.logliks)
+        self._stepper.set_length(2 * len(run.trace))
+        self._clear.layout.display = None if self._state.added else "none"
+
+    def _draw(self) -> str:
+        steps = self._outcome.trace
+        self._adjust(frame=min(self.frame, 2 * len(steps) - 1))
+        k, expecting = divmod(self.frame, 2)
+        now = steps[k]
+        tinted_by = now.mixture if expecting else k > 0 and steps[k - 1].mixture
+        self._picture.show(now.mixture, tinted_by=tinted_by, handles=steps[0].mixture.means)
+        self._climb.draw(k)
+        height = f"log-likelihood {now.loglik:.2f}"
+        if expecting and k == len(steps) - 1:
+            return f"After {k} steps, {height}. {ENDINGS[steps.status]}"
+        if expecting:
+            return (
+                f"E-step {k + 1}: the components hold still, and each point is tinted by how "
+                f"likely each is to have made it ({height})."
+            )
+        if k == 0:
+            return f"The start: a guess, with {height}. No point has been assigned yet."
+        binding = (
+            f" The ratio bound is binding: unconstrained, it would be {number(now.wanted_ratio)}."
+        )
+        return (
+            f"M-step {k}: the tints hold still, and each component moves to fit its points. That "
+            f"gains {number(now.loglik - steps[k - 1].loglik)}, to {height}.{binding * now.enforced}"
+        )
+
+    def _result(self) -> Trace:
+        return self._outcome.trace
+
+    def _fit(self) -> Fit:
+        return self._outcome.trace.fit
+
+    def _code(self) -> list[str]:
+        added = [f"added = {literal(list(self._state.added))}"] if self._state.added else []
+        return [*added, f"result = {self._outcome.call.code()}"]

@@ -1,0 +1,172 @@
+"""Why integrating out the location tames a spike, and the Monte Carlo EM that uses it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.climb import ClimbCanvas
+from ..canvases.panel import COMPACT, Panel
+from ..canvases.shrinking import ImportanceCanvas, IntegrandCanvas, ShrinkingCanvas
+from ..core.arrays import Array
+from ..methods.invariant import InvariantFit, fit_invariant, invariant_loglik, located
+from ..methods.invariant import shape_of, shift_integral
+from ..methods.result import Fit
+from ..methods.spike import Spike, spike, spike_logliks
+from . import settings
+from .base import Layout, State
+from .calls import Call, Named
+from .controls import Stepper, row, show_if
+from .shrinking import ShrinkingExplorer
+
+VIEWS = {"spike": "Spike", "monte_carlo": "Monte Carlo EM"}
+DECADES = 8
+SPIKE_SDS = 6  # the half-width of "the spike" in the integrand
+
+
+@dataclass(frozen=True)
+class _Curves:
+    row: int
+    sds: Array
+    ordinary: Array
+    invariant: Array
+
+
+@dataclass(frozen=True)
+class _Climb:
+    call: Call
+    fit: InvariantFit
+    exact: InvariantFit
+    heights: Array  # the exact invariant log-likelihood at every step
+
+
+class InvarianceExplorer(ShrinkingExplorer):
+    """In the "spike" view `.result` is the invariant log-likelihood of the mixture on display.
+
+    In the "monte_carlo" view it is the fit that the Monte Carlo EM reaches.
+    """
+
+    view = settings.choice(VIEWS, "input")
+    draws = settings.count(500, "input", least=2)
+    seed = settings.count(0, "input")
+    step = settings.count(0, "view")
+
+    def __init__(self, x: Any, **state: Any) -> None:
+        super().__init__(x, **state)
+
+    def _build(self) -> Layout:
+        controls = self._controls
+        self._shrinking = row(*self._spike_controls(width=COMPACT))
+        self._curves = self._panel(ShrinkingCanvas(COMPACT))
+        self._curves.caption("― ordinary   - - invariant")
+        self._integrand = self._panel(IntegrandCanvas(COMPACT))
+        self._climb = self._panel(ClimbCanvas(COMPACT))
+        self._climb.caption("- - the exact maximum")
+        self._weights = self._panel(ImportanceCanvas(COMPACT))
+        self._weights.caption("- - equal weights")
+        self._stepper = Stepper(controls, "step", interval=250)
+        again = controls.button(
+            "New draws", lambda: setattr(self, "seed", self.seed + 1), icon="random"
+        )
+        self._playing = row(self._stepper.widget, controls.whole("draws", "draws", 2, 5000), again)
+        return [controls.views(VIEWS), self._shrinking, self._playing], []
+
+    def _compute(self, state: State) -> _Curves | _Climb:
+        if state.view == "spike":
+            row, sds = self._checked_row(state), self._widths(DECADES, 41)
+            invariant = [invariant_loglik(self.table, spike(self.table, row, sd)) for sd in sds]
+            return _Curves(row, sds, spike_logliks(self.table, row, sds), np.array(invariant))
+        options = {"method": "monte_carlo", "draws": state.draws, "seed": state.seed}
+        call = Call(fit_invariant, self._data, **options)
+        fit, exact = self._run(call), self._run(Call(fit_invariant, self._data), "exact")
+        heights = [shift_integral(self.table, step.shape).log_value for step in fit.steps]
+        return _Climb(call, fit, exact, np.array(heights))
+
+    def _present(self) -> None:
+        outcome, climbing = self._outcome, isinstance(self._outcome, _Climb)
+        show_if(self._shrinking, not climbing)
+        show_if(self._playing, climbing)
+        if climbing:
+            self._picture.set_data(self.table, False, self.axes)
+            goal = outcome.exact.invariant_loglik
+            self._climb.set_run(outcome.heights, "invariant log-likelihood", goal)
+            self._weights.set_draws(self._state.draws)
+            self._stepper.set_length(len(outcome.heights))
+            return
+        self._present_spike(outcome.sds)
+        low, high = min(outcome.invariant.min(), outcome.ordinary.min()), outcome.ordinary.max()
+        self._curves.set_curve(outcome.sds, outcome.ordinary, low, low + 0.95 * (high - low))
+        self._reach = 4 * self._spread / np.sqrt(self.table.size)
+        self._integrand.set_range(self._reach, outcome.ordinary.min() - 12, high + 1)
+
+    def _spike(self) -> Spike:
+        return spike(self.table, self._outcome.row, self.sd)
+
+    def _draw(self) -> str:
+        return self._draw_climb() if isinstance(self._outcome, _Climb) else self._draw_spike()
+
+    def _draw_spike(self) -> str:
+        now, curves = self._spike(), self._outcome
+        self._show_spike(now)
+        integral = shift_integral(self.table, shape_of(now))
+        self._curves.draw(self.sd, [now.loglik, integral.log_value], curves.invariant)
+        origin = now.mixture.means[0, 0] - self.table.centre[0]
+        # The integral's own nodes gather wherever there is a spike, so they draw it faithfully.
+        nodes = integral.positions - origin
+        inside = nodes[np.abs(nodes) < self._reach]
+        close = self.sd * np.linspace(-SPIKE_SDS, SPIKE_SDS, 41)
+        shifts = np.unique(
+            np.r_[np.linspace(-1, 1, 121) * self._reach, inside[:: 1 + len(inside) // 3000], close]
+        )
+        in_spike = np.abs(shifts) <= SPIKE_SDS * self.sd
+        self._integrand.draw(shifts, integral.log_integrand(shifts + origin), in_spike)
+        share = integral.posterior[np.abs(nodes) <= SPIKE_SDS * self.sd].sum()
+        self._integrand.caption(f"the spike has {100 * share:.3g}% of the area")
+
+        tied = int((self.table.values == self.table.values[curves.row]).sum())
+        ending = "The integrand's spike grows taller and thinner, and keeps its area."
+        if len(self.table.distinct[1]) < len(self.table.values):
+            ending = "But this data has tied values, and a spike on those grows in area too."
+            if np.ptp(curves.invariant[-5:]) < 0.01 and tied == 1:
+                ending = "This data has tied values, which a thin enough spike would find."
+        return (
+            f"With σ = {number(self.sd)} the ordinary log-likelihood is {now.loglik:.2f}, and the "
+            f"invariant one {integral.log_value:.2f}. {ending}"
+        )
+
+    def _draw_climb(self) -> str:
+        climb = self._outcome
+        self._adjust(step=min(self.step, len(climb.heights) - 1))
+        now = climb.fit.steps[self.step]
+        # A shape has no location, so draw it with the data's own mean.
+        first_mean = self.table.centre[0] - (1 - now.shape.weight) * now.shape.gap
+        self._picture.show(located(now.shape, first_mean))
+        self._climb.draw(self.step)
+        self._weights.draw(now.weights)
+        gap = climb.exact.invariant_loglik - climb.heights[self.step]
+        return (
+            f"Step {self.step}, in round {now.round} of fresh draws: the invariant log-likelihood "
+            f"is {abs(gap):.3f} {'below' if gap >= 0 else 'above'} the exact method's. The "
+            f"{len(now.weights)} draws are worth {now.effective_size:.0f} equally weighted ones."
+        )
+
+    def _panels(self) -> Sequence[Panel]:
+        if isinstance(self._outcome, _Climb):
+            return [self._picture.canvas, self._climb, self._weights]
+        return [self._picture.canvas, self._curves, self._integrand]
+
+    def _spike_call(self) -> Call:
+        mixture = Call(spike, self._data, self._outcome.row, self.sd)
+        return Call(invariant_loglik, self._data, Named(f"{mixture.code()}.mixture", mixture.run()))
+
+    def _result(self) -> Any:
+        return self._fit() or self._spike_call().run()
+
+    def _fit(self) -> Fit | None:
+        return self._outcome.fit if isinstance(self._outcome, _Climb) else None
+
+    def _code(self) -> list[str]:
+        call = self._outcome.call if isinstance(self._outcome, _Climb) else self._spike_call()
+        return [f"result = {call.code()}"]

@@ -1,0 +1,232 @@
+"""All the local maxima at once, and the short list that monitoring leaves."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.maxima import MaximaCanvas, MonitorCanvas
+from ..canvases.panel import Panel
+from ..methods.maxima import Maxima, local_maxima
+from ..methods.monitor import Monitoring, monitor
+from ..methods.result import Fit
+from ..methods.trace import Trace
+from . import settings
+from .base import Explorer, Layout, State
+from .calls import Call, Named, log_grid
+from .controls import Stepper, show_if
+from .picture import Picture
+
+LARGEST = 1e10
+MORE_STARTS = 1000
+MOST_RINGED = 30
+PREVIEW_INTERVAL = 0.4  # seconds
+VIEWS = {"maxima": "Maxima", "monitor": "Short list"}
+
+
+@dataclass(frozen=True)
+class _Survey:
+    maxima: Maxima
+    path: Monitoring | None  # None while starts are still coming in
+
+
+class MaximaExplorer(Explorer):
+    """Log-likelihood against eigenvalue ratio. `.result` is that of `local_maxima`.
+
+    `selected` is a row of its table, or None for the winner at `ratio`. `step` replays the run
+    that led to the selected maximum; None shows the maximum itself.
+    """
+
+    n_components = settings.components()
+    starts = settings.count(1000, "input", least=1)
+    seed = settings.count(0, "input")
+    ratio = settings.ratio(100.0, "view", finite=True)
+    selected = settings.count(None, "view")
+    step = settings.count(None, "view")
+    view = settings.choice(VIEWS, "view")
+    tolerance = settings.number(0.05, "frame")
+
+    def __init__(self, data: Any, n_components: int = 2, **state: Any) -> None:
+        self._replay: tuple[Maxima, int, Trace] | None = None
+        self._previewed = 0.0
+        super().__init__(data, n_components=n_components, **state)
+
+    @property
+    def monitoring(self) -> Monitoring | None:
+        """The best fit at each bound; None if the search was cancelled before it was made."""
+        return self.wait()._outcome.path
+
+    def more_starts(self, count: int = MORE_STARTS) -> None:
+        self.starts += count
+
+    def _build(self) -> Layout:
+        controls = self._controls
+        self._picture = self._panel(Picture(self.table.n_dims))
+        self._scatter, self._monitor = self._panel(MaximaCanvas()), self._panel(MonitorCanvas())
+        self._scatter.on_select(lambda index: setattr(self, "selected", index))
+        self._scatter.cut.on_drag(lambda c: self._drag("ratio", self._on_grid(c)))
+        self._monitor.on_click(lambda c, _: setattr(self, "ratio", self._on_grid(c)))
+        self._stepper = Stepper(controls, "step", interval=250)
+        # Both run before the redraw: a new bound shows its winner, and a new maximum shows itself.
+        self.observe(
+            lambda _: self._adjust(selected=None), ["ratio", "view", "seed", "n_components"]
+        )
+        self.observe(lambda _: self._adjust(step=None), "selected")
+        scale, axes = self._unit_controls()
+        bound = controls.log_slider("ratio", "bound c", 1, LARGEST, step=0.25, width=310)
+        more = controls.button("More starts", self.more_starts, icon="plus")
+        count = controls.whole("n_components", "components", 1, 12)
+        tolerance = controls.share_slider("tolerance", "tolerance", most=0.3)
+        main = [controls.views(VIEWS), bound, *scale, more, self._stepper.widget]
+        return main, [count, tolerance, *axes]
+
+    @staticmethod
+    def _on_grid(ratio: float) -> float:
+        return float(10 ** np.clip(round(4 * np.log10(ratio)) / 4, 0, np.log10(LARGEST)))
+
+    def _call(self, state: State) -> Call:
+        options = {"starts": state.starts, "scale": state.scale, "seed": state.seed}
+        return Call(local_maxima, self._data, state.n_components, **options)
+
+    def _path_call(self, state: State, maxima: Maxima) -> Call:
+        known = Named("result.frontier", maxima.frontier)
+        options = {"starts": 10, "known": known, "scale": state.scale, "seed": state.seed}
+        return Call(monitor, self._data, state.n_components, ratios=log_grid(LARGEST, 4), **options)
+
+    def _compute(self, state: State) -> _Survey:
+        def so_far(maxima: Maxima) -> None:
+            if self.busy and time.monotonic() - self._previewed > PREVIEW_INTERVAL:
+                with self._preview():
+                    reached = State(**vars(state) | {"starts": maxima.starts})
+                    self._accept(reached, _Survey(maxima, None), busy=True)
+                self._previewed = time.monotonic()
+
+        with self._lock:
+            before, known = self._state, self._outcome
+        extra = state.starts - before.starts
+        if known and extra > 0 and vars(before) | {"starts": state.starts} == vars(state):
+            maxima = known.maxima.more(
+                extra, progress=self._footer.progress, n_jobs=1, on_update=so_far
+            )
+        else:
+            maxima = self._run(self._call(state), on_update=so_far)
+        return _Survey(maxima, self._run(self._path_call(state, maxima)))
+
+    def _present(self) -> None:
+        survey = self._outcome
+        self._maxima = survey.maxima.table
+        self._picture.set_data(self.table, self._state.scale, self.axes)
+        self._scatter.set_maxima(self._maxima, survey.path and survey.path.table, LARGEST)
+        if self._replay and self._replay[0] is not survey.maxima:
+            self._adjust(selected=None)  # the rows have been ranked anew
+            self._replay = None
+        if survey.path:
+            self._short_list = survey.path.distinct(self.tolerance)
+            self._names = [_letter(i) for i in range(len(self._short_list))]
+            self._monitor.set_path(survey.path.table, self._short_list.membership, self._names)
+
+    def _winner(self) -> Fit | None:
+        survey = self._outcome
+        if survey.path:
+            return survey.path.at(self.ratio)
+        allowed = np.flatnonzero(self._maxima["ratio"] <= self.ratio * (1 + 1e-6))
+        return survey.maxima.fits[allowed[0]] if allowed.size else None
+
+    def _fit(self) -> Fit | None:
+        return self._winner() if self.selected is None else self._outcome.maxima.fits[self.selected]
+
+    def _draw(self) -> str:
+        maxima = self._outcome.maxima
+        if self.selected is not None and self.selected >= len(maxima):
+            self._adjust(selected=None)
+        winner = self._winner()
+        fit = winner if self.selected is None else self._fit()
+        self._scatter.draw(self.ratio, winner and (winner.ratio, winner.loglik), self.selected)
+        self._monitor.draw(self.ratio)
+        show_if(self._stepper.widget, self.selected is not None)
+        if fit is None:
+            return f"{len(maxima):,} maxima from {maxima.starts:,} starts; the bound allows none."
+        if self.selected is not None and (sentence := self._draw_replay(fit)):
+            return sentence
+        members = self._draw_fit(fit)
+        smallest = f"Its smallest component has {members} row{'s' * (members != 1)}."
+        if self.selected is not None:
+            hits = self._maxima["hits"][self.selected]
+            return (
+                f"Maximum {self.selected + 1:,} of {len(maxima):,}, reached by {hits:,} of "
+                f"{maxima.starts:,} starts: log-likelihood {fit.loglik:.2f} at ratio "
+                f"{number(fit.ratio)}. {smallest} Press play to see a run that led here."
+            )
+        if self.view == "monitor" and self._outcome.path:
+            return self._short_list_in_words()
+        higher = int((self._maxima["loglik"] > fit.loglik + 1e-3).sum())
+        return (
+            f"{maxima.starts:,} starts found {len(maxima):,} maxima. At c = {number(self.ratio)} "
+            f"the winner has log-likelihood {fit.loglik:.2f}{', on the bound' * fit.enforced}, and "
+            f"{higher:,} higher maxima are forbidden. {smallest}"
+        )
+
+    def _slots(self, fit: Fit) -> list[int]:
+        """Colours by size, largest first: unrelated maxima have nothing else in common."""
+        return np.argsort(np.argsort(-fit.mixture.weights)).tolist()
+
+    def _draw_fit(self, fit: Fit) -> int:
+        members = fit.data.values[fit.labels == fit.mixture.weights.argmin()]
+        ringed = 0 < len(members) <= MOST_RINGED and fit.n_components > 1
+        self._picture.caption("○ rows of the smallest component" * ringed)
+        self._picture.show(fit.mixture, self._slots(fit), picked=members if ringed else None)
+        return len(members)
+
+    def _draw_replay(self, fit: Fit) -> str:
+        maxima = self._outcome.maxima
+        if not self._replay or self._replay[:2] != (maxima, self.selected):
+            self._replay = maxima, self.selected, maxima.replay(self.selected)
+            self._stepper.set_length(len(self._replay[2]), at_end=True)
+        steps = self._replay[2]
+        if self.step is None or self.step >= len(steps) - 1:
+            return ""
+        now = steps[self.step]
+        self._picture.caption("")
+        self._picture.show(
+            now.mixture, self._picture.slots_like(fit.mixture, self._slots(fit), steps[-1].mixture)
+        )
+        return (
+            f"Step {self.step} of {len(steps) - 1} on the way to this maximum: log-likelihood "
+            f"{now.loglik:.2f} at ratio {number(now.ratio)}."
+        )
+
+    def _short_list_in_words(self) -> str:
+        entries = [
+            f"{name}: c = {number(low)}{f' to {number(high)}' * (high > low)}"
+            f"{' (not bound)' * (not fit.enforced)}"
+            for name, fit, (low, high) in zip(
+                self._names, self._short_list, self._short_list.ranges, strict=True
+            )
+        ]
+        return (
+            f"{len(entries)} solution(s) differ in at least {self.tolerance:.0%} of the rows. "
+            f"{'; '.join(entries[:10])}{'; …' * (len(entries) > 10)}."
+        )
+
+    def _panels(self) -> Sequence[Panel]:
+        listed = self.view == "monitor" and self._outcome.path
+        return [self._picture.canvas, self._monitor if listed else self._scatter]
+
+    def _result(self) -> Maxima:
+        return self._outcome.maxima
+
+    def _code(self) -> list[str]:
+        return [
+            f"result = {self._call(self._state).code()}",
+            f"path = {self._path_call(self._state, self._outcome.maxima).code()}",
+            f"winner = path.at({self.ratio!r})",
+            f"short_list = path.distinct({self.tolerance!r})",
+        ]
+
+
+def _letter(index: int) -> str:
+    return ascii_uppercase[index % 26] + "′" * (index // 26)

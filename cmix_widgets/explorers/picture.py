@@ -1,0 +1,79 @@
+"""Put a result on a mixture canvas: choose the rows that are shown, and tint them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..canvases.mixture import Scene, mixture_canvas
+from ..core.arrays import Array
+from ..core.mixture import Mixture
+from ..data.projection import projection
+from ..data.table import Table
+from ..methods.compare import matching_order
+
+MOST_ROWS = 1000  # recolouring more than this makes a browser stutter
+
+
+class Picture:
+    def __init__(self, n_dims: int, **layout: int) -> None:
+        self.canvas = mixture_canvas(n_dims, **layout)
+
+    def set_data(
+        self,
+        table: Table,
+        scale: bool,
+        axes: tuple[int | str, ...],
+        *,
+        means: Array | None = None,
+        basis: Table | None = None,
+        key: str = "",
+    ) -> None:
+        """Frame the rows and any `means`. Principal components are those of `basis`, if given."""
+        n_rows = len(table.values)
+        self.shown = np.arange(n_rows)
+        if n_rows > MOST_ROWS:
+            self.shown = np.sort(np.random.default_rng(0).choice(n_rows, MOST_ROWS, replace=False))
+        self.projection = projection(basis or table, scale, axes)
+        self.rows = table.values[self.shown]
+        self._sample = Table(
+            self.rows, table.columns, table.index[self.shown], np.ones(len(self.rows))
+        )
+        self._note = f"{MOST_ROWS:,} of {n_rows:,} rows drawn" if n_rows > MOST_ROWS else ""
+        means = table.centre[None] if means is None else means
+        self.canvas.set_rows(table.values, self.shown, self.projection, means)
+        self.caption(key)
+
+    def caption(self, key: str) -> None:
+        self.canvas.caption(" · ".join(filter(None, [key, self._note])))
+
+    def show(
+        self,
+        mixture: Mixture,
+        slots: Sequence[int] | None = None,
+        *,
+        tinted_by: Mixture | bool = True,
+        **extras: Any,
+    ) -> None:
+        """Draw a mixture. `extras` are the further fields of a `Scene`."""
+        tinting = mixture if tinted_by is True else tinted_by
+        with np.errstate(over="ignore"):  # rows are infinitely far from a thin enough spike
+            shares = tinting.responsibilities(self.rows) if tinting else None
+        slots = range(mixture.n_components) if slots is None else slots
+        self.canvas.draw(
+            Scene(mixture.weights, mixture.means, mixture.covariances, slots, shares, **extras)
+        )
+
+    def slots_like(self, reference: Mixture, slots: Sequence[int], mixture: Mixture) -> list[int]:
+        """Colours for `mixture`, such that each component keeps that of its match in `reference`."""
+        order = matching_order(self._sample, reference, mixture)
+        spare = (slot for slot in range(len(order) + len(slots)) if slot not in slots)
+        matched = dict(zip(order.tolist(), slots, strict=False))
+        return [matched[g] if g in matched else next(spare) for g in range(mixture.n_components)]
+
+    def slots_along(self, mixtures: Sequence[Mixture]) -> list[list[int]]:
+        """Colours that carry through a path of mixtures, fixed by the order of the last."""
+        slots = [list(range(mixtures[-1].n_components))]
+        for i in reversed(range(len(mixtures) - 1)):
+            slots.append(self.slots_like(mixtures[i + 1], slots[-1], mixtures[i]))
+        return slots[::-1]

@@ -1,0 +1,108 @@
+"""The profile likelihood, and what each cut on k would choose."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.profile import ProfileCanvas
+from ..methods.profile import SMALLEST_K, Profile, k_of, profile
+from ..methods.result import Fit
+from . import settings
+from .base import Explorer, Layout, State
+from .calls import Call
+from .picture import Picture
+
+ABOVE_ONE = 1 + 1e-12
+
+
+@dataclass(frozen=True)
+class _Curve:
+    call: Call
+    profile: Profile
+
+
+class ProfileExplorer(Explorer):
+    """p(k) with its modes. `.result` is the `profile`, and `.fit` the fit at `k`."""
+
+    n_components = settings.components(least=2)
+    seed = settings.count(0, "input")
+    k = settings.number(None, "view", least=SMALLEST_K, below=ABOVE_ONE)
+    cut = settings.number(0.1, "view", least=SMALLEST_K, below=ABOVE_ONE)
+
+    def __init__(self, x: Any, n_components: int = 2, **state: Any) -> None:
+        super().__init__(x, n_components=n_components, **state)
+
+    def _build(self) -> Layout:
+        controls = self._controls
+        self._picture, self._curve = self._panel(Picture(1)), self._panel(ProfileCanvas())
+        self._curve.on_move(lambda k: self._drag("k", self._snapped(k)))
+        self._curve.cut.on_drag(lambda cut: self._drag("cut", float(f"{self._inside(cut):.2g}")))
+        self.observe(lambda _: self._adjust(k=None), "cut")  # a new cut shows its own choice
+        self._sliders = [
+            controls.log_slider(name, name, 1e-4, 1, step=0.02, width=300) for name in ("k", "cut")
+        ]
+        return [*self._sliders, controls.whole("n_components", "components", 2, 6)], []
+
+    def _inside(self, k: float) -> float:
+        return float(np.clip(k, self._grid[0], 1))
+
+    def _snapped(self, k: float) -> float:
+        """The nearest value on the grid, or a mode that is about as near."""
+        grid, place = self._grid, self._curve.x.place
+        modes = np.array([k_of(mode) for mode in self._outcome.profile.modes])
+        near = modes[np.abs(place(modes) - place(k)) < 0.015 * np.ptp(self._curve.x.span)]
+        return float(near[0] if near.size else grid[np.abs(place(grid) - place(k)).argmin()])
+
+    def _compute(self, state: State) -> _Curve:
+        # A rough profile says how far down k must go before the blow-up overtakes the modes.
+        rough = Call(profile, self._data, state.n_components, grid=25, starts=10, seed=state.seed)
+        crossing = self._run(rough, "rough").boundary_cut or SMALLEST_K
+        smallest = float(np.clip(10.0 ** math.floor(math.log10(crossing) - 1), SMALLEST_K, 1e-3))
+        call = Call(profile, self._data, state.n_components, smallest=smallest, seed=state.seed)
+        return _Curve(call, self._run(call))
+
+    def _present(self) -> None:
+        curve = self._outcome.profile
+        self._grid = curve.table["k"].to_numpy()
+        self._choice = lru_cache(maxsize=1)(curve.constrained)
+        self._picture.set_data(self.table, False, self.axes)
+        self._curve.set_curve(curve.table, [(k_of(mode), mode.loglik) for mode in curve.modes])
+        for slider in self._sliders:
+            self._controls.set_log_range(slider, self._grid[0], 1)
+
+    def _fit(self) -> Fit:
+        curve = self._outcome.profile
+        modes = (mode for mode in curve.modes if math.isclose(k_of(mode), self.k, rel_tol=1e-3))
+        return next(modes, None) or curve.at(min(self.k, 1))
+
+    def _draw(self) -> str:
+        chosen = self._choice(min(self.cut, 1))
+        if self.k is None:
+            self._adjust(k=min(k_of(chosen), 1))
+        fit = self._fit()
+        # Colours go by width, since k says which component is the narrow one.
+        self._picture.show(fit.mixture, np.argsort(np.argsort(-fit.eigenvalues[:, 0])).tolist())
+        self._curve.draw((self.k, fit.loglik), self.cut, (k_of(chosen), chosen.loglik))
+        where = (
+            "on the boundary, so the cut decides the answer"
+            if chosen.enforced
+            else "an interior mode, which a slightly different cut would choose too"
+        )
+        return (
+            f"At k = {number(self.k)} the best fit has log-likelihood {fit.loglik:.2f}. The cut "
+            f"k ≥ {number(self.cut)} chooses k = {number(k_of(chosen))} ({chosen.loglik:.2f}): {where}."
+        )
+
+    def _result(self) -> Profile:
+        return self._outcome.profile
+
+    def _code(self) -> list[str]:
+        return [
+            f"result = {self._outcome.call.code()}",
+            f"drawn = result.at({min(self.k, 1)!r})",
+            f"chosen = result.constrained({min(self.cut, 1)!r})",
+        ]

@@ -1,0 +1,150 @@
+"""Watch a penalty remove components."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.panel import Panel
+from ..canvases.pruning import StrengthCanvas, WeightsCanvas
+from ..methods.prune import PENALTIES, Pruning, prune
+from ..methods.result import Fit
+from . import settings
+from .base import Explorer, Layout, State
+from .calls import Call
+from .controls import Stepper
+from .picture import Picture
+
+VIEWS = {"weights": "Weights", "strength": "BIC against λ"}
+CROWD = 15  # with more ellipses than this, the doomed ones are drawn faintly from the start
+
+
+@dataclass(frozen=True)
+class _Runs:
+    call: Call
+    shown: Pruning
+    by_bic: Pruning
+
+
+class PruningExplorer(Explorer):
+    """Play a pruning run. `.result` is that of `prune`; a `strength` of None lets BIC choose."""
+
+    n_components = settings.components(10)
+    penalty = settings.choice(PENALTIES, "input")
+    strength = settings.number(None, "input")
+    ratio = settings.ratio(100.0, "input")
+    seed = settings.count(0, "input")
+    step = settings.count(0, "view")
+    view = settings.choice(VIEWS, "view")
+
+    def __init__(self, data: Any, n_components: int = 10, **state: Any) -> None:
+        self._length = 0
+        super().__init__(data, n_components=n_components, **state)
+
+    def _build(self) -> Layout:
+        controls = self._controls
+        self._picture = self._panel(Picture(self.table.n_dims))
+        self._weights, self._strengths = self._panel(WeightsCanvas()), self._panel(StrengthCanvas())
+        self._strengths.on_pick(self._picked)
+        self._stepper = Stepper(controls, "step", interval=200)
+        self._slider = controls.log_slider(
+            "strength", "λ", 1e-5, 1, step=0.02, live=False, width=260, shown=self._strength_shown
+        )
+        automatic = controls.checkbox(
+            "strength",
+            "choose λ for me",
+            shown=lambda strength: strength is None,
+            meant=lambda ticked: None if ticked else self._slider.value,
+        )
+        scale, axes = self._unit_controls()
+        count = controls.whole("n_components", "start with", 1, 200)
+        penalty = controls.dropdown("penalty", "penalty", list(PENALTIES))
+        bound = controls.log_slider("ratio", "ratio bound c", 1, 1e6, live=False)
+        main = [
+            self._stepper.widget,
+            controls.views(VIEWS),
+            count,
+            penalty,
+            automatic,
+            self._slider,
+        ]
+        return [*main, *scale], [bound, controls.whole("seed", "seed", 0, 9999), *axes]
+
+    def _strength_shown(self, strength: float | None) -> float | None:
+        if strength is None:
+            return self._outcome and self._outcome.shown.strength
+        return max(strength, 1e-300)
+
+    def _picked(self, strength: float) -> None:
+        self._adjust(step=self._length - 1)  # a click asks what this λ leaves
+        self.strength = strength
+
+    def _compute(self, state: State) -> _Runs:
+        options = {name: getattr(state, name) for name in ("penalty", "ratio", "scale", "seed")}
+        call = Call(prune, self._data, state.n_components, **options)
+        by_bic = shown = self._run(call)
+        if state.strength is not None:
+            call = Call(prune, self._data, state.n_components, strength=state.strength, **options)
+            shown = self._run(call, "given")
+        return _Runs(call, shown, by_bic)
+
+    def _present(self) -> None:
+        pruning = self._outcome.shown
+        steps = pruning.trace
+        if 0 < self._length - 1 <= self.step:  # whoever was looking at the end still is
+            self._adjust(step=len(steps) - 1)
+        self._length, self._weight_history = len(steps), steps.weights
+        self._removed = np.array([step or np.inf for step in steps.removed_at])
+        # The longest-lived take the first colours, so that no two survivors share one.
+        self._slots = np.argsort(np.lexsort((steps[0].mixture.means[:, 0], -self._removed)))
+        self._picture.set_data(self.table, self._state.scale, self.axes)
+        name = "the toll λD" if pruning.penalty == "log" else "removed below this"
+        self._weights.set_run(self._weight_history, self._slots, pruning.threshold, name)
+        self._strengths.set_table(self._outcome.by_bic.table)
+        removals = self._removed[np.isfinite(self._removed)]
+        self._stepper.set_length(len(steps), in_full=15, also=[*removals, *(removals - 1)])
+
+    def _draw(self) -> str:
+        pruning = self._outcome.shown
+        self._adjust(step=min(self.step, self._length - 1))
+        step, weights = self.step, self._weight_history
+        living = np.flatnonzero(weights[step] > 0)
+        # A doomed component fades as it loses weight.
+        vigour = weights[step, living] / weights[: step + 1, living].max(axis=0)
+        faint = (0.15 + 0.85 * vigour) * (0.5 if len(living) > CROWD else 1)
+        fade = np.where(np.isinf(self._removed[living]) & (step > 0), 1, faint)
+        self._picture.show(pruning.trace[step].mixture, self._slots[living].tolist(), fade=fade)
+        self._weights.draw(step)
+        self._strengths.draw(pruning.strength)
+
+        chosen = ", chosen by BIC" if self._state.strength is None else ""
+        at = f"λ = {number(pruning.strength)}{chosen}"
+        if step == self._length - 1:
+            return (
+                f"After {step} steps at {at}, {len(living)} of {weights.shape[1]} components "
+                f"survive. BIC is {pruning.fit.bic:.1f}."
+            )
+        if step == 0:
+            return (
+                f"The start: {len(living)} components from k-means. Press play to watch the "
+                f"{pruning.penalty} penalty ({at}) cut them to {pruning.fit.n_components}."
+            )
+        gone = int((self._removed == step).sum())
+        return (
+            f"Step {step}: {len(living)} components are left{f', {gone} just removed' * bool(gone)}. "
+            f"The penalised log-likelihood is {pruning.trace.objectives[step]:.1f}."
+        )
+
+    def _panels(self) -> Sequence[Panel]:
+        return [self._picture.canvas, self._weights if self.view == "weights" else self._strengths]
+
+    def _result(self) -> Pruning:
+        return self._outcome.shown
+
+    def _fit(self) -> Fit:
+        return self._outcome.shown.fit
+
+    def _code(self) -> list[str]:
+        return [f"result = {self._outcome.call.code()}"]

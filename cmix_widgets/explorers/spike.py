@@ -1,0 +1,95 @@
+"""One component on one observation, shrinking."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.shrinking import ShrinkingCanvas
+from ..core.arrays import Array
+from ..methods.fit import fit
+from ..methods.spike import SMALLEST_SD, Spike, spike, spike_logliks
+from . import settings
+from .base import Layout, State
+from .calls import Call
+from .controls import show_if
+from .shrinking import ShrinkingExplorer
+
+
+@dataclass(frozen=True)
+class _Curve:
+    row: int
+    sds: Array
+    logliks: Array
+    sensible: float  # the log-likelihood of the best fit at the default ratio bound
+
+
+class SpikeExplorer(ShrinkingExplorer):
+    """Shrink a component onto one row, with or without a ratio bound. `.result` is the `spike`."""
+
+    bounded = settings.flag(False, "view")
+    ratio = settings.ratio(100.0, "view", finite=True)
+
+    def __init__(self, x: Any, **state: Any) -> None:
+        super().__init__(x, **state)
+
+    def _build(self) -> Layout:
+        main = self._spike_controls()
+        self._curve = self._panel(ShrinkingCanvas())
+        self._bound = self._controls.log_slider("ratio", "c", 1, 1e8, width=230)
+        return [*main, self._controls.checkbox("bounded", "bound the ratio"), self._bound], []
+
+    def _compute(self, state: State) -> _Curve:
+        row = self._checked_row(state)
+        sensible = self._run(Call(fit, self._data, 2)).loglik
+        # Each power of ten adds log 10 for every row on the spike. Go on well past the sensible fit.
+        tied = int((self.table.values == self.table.values[row]).sum())
+        behind = sensible - spike(self.table, row, 1e-3 * self._spread).loglik
+        decades = min(max(1.6 * (3 + behind / (tied * math.log(10))), 8), 140)
+        sds = np.union1d(self._widths(decades, 60), self._widths(4, 41))[::-1]
+        return _Curve(row, sds, spike_logliks(self.table, row, sds), sensible)
+
+    def _present(self) -> None:
+        curve = self._outcome
+        self._present_spike(curve.sds)
+        low = min(curve.logliks.min(), curve.sensible)
+        top = max(
+            low + 0.85 * (curve.logliks[-1] - low), low + 1.1 * (curve.sensible - low), low + 1
+        )
+        self._curve.set_curve(curve.sds, curve.logliks, low, top)
+        self._curve.set_level(curve.sensible, "best sensible fit")
+
+    def _call(self) -> Call:
+        ratio = self.ratio if self.bounded else math.inf
+        return Call(spike, self._data, self._outcome.row, self.sd, ratio=ratio)
+
+    def _draw(self) -> str:
+        curve, now = self._outcome, self._call().run()
+        self._show_spike(now)
+        show_if(self._bound, self.bounded)
+        tamed = None
+        if self.bounded:
+            least = spike(self.table, curve.row, SMALLEST_SD, ratio=self.ratio)
+            tamed = np.where(curve.sds < least.sd, least.loglik, curve.logliks)
+        self._curve.caption("― no bound   - - with the bound" if self.bounded else "")
+        self._curve.draw(self.sd, [now.loglik], tamed)
+        height = f"the log-likelihood is {now.loglik:.2f}"
+        if now.enforced:
+            return (
+                f"The bound is binding: c = {number(self.ratio)} holds the spike's σ at "
+                f"{number(now.sd)}, so {height} however far you drag."
+            )
+        gap = now.loglik - curve.sensible
+        verdict = f"{abs(gap):.2f} {'above' if gap > 0 else 'below'} the best sensible fit"
+        ending = "Shrinking it further raises that without limit."
+        if self.bounded:
+            ending = "The bound does not bind yet."
+        return f"With σ = {number(self.sd)} {height}, {verdict}. {ending}"
+
+    def _result(self) -> Spike:
+        return self._call().run()
+
+    def _code(self) -> list[str]:
+        return [f"result = {self._call().code()}"]

@@ -1,0 +1,229 @@
+"""Covariance structures compared by BIC, under bounds on their eigenvalues."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.eigenvalues import EigenvalueCanvas
+from ..canvases.panel import Panel
+from ..canvases.selection import SelectionCanvas
+from ..core.structures import STRUCTURES, structure_named
+from ..data.dataset import Dataset
+from ..methods import options
+from ..methods.compare import adjusted_rand_index
+from ..methods.problem import data_bounds
+from ..methods.result import Fit
+from ..methods.select import Selection, checked_counts, checked_structures, select
+from ..methods.trace import Trace, trace
+from . import settings
+from .base import Explorer, Layout, State
+from .calls import Call, Named
+from .controls import Stepper, row, show_if
+from .picture import Picture
+from .race import Race
+from .settings import Setting
+
+VIEWS = {"bic": "BIC", "eigenvalues": "Eigenvalues", "race": "Race"}
+
+
+def _bounds(name: str, value: Any) -> Any:
+    return value if isinstance(value, str) and value == "data" else options.checked_bounds(value)
+
+
+def _combination(name: str, value: Any) -> tuple[str, int]:
+    structure, count = value
+    return structure_named(structure).name, options.whole_number(name, count)
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    call: Call
+    selection: Selection
+    race_calls: tuple[Call, ...] = ()
+    race: tuple[Trace, ...] = ()
+
+
+class StructureExplorer(Explorer):
+    """BIC for every structure and count. `.result` is that of `select`.
+
+    `selected` is a pair such as ("EV", 4), or None for the best. The race view runs that
+    combination with no constraint, plainly and with dynamic initialisation.
+    """
+
+    n_components = Setting((1,), lambda name, value: tuple(checked_counts(value)), "input")
+    structures = Setting((*STRUCTURES,), lambda name, value: (*checked_structures(value),), "input")
+    bounds = Setting("data", _bounds, "input")
+    seed = settings.count(0, "input")
+    selected = Setting(None, _combination, "input", optional=True)
+    view = settings.choice(VIEWS, "input")
+    dynamic = settings.choice(("both", "lower", "upper"), "input")
+    race_seed = settings.count(0, "input")
+    step = settings.count(0, "view")
+    zoom = settings.flag(True, "frame")
+
+    def __init__(self, data: Any, n_components: Any = range(1, 7), **state: Any) -> None:
+        self._classes = data.classes if isinstance(data, Dataset) else None
+        self._last_drawn: tuple[Fit, list[int]] | None = None
+        super().__init__(data, n_components=n_components, **state)
+
+    def _build(self) -> Layout:
+        controls, n_dims = self._controls, self.table.n_dims
+        self._picture = self._panel(Picture(n_dims))
+        self._chart, self._eigenvalues = (
+            self._panel(SelectionCanvas()),
+            self._panel(EigenvalueCanvas()),
+        )
+        self._race = Race(n_dims)
+        for panel in self._race.panels:
+            self._panel(panel)
+        self._chart.on_select(lambda *combination: setattr(self, "selected", combination))
+        self._levels = np.array([0, np.inf])
+        self._range = w.SelectionRangeSlider(
+            options=[("0", 0), ("∞", 1)], description="bounds [a, b]", continuous_update=False,
+            style={"description_width": "initial"}, layout={"width": "420px", "margin": "2px 16px 2px 0"},
+        )  # fmt: skip
+        controls.bind(self._range, "bounds", self._handles, self._from_handles)
+        reset = controls.button("From the data", lambda: setattr(self, "bounds", "data"))
+        self._stepper = Stepper(controls, "step", interval=250)
+        again = controls.button("New start", self._new_race, icon="random")
+        sides = controls.dropdown("dynamic", "open", ["both", "lower", "upper"])
+        self._bound_controls = row(self._range, reset)
+        self._race_controls = row(self._stepper.widget, sides, again)
+        scale, axes = self._unit_controls()
+        most = controls.whole(
+            "n_components", "components up to", 1, 12, shown=max, meant=lambda n: range(1, n + 1)
+        )
+        main = [controls.views(VIEWS), self._bound_controls, self._race_controls, *scale]
+        return main, [most, controls.checkbox("zoom", "zoom to the better fits"), *axes]
+
+    def _new_race(self) -> None:
+        self._adjust(step=0)
+        self.race_seed += 1
+
+    def _limits(self, bounds: Any) -> tuple[float, float]:
+        return data_bounds(self.table, self.scale) if bounds == "data" else bounds
+
+    def _handles(self, bounds: Any) -> tuple[int, ...]:
+        logs = np.log(self._levels.clip(1e-300, 1e300))
+        return tuple(
+            int(np.abs(logs - np.log(v)).argmin())
+            for v in np.clip(self._limits(bounds), 1e-300, 1e300)
+        )
+
+    def _from_handles(self, handles: tuple[int, int]) -> tuple[float, float]:
+        low, high = min(handles[0], len(self._levels) - 2), max(handles[1], 1)
+        return self._levels[low], self._levels[high]
+
+    def _compute(self, state: State) -> _Comparison:
+        def so_far(selection: Selection) -> None:
+            if self.busy and selection.fits:
+                with self._preview():
+                    self._chart.set_table(selection.table, state.n_components, zoom=False)
+                    self._chart.draw(None)
+                    self._show_panels([*self._stage_pictures(), self._chart])
+                    self._say(f"Fitting: {len(selection.table)} combinations so far.")
+
+        given = {"structures": state.structures, "bounds": state.bounds, "scale": state.scale}
+        if len(state.structures) == len(STRUCTURES):
+            del given["structures"]
+        if self._classes is not None:
+            given["classes"] = Named("data.classes", self._classes)
+        call = Call(select, self._data, state.n_components, **given, seed=state.seed)
+        selection = self._run(call, on_update=so_far)
+        fit = selection.fits.get(state.selected) or selection.best
+        if state.view != "race":
+            return _Comparison(call, selection)
+        free = {
+            "structure": fit.structure,
+            "ratio": math.inf,
+            "scale": state.scale,
+            "max_iter": 300,
+        }
+        calls = tuple(
+            Call(
+                trace,
+                self._data,
+                max(fit.n_components, 2),
+                **free,
+                dynamic=side,
+                seed=state.race_seed,
+            )
+            for side in (None, state.dynamic)
+        )
+        return _Comparison(call, selection, calls, tuple(map(self._run, calls, "12")))
+
+    def _stage_pictures(self) -> list[Panel]:
+        return [] if self._outcome is None else [self._picture.canvas]
+
+    def _fit(self) -> Fit:
+        selection = self._outcome.selection
+        return selection.fits.get(self._state.selected) or selection.best
+
+    def _present(self) -> None:
+        state, fit, racing = self._state, self._fit(), bool(self._outcome.race)
+        self._picture.set_data(self.table, state.scale, self.axes)
+        self._chart.set_table(self._outcome.selection.table, state.n_components, self.zoom)
+        low, high = data_bounds(self.table, state.scale)
+        low = max(low, 1e-10 * high)
+        every = [fit.eigenvalues, fit.wanted_eigenvalues.clip(min=low / 100), np.array([low, high])]
+        self._eigenvalues.set_range(every, fit.n_components, state.scale)
+        powers = np.arange(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 0.6, 0.25)
+        inner = [float(f"{value:.2g}") for value in 10**powers]
+        self._levels = np.unique([0, *inner, low, high, np.inf])
+        with self._controls.muted():
+            self._range.options = [(f" {number(v)} ", i) for i, v in enumerate(self._levels)]
+        show_if(self._bound_controls, not racing)
+        show_if(self._race_controls, racing)
+        if racing:
+            self._race.set_runs(self._outcome.race, self.table, state.scale, self.axes)
+            self._stepper.set_length(self._race.length)
+
+    def _draw(self) -> str:
+        if self._outcome.race:
+            self._adjust(step=min(self.step, self._race.length - 1))
+            return self._race.draw(self.step)
+        fit, best = self._fit(), self._outcome.selection.best
+        slots = list(range(fit.n_components))
+        if self._last_drawn and self._last_drawn[0].n_components <= fit.n_components:
+            slots = self._picture.slots_like(
+                self._last_drawn[0].mixture, self._last_drawn[1], fit.mixture
+            )
+        self._last_drawn = fit, slots
+        self._picture.show(fit.mixture, slots)
+        self._chart.draw((fit.n_components, fit.bic))
+        band = fit.limits.lower, fit.limits.upper
+        self._eigenvalues.draw(fit.wanted_eigenvalues, fit.eigenvalues, slots, band, ("a", "b"))
+
+        rank = "the lowest" if fit is best else f"{fit.bic - best.bic:.1f} above the lowest"
+        agreement = ""
+        if self._classes is not None:
+            index = adjusted_rand_index(self._classes, fit.labels)
+            agreement = f" Adjusted Rand index against the known classes: {index:.3f}."
+        return (
+            f"{fit.structure} with G = {fit.n_components}: the components "
+            f"{STRUCTURES[fit.structure].meaning}. BIC is {fit.bic:.2f}, {rank}, and the bounds "
+            f"{'bind' if fit.enforced else 'do not bind'}.{agreement}"
+        )
+
+    def _panels(self) -> Sequence[Panel]:
+        if self._outcome.race:
+            return self._race.panels
+        return [
+            self._picture.canvas,
+            self._chart if self._state.view == "bic" else self._eigenvalues,
+        ]
+
+    def _result(self) -> Selection:
+        return self._outcome.selection
+
+    def _code(self) -> list[str]:
+        names, calls = (
+            ("result", "plain", "dynamic"),
+            (self._outcome.call, *self._outcome.race_calls),
+        )
+        return [f"{name} = {call.code()}" for name, call in zip(names, calls, strict=False)]

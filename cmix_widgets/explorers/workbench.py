@@ -1,0 +1,331 @@
+"""Every explorer that applies, in tabs, on data of your own."""
+
+import threading
+from base64 import b64encode
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import ipywidgets as w
+import numpy as np
+import pandas as pd
+from traitlets import Unicode
+
+from ..canvases.axis import shortened
+from ..core.errors import DataError
+from ..data.dataset import Dataset
+from ..data.export import csv_bytes, labelled
+from ..data.reader import read_table
+from ..data.table import as_frame, as_table, holds_numbers, listed, unique_names
+from . import cleanup, settings
+from .base import Explorer
+from .chrome import in_words, paragraph, style_sheet
+from .constraint import ConstraintExplorer
+from .controls import Controls, row, show_if
+from .em import EMExplorer
+from .invariance import InvarianceExplorer
+from .maxima import MaximaExplorer
+from .profile import ProfileExplorer
+from .pruning import PruningExplorer
+from .source import Source
+from .spike import SpikeExplorer
+from .structure import StructureExplorer
+
+# Each tab's explorer, whether it is for one variable only, and whether it takes n_components.
+TABS: dict[str, tuple[type[Explorer], bool, bool]] = {
+    "Ratio bound": (ConstraintExplorer, False, True),
+    "EM": (EMExplorer, False, True),
+    "Maxima": (MaximaExplorer, False, True),
+    "Structures": (StructureExplorer, False, False),
+    "Pruning": (PruningExplorer, False, False),
+    "Spike": (SpikeExplorer, True, False),
+    "Profile": (ProfileExplorer, True, True),
+    "Invariance": (InvarianceExplorer, True, False),
+}
+MOST_LINKED_BYTES = 5_000_000  # a larger export is saved, but not offered as a link
+
+
+class Workbench(w.VBox):
+    """What `explore` returns. `.explorer` is the open tab's explorer, and `.result` its result."""
+
+    columns = settings.Setting((), lambda name, value: tuple(map(str, value)), "input")
+    n_components = settings.components()
+    scale = settings.flag(False, "input")
+    tab = settings.choice(TABS, "view")
+    sentence = Unicode(read_only=True, help="What is being fitted, and what was left out")
+    error = Unicode(read_only=True)
+
+    def __init__(self, data: Any = None, **state: Any) -> None:
+        if isinstance(data, str | PathLike):
+            data = Dataset(
+                str(data), read_table(data), None, "", code=f"cm.read_table({str(data)!r})"
+            )
+        elif data is not None and not isinstance(data, Dataset):
+            data = Dataset("The data", as_frame(data), None, "")
+        self._lock, self._explorers = threading.RLock(), dict[str, Explorer]()
+        self._full: Dataset | None = None
+        self._chosen: Dataset | None = None
+        self._loading = self._closed = False
+        super().__init__(_dom_classes=["cmix"])
+        self._build()
+        try:
+            if data is not None:
+                self._load(data, **state)
+            if self.error:
+                raise DataError(self.error)
+            if self._explorers and len(self._chosen or ()) <= 5000:
+                self.wait()  # small data has its first picture at once; large data must not block
+        except BaseException:
+            self.close()
+            raise
+        cleanup.note_made(self)
+
+    @property
+    def explorer(self) -> Explorer:
+        self._source.worker.wait()
+        if self._source.error or self.tab not in self._explorers:
+            raise DataError(
+                self._source.error or self.error or "There is no data yet. Upload a file."
+            )
+        return self._explorers[self.tab]
+
+    @property
+    def result(self) -> Any:
+        return self.explorer.result
+
+    def wait(self, timeout: float | None = None) -> Self:
+        self.explorer.wait(timeout)
+        return self
+
+    def cancel(self) -> None:
+        for explorer in self._explorers.values():
+            explorer.cancel()
+
+    def upload(self, name: str, content: bytes) -> None:
+        """What the upload button does with a file."""
+        self._source.receive(name, content)
+
+    def to_code(self) -> str:
+        return self.explorer.to_code()
+
+    def save_figure(self, path: str | PathLike[str]) -> None:
+        self.explorer.save_figure(path)
+
+    def labelled(self) -> pd.DataFrame:
+        """All rows and columns of the data, with the open tab's labels and responsibilities."""
+        fit = self.explorer.fit
+        if fit is None or self._full is None or self._chosen is None:
+            raise ValueError("This tab shows no fit. Open another one, such as Ratio bound.")
+        rows = len(self._chosen)  # points that were added by clicking come after these
+        return labelled(
+            self._full.frame, self._complete, fit.labels[:rows], fit.responsibilities[:rows]
+        )
+
+    def export(self, path: str | PathLike[str] | None = None) -> Path:
+        """Write `labelled()` as CSV to a new file, by default labelled.csv, labelled-2.csv, ..."""
+        content = csv_bytes(self.labelled())
+        names = (Path(f"labelled{f'-{n}' * (n > 1)}.csv") for n in count(1))
+        path = next(name for name in names if not name.exists()) if path is None else Path(path)
+        with path.open("xb") as file:
+            file.write(content)
+        return path
+
+    def close(self) -> None:
+        if getattr(self, "_closed", True):
+            return
+        self._closed = True
+        self._source.worker.cancel()
+        self._close_explorers()
+        parts = cleanup.parts_of([self, *self._pages.values()])
+        super().close()
+        for part in parts:
+            part.close()
+        self.unobserve_all()
+        self.children, self._full, self._chosen, self._pages = (), None, None, {}
+        del self._source, self._controls, self._picker, self._tabs, self._settings
+
+    def __repr__(self) -> str:
+        return f"Workbench: {self.error or self.sentence}"
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        bundle = {} if self._closed else super()._repr_mimebundle_(**kwargs)
+        cleanup.note_shown(self)
+        shown = self._explorers.get(self.tab)
+        return bundle | (shown.still_bundle() if shown else {}) | {"text/plain": repr(self)}
+
+    def _build(self) -> None:
+        controls = self._controls = Controls(self, self._guarded)
+        self._source = Source(lambda data: self._guarded(lambda: self._load(data)))
+        self._picker = w.SelectMultiple(
+            description="columns", rows=3, tooltip="Ctrl-click for several"
+        )
+        controls.bind(self._picker, "columns", shown=lambda names: self._offered(names))
+        self._status, self._problem, self._link = w.HTML(), w.HTML(), w.HTML()
+        self._pages = {title: w.Box() for title in TABS}
+        self._tabs = w.Tab()
+        self._tabs.observe(self._tab_clicked, "selected_index")
+        export = controls.button("Export CSV", self._exported, icon="download")
+        self._settings = row(
+            self._picker, controls.whole("n_components", "components", 1, 12), export
+        )
+        self.children = [
+            style_sheet(), self._source.widget, self._settings, self._link, self._status,
+            self._problem, self._tabs,
+        ]  # fmt: skip
+        show_if(self._settings, False)
+        show_if(self._tabs, False)
+        self._say("Choose a bundled set, or upload a CSV, text or .xlsx file.")
+        self.observe(
+            lambda change: self._guarded(lambda: self._changed(change["name"])),
+            ["columns", "n_components", "scale", "tab"],
+        )
+
+    def _offered(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(name for name in names if name in [value for _, value in self._picker.options])
+
+    def _load(self, data: Dataset, **state: Any) -> None:
+        frame = data.frame.set_axis(
+            unique_names([str(name) for name in data.frame.columns]), axis=1
+        )
+        numeric = [
+            name for name in frame if holds_numbers(frame[name]) and frame[name].notna().any()
+        ]
+        if not numeric:
+            raise DataError(
+                f"{data.name} has no column of numbers. Its columns: {listed(map(repr, frame))}."
+            )
+        if unknown := set(state) - {"columns", "n_components", "scale", "tab"}:
+            raise TypeError(
+                f"Unknown option {unknown.pop()!r}. Choose from columns, n_components, scale, tab."
+            )
+        with self._lock:
+            self._full, self._loading = replace(data, frame=frame), True
+            try:
+                with self._controls.muted():
+                    self._picker.options = [(shortened(name), name) for name in numeric]
+                self.columns = [name for name in numeric if not _is_counter(frame[name])] or numeric
+                self._controls.refresh()
+                for name, value in state.items():
+                    setattr(self, name, value)
+            finally:
+                self._loading = False
+            show_if(self._settings, True)
+            self._choose(propose_scale="scale" not in state)
+
+    def _changed(self, name: str) -> None:
+        with self._lock:
+            if self._loading or self._full is None:
+                return
+            if name == "columns":
+                self._choose(propose_scale=True)
+            elif name == "tab":
+                self._open()
+            else:
+                self._share(name)
+
+    def _choose(self, *, propose_scale: bool) -> None:
+        """Take the chosen columns' complete rows, and start the tabs afresh."""
+        assert self._full is not None
+        self._close_explorers()
+        show_if(self._tabs, False)
+        full, names = self._full, list(self.columns)
+        if not names or not set(names) <= set(full.frame.columns):
+            raise DataError(f"Choose one or more columns from {listed(map(repr, full.frame))}.")
+        self._complete = full.frame[names].notna().all(axis=1).to_numpy()
+        frame, left_out = full.frame.loc[self._complete, names], int((~self._complete).sum())
+        table = as_table(frame)
+        untouched = names == list(full.frame.columns) and not left_out
+        code = f"{full.code or 'data'}{'.frame' * ('datasets' in (full.code or '')[:12])}[{names!r}].dropna()"
+        self._chosen = (
+            full if untouched else Dataset(full.name, frame, None, full.source, code=code)
+        )
+        if propose_scale:
+            self._loading, self.scale = True, table.uneven
+            self._loading = False
+        sentence = f"{full.name}: {len(frame):,} rows of {listed(names, 5)}."
+        sentence += f" {left_out:,} incomplete row(s) were left out." * bool(left_out)
+        sentence += " Their units differ, so standardising is proposed." * table.uneven
+        self._say(sentence)
+        titles = [title for title, (_, single, _) in TABS.items() if len(names) == 1 or not single]
+        self._loading = True
+        self._tabs.children, self._tabs.titles = [self._pages[title] for title in titles], titles
+        self.tab = self.tab if self.tab in titles else titles[0]
+        self._loading = False
+        show_if(self._tabs, True)
+        self._open()
+
+    def _open(self) -> None:
+        """Show the current tab. Its explorer is made, and starts work, on the first visit."""
+        if self.tab not in self._tabs.titles:
+            raise ValueError(f"The {self.tab} tab is for one column. Choose a single one first.")
+        self._tabs.selected_index = self._tabs.titles.index(self.tab)
+        if self.tab not in self._explorers:
+            kind, _, counted = TABS[self.tab]
+            least = 2 if kind is ProfileExplorer else 1
+            state = {"n_components": max(self.n_components, least)} if counted else {}
+            explorer = self._explorers[self.tab] = kind(
+                self._chosen, scale=self.scale, wait=False, **state
+            )
+            explorer.observe(lambda change: setattr(self, "scale", change["new"]), "scale")
+            explorer.layout.width = "100%"
+            self._pages[self.tab].children = [explorer]
+        self._share("scale", "n_components")
+
+    def _share(self, *names: str) -> None:
+        """Pass settings on to the open tab. The others catch up when they are opened."""
+        explorer = self._explorers.get(self.tab)
+        if explorer is not None:
+            explorer.scale = self.scale
+            if "n_components" in names and TABS[self.tab][2]:
+                explorer.n_components = max(self.n_components, 1 + (self.tab == "Profile"))
+
+    def _tab_clicked(self, change: Any) -> None:
+        if not self._loading and change["new"] is not None:
+            self.tab = self._tabs.titles[change["new"]]
+
+    def _exported(self) -> None:
+        if self.explorer.busy:
+            raise ValueError("The fit is still being computed. Export when it has finished.")
+        path, link = self.export(), ""
+        if path.stat().st_size <= MOST_LINKED_BYTES:
+            address = f"data:text/csv;base64,{b64encode(path.read_bytes()).decode()}"
+            link = f' <a download="{path.name}" href="{address}"><u>Download it</u></a>.'
+        self._link.value = f"<p>Saved {path.name} beside the notebook.{link}</p>"
+
+    def _close_explorers(self) -> None:
+        for page in self._pages.values():
+            page.children = ()
+        for explorer in self._explorers.values():
+            explorer.close()
+        self._explorers, self._link.value = {}, ""
+
+    def _guarded(self, action: Callable[[], Any]) -> None:
+        self._complain("")
+        try:
+            action()
+        except Exception as error:
+            self._complain(in_words(error))
+
+    def _complain(self, error: str) -> None:
+        self.set_trait("error", error)
+        self._problem.value = paragraph(error, "alert")
+
+    def _say(self, sentence: str) -> None:
+        self.set_trait("sentence", sentence)
+        self._status.value = paragraph(sentence)
+
+
+def explore(data: Any = None, **state: Any) -> Workbench:
+    """Open the workbench on a DataFrame, an array, a bundled set or a path; or with an upload button.
+
+    `state` may set `columns`, `n_components`, `scale` and `tab`.
+    """
+    return Workbench(data, **state)
+
+
+def _is_counter(column: pd.Series) -> bool:
+    """Whether a column only numbers the rows."""
+    return len(column) > 5 and bool((np.diff(column.to_numpy(float, na_value=np.nan)) == 1).all())

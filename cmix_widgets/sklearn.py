@@ -1,0 +1,117 @@
+"""`fit` as a scikit-learn estimator."""
+
+from typing import Any, Self
+
+import numpy as np
+
+try:
+    from sklearn.base import BaseEstimator, DensityMixin
+    from sklearn.utils import check_random_state
+    from sklearn.utils.validation import check_is_fitted, validate_data
+except ImportError as error:
+    raise ImportError(
+        "cmix_widgets.sklearn needs scikit-learn 1.6 or later. Install the extra [sklearn]: "
+        'in the project\'s folder, pip install ".[sklearn]"'
+    ) from error
+
+from .core.arrays import Array, Integers
+from .methods.fit import STARTS, fit
+from .methods.options import Bounds, whole_number
+from .methods.search import MAX_ITER, TOL
+
+
+class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
+    """A Gaussian mixture with constrained eigenvalues, in place of GaussianMixture's ridge.
+
+    The parameters are those of `cmix_widgets.fit`, with `n_init` for `starts` and
+    `random_state` for `seed`. The methods and fitted attributes are GaussianMixture's, with
+    covariances always in "full" form. `fit_` is the whole result, with its findings.
+    """
+
+    covariance_type = "full"
+
+    def __init__(
+        self,
+        n_components: int = 1,
+        *,
+        ratio: float | None = None,
+        bounds: Bounds | None = None,
+        structure: str = "VV",
+        scale: bool = False,
+        trim: float = 0.0,
+        dynamic: str | None = None,
+        n_init: int = STARTS,
+        max_iter: int = MAX_ITER,
+        tol: float = TOL,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.ratio = ratio
+        self.bounds = bounds
+        self.structure = structure
+        self.scale = scale
+        self.trim = trim
+        self.dynamic = dynamic
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        rows = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
+        options = self.get_params()
+        starts, state = options.pop("n_init"), options.pop("random_state")
+        seed = state if isinstance(state, int) else check_random_state(state).randint(2**31 - 1)
+        data = X if hasattr(self, "feature_names_in_") and hasattr(X, "iloc") else rows
+        self.fit_ = fit(data, starts=starts, seed=seed, sample_weight=sample_weight, **options)
+
+        mixture = self.fit_.mixture
+        self.weights_, self.means_ = mixture.weights.copy(), mixture.means.copy()
+        self.covariances_ = mixture.covariances.copy()
+        self.precisions_cholesky_ = np.linalg.inv(np.linalg.cholesky(self.covariances_)).mT
+        self.precisions_ = self.precisions_cholesky_ @ self.precisions_cholesky_.mT
+        self.converged_, self.n_iter_ = self.fit_.status == "converged", self.fit_.n_iter
+        self.lower_bound_ = self.fit_.loglik / self.fit_.kept.sum()
+        self.lower_bounds_ = [self.lower_bound_]  # the steps of the winning start are not kept
+        return self
+
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Integers:
+        return self.fit(X, sample_weight=sample_weight).predict(X)
+
+    def predict(self, X: Any) -> Integers:
+        """The most probable component of each row. Only `fit_.labels` marks trimmed rows."""
+        rows = self._rows(X)
+        return self.fit_.mixture.labels(rows)
+
+    def predict_proba(self, X: Any) -> Array:
+        rows = self._rows(X)
+        return self.fit_.mixture.responsibilities(rows)
+
+    def score_samples(self, X: Any) -> Array:
+        rows = self._rows(X)
+        return self.fit_.mixture.logpdf(rows)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """The mean log-likelihood of the rows."""
+        return float(self.score_samples(X).mean())
+
+    def bic(self, X: Any) -> float:
+        densities = self.score_samples(X)
+        return float(-2 * densities.sum() + self.fit_.n_parameters * np.log(len(densities)))
+
+    def aic(self, X: Any) -> float:
+        return float(-2 * self.score_samples(X).sum() + 2 * self.fit_.n_parameters)
+
+    def sample(self, n_samples: int = 1) -> tuple[Array, Integers]:
+        """Rows drawn from the fit, and the component of each."""
+        check_is_fitted(self)
+        state = check_random_state(self.random_state)
+        counts = state.multinomial(whole_number("n_samples", n_samples), self.weights_)
+        sources = np.arange(len(counts)).repeat(counts)
+        return self.fit_.mixture.sample_from(sources, seed=state.randint(2**31 - 1)), sources
+
+    def _rows(self, X: Any) -> Array:
+        check_is_fitted(self)
+        return validate_data(self, X, dtype=np.float64, reset=False)
