@@ -27,6 +27,7 @@ from .methods.smoothed import fit_smoothed
 from .methods.spike import spike
 from .methods.standard_errors import standard_errors
 from .methods.trace import trace
+from .methods.weight_profile import weight_profile
 
 if TYPE_CHECKING:
     from .explorers.constraint import ConstraintExplorer
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from .explorers.pruning import PruningExplorer
     from .explorers.spike import SpikeExplorer
     from .explorers.structure import StructureExplorer
+    from .explorers.weight import WeightExplorer
     from .explorers.workbench import explore
 
 __version__ = "0.1.0"
@@ -50,16 +52,17 @@ _EXPLORERS = {
     "PruningExplorer": "pruning",
     "SpikeExplorer": "spike",
     "StructureExplorer": "structure",
+    "WeightExplorer": "weight",
     "explore": "workbench",
 }
 
 __all__ = [
     "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit", "FitWarning",
     "InvarianceExplorer", "MaximaExplorer", "Mixture", "ProfileExplorer", "PruningExplorer",
-    "SpikeExplorer", "StructureExplorer", "adjusted_rand_index", "cross_table", "datasets",
+    "SpikeExplorer", "StructureExplorer", "WeightExplorer", "adjusted_rand_index", "cross_table", "datasets",
     "diagnose", "discrepancy", "explore", "fit", "fit_invariant", "fit_smoothed",
     "invariant_loglik", "local_maxima", "monitor", "profile", "prune", "read_table", "select",
-    "spike", "standard_errors", "studies", "trace",
+    "spike", "standard_errors", "studies", "trace", "weight_profile",
 ]  # fmt: skip
 
 

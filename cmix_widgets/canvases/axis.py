@@ -74,7 +74,7 @@ def logarithmic(label: str, start: float, end: float, *, pad: float = 0.0) -> Ax
 def number(value: float) -> str:
     """Three significant digits, in the form that reads best: 0.02, 3,400 or 2×10⁻⁸."""
     if not math.isfinite(value):
-        return "∞"
+        return "infinity"
     if value == 0 or 1e-3 <= abs(value) < 1e4 * (1 - 1e-9):
         return f"{float(f'{value:.3g}'):,g}".replace("-", "−")
     digits, power = f"{value:.1e}".split("e")

@@ -12,7 +12,7 @@ from .style import INK, PAPER, SHADE
 class Cut:
     def __init__(self, panel: Panel, *, forbids: str) -> None:
         self._panel, self._rightwards = panel, forbids == "right"
-        self._shade = Curves(panel, SHADE, width=0, filled=0.62)
+        self._shade = Curves(panel, SHADE, width=0, filled=0.5)
         self._line = Curves(panel, width=1.5)
         align, dx = ("start", 14) if self._rightwards else ("end", -14)
         self._name = Texts(panel, align=align, dx=dx)

@@ -91,12 +91,17 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
             raise DataError(
                 f"Byte {error.start:,} of the file is not valid {encoding}. Pass the right encoding=."
             ) from None
-        encoding = _detected_code_page(content)
+        mended = content.decode("utf-8", errors="replace")
+        # Bytes of a code page hardly ever form valid UTF-8, so mostly valid means a stray byte.
+        valid = len(re.findall("[^\x00-\x7f\ufffd]", mended))
+        encoding = "utf-8" if valid > mended.count("\ufffd") else _detected_code_page(content)
         text = content.decode(encoding, errors="replace")
         notes.append(f"Read the text as {encoding}; if a name looks wrong, pass encoding=.")
     except LookupError:
         raise ValueError(f"Unknown encoding {encoding!r}. Try 'utf-8' or 'cp1252'.") from None
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
+    if re.search("[０-９]", text):
+        text = text.translate(str.maketrans("０１２３４５６７８９．－", "0123456789.-"))
     if re.search("[\x00-\x08]", text):
         raise DataError("This is not a text file or an .xlsx file. Save the table as CSV.")
     return text

@@ -10,6 +10,9 @@ from .numbers import is_missing, is_number
 from .table import unique_names
 
 TOP_ROWS = 300
+_UNIT = re.compile(r"[(\[].*[)\]]|[-%°/]?|°[CF]|[cmkµn]m|[kmµ]g|m?s|min|\w{1,3}/\w{1,3}")
+_SPOILED_NUMBER = re.compile(r"[^(\[]*\d[.,]\d[^)\]]*|[<>~]?\s*\d+\s*\W|#[A-Z/0]+[!?]|\?")
+_SUMMARY = re.compile(r"(grand )?(total|sum|summe|gesamt|mean|average)s?:?", re.IGNORECASE)
 
 
 def named_body(
@@ -26,6 +29,9 @@ def named_body(
     first = _first_row(top) if at is None else at + 1
     for line, row in zip(cells.index, top[: first if at is None else at], strict=False):
         notes.append(f"Skipped line {line} as a title: {' '.join(filter(None, row))[:60]!r}.")
+    if at is not None and first < len(top) and _are_units(top[first]):
+        notes.append(f"Skipped line {cells.index[first]} as units: {' '.join(top[first])[:60]!r}.")
+        first += 1
     body = _without_footer(cells.iloc[first:], notes)
     if body.empty:
         raise DataError("The file has a header, but no rows below it.")
@@ -88,9 +94,10 @@ def _header_row(top: np.ndarray, lines: pd.Index) -> int | None:
     start = next((int(i) for i in clean if full[i] or i + 1 in clean), len(top))
     wordy = np.flatnonzero(words[:start].any(axis=1) & ~numbers[:start].any(axis=1) & full[:start])
     if wordy.size:
-        if len(wordy) > 1 and _are_units(top[wordy[-1]]):
-            return int(wordy[-2])  # the units are then reported by their line
-        return int(wordy[-1])
+        # Of two rows of words, the upper is a title, unless the lower cannot be names.
+        lower = top[wordy[-1]]
+        no_names = _are_units(lower) or any(map(_SPOILED_NUMBER.fullmatch, lower))
+        return int(wordy[-2 if len(wordy) > 1 and no_names else -1])
     before = [i for i in range(start) if words[i].any() and (full[i] or not numbers[i].any())]
     if before and not any(
         re.search(r"\d[.,]\d", cell) for cell in top[before[-1]] if is_number(cell)
@@ -104,7 +111,7 @@ def _header_row(top: np.ndarray, lines: pd.Index) -> int | None:
 
 
 def _are_units(row: np.ndarray) -> bool:
-    return all(re.fullmatch(r"[(\[].*[)\]]|", cell) for cell in row)
+    return all(map(_UNIT.fullmatch, row))
 
 
 def _numbers_are_names(rows: np.ndarray, line: int) -> bool:
@@ -134,7 +141,7 @@ def _numbers_are_names(rows: np.ndarray, line: int) -> bool:
 
 
 def _without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Drop lines of prose, in one cell each, that a gap sets off from the end of the table."""
+    """Drop a row of totals, and lines of prose that a gap sets off from the end of the table."""
     tail = body.tail(10)
     prose = [
         sum(map(bool, row)) == 1 and " " in row[0] and not is_number(row[0])
@@ -143,7 +150,12 @@ def _without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     count = prose[::-1].index(False) if False in prose else 0
     if count and tail.index[-count] - tail.index[-count - 1] > 1:
         notes.append(f"Skipped the {count} line(s) of text from line {tail.index[-count]} on.")
-        return body.iloc[:-count]
+        body = body.iloc[:-count]
+    # A label that other rows have too is a category, not a summary.
+    label = body.iloc[-1, 0] if len(body) > 2 and body.shape[1] > 1 else ""
+    if _SUMMARY.fullmatch(label) and (body.iloc[:, 0] == label).sum() == 1:
+        notes.append(f"Skipped line {body.index[-1]}, a summary row labelled {label!r}.")
+        body = body.iloc[:-1]
     return body
 
 

@@ -68,6 +68,14 @@ class Column:
         return bool(words <= count and words <= max(1, MOST_STRAYS * (count + words)))
 
     @property
+    def has_units(self) -> bool:
+        """Whether the cells look like 12% or $5 or 3 kg."""
+        top = self.cells[~self.missing].head(50)
+        return all(
+            re.fullmatch(r"-?[$€£]\s?[-\d.,]+|[-\d.,]+\s?[^\d\s]{1,4}", cell) for cell in top
+        )
+
+    @property
     def decimal(self) -> str | None:
         """The decimal mark, if some cell can be read with one only."""
         point, comma = self.readable["."].sum(), self.readable[","].sum()

@@ -71,7 +71,7 @@ def read_table(
             table[column.name] = column.values(mark)
         else:
             table[column.name] = column.cells.mask(column.missing).tolist()
-            if column.numbers.any() and column.name not in text:
+            if (column.numbers.any() or column.has_units) and column.name not in text:
                 notes.append(
                     f"Column {column.name!r} mixes numbers and words, and was kept as text."
                 )

@@ -14,7 +14,7 @@ from .numbers import is_missing, is_number
 
 SAMPLE_LINES = 300
 SPACES, ONE_COLUMN = " ", "\x1f"
-_RULE = re.compile(r"[\s+|:]*[-=_]{3}[-=_\s+|:]*")
+_RULE = re.compile(r"[\s+|:]*[-=_]{3}[-=_\s+|:]*|```\w*")
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|//|%\s)')
 _WORD = re.compile(r'"[^"]*"|\S+')
 
@@ -125,7 +125,7 @@ def _separator(sample: list[str], decimal: str | None) -> str:
         else [",", SPACES, ONE_COLUMN]
     )
     best = [sep for sep in candidates if score(sep) == max(map(score, candidates))]
-    if len(best) == 1:
+    if len(best) == 1 or not any(character.isdigit() for character in sample[body[0]]):
         return best[0]
 
     # 1,5 is one number or two, and so is 1 500. The header, or a leading zero, may tell.

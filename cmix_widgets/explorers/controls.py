@@ -79,7 +79,7 @@ class Controls:
         slider = w.FloatLogSlider(
             step=step, continuous_update=live, readout=False, **_look("", width)
         )
-        slider.style.description_width = f"{8 * len(label) + 78}px"
+        slider.style.description_width = f"{8 * len(label) + 90}px"
         self.set_log_range(slider, low, high)
 
         def labelled(value: float | None) -> float | None:

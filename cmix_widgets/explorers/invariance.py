@@ -11,8 +11,14 @@ from ..canvases.climb import ClimbCanvas
 from ..canvases.panel import COMPACT, Panel
 from ..canvases.shrinking import ImportanceCanvas, IntegrandCanvas, ShrinkingCanvas
 from ..core.arrays import Array
-from ..methods.invariant import InvariantFit, fit_invariant, invariant_loglik, located
-from ..methods.invariant import shape_of, shift_integral
+from ..methods.invariant import (
+    InvariantFit,
+    fit_invariant,
+    invariant_loglik,
+    located,
+    shape_of,
+    shift_integral,
+)
 from ..methods.result import Fit
 from ..methods.spike import Spike, spike, spike_logliks
 from . import settings

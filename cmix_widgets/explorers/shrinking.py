@@ -29,7 +29,7 @@ class ShrinkingExplorer(Explorer):
         self._state = self._inputs()
         self._picture = self._panel(Picture(1, **layout))
         self._picture.canvas.on_point_clicked(self._clicked)
-        self._width = controls.log_slider("sd", "spike's σ", self.sd, 10 * self.sd, width=380)
+        self._width = controls.log_slider("sd", "spike's σ", self.sd, 10 * self.sd, width=350)
         return [self._width, controls.whole("row", "row", 0, len(table.values) - 1)]
 
     def _clicked(self, point: Array) -> None:

@@ -18,9 +18,10 @@ from .controls import row, show_if
 from .worker import Worker
 
 UPLOAD_MB = 10  # Jupyter's own limit on one message, unless the server was set otherwise
+INVITATION = "Choose a bundled set, or upload a CSV, text or .xlsx file."
 LIMIT = f"Uploads may be up to {UPLOAD_MB} MB."
 TOO_LARGE = (
-    f"If nothing happened, the file was over {UPLOAD_MB} MB. Put it beside the notebook, and use "
+    f"If an upload did nothing, the file was over {UPLOAD_MB} MB. Put it beside the notebook, and use "
     "cm.explore(cm.read_table('its name')). The upload button works again."
 )
 # The options of read_table that settle a doubtful file.
@@ -43,8 +44,8 @@ class Source:
         names = [("choose…", None), *((name, name) for name in datasets.names())]
         self._bundled = w.Dropdown(options=names, description="bundled set", **look)
         self._bundled.observe(lambda change: change["new"] and self._pick(change["new"]), "value")
-        self._slot, self._message = w.Box(), w.HTML()
-        stuck = w.Button(description="Nothing happened?", layout={"width": "auto"})
+        self._slot, self._message = w.Box(), w.HTML(paragraph(INVITATION))
+        stuck = w.Button(description="Upload stuck?", layout={"width": "auto"})
         stuck.on_click(lambda _: self._recover())
         self._options = {
             name: w.Dropdown(options=[("detect", None), *choices], description=name, **look)
@@ -74,9 +75,13 @@ class Source:
         self._file = name, content
         self._read()
 
+    def clear(self) -> None:
+        """Take the invitation, or any message, away."""
+        self._tell("", "")
+
     def _pick(self, name: str) -> None:
         self.worker.cancel()
-        self._tell("", "")
+        self.clear()
         self._loaded(datasets.load(name))
 
     def _new_button(self) -> None:

@@ -38,7 +38,7 @@ class SpikeExplorer(ShrinkingExplorer):
     def _build(self) -> Layout:
         main = self._spike_controls()
         self._curve = self._panel(ShrinkingCanvas())
-        self._bound = self._controls.log_slider("ratio", "c", 1, 1e8, width=230)
+        self._bound = self._controls.log_slider("ratio", "c", 1, 1e8, width=220)
         return [*main, self._controls.checkbox("bounded", "bound the ratio"), self._bound], []
 
     def _compute(self, state: State) -> _Curve:

@@ -176,7 +176,9 @@ class StructureExplorer(Explorer):
         inner = [float(f"{value:.2g}") for value in 10**powers]
         self._levels = np.unique([0, *inner, low, high, np.inf])
         with self._controls.muted():
-            self._range.options = [(f" {number(v)} ", i) for i, v in enumerate(self._levels)]
+            self._range.options = [
+                (f" {number(v) if v < np.inf else '∞'} ", i) for i, v in enumerate(self._levels)
+            ]
         show_if(self._bound_controls, not racing)
         show_if(self._race_controls, racing)
         if racing:

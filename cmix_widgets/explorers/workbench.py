@@ -30,7 +30,7 @@ from .invariance import InvarianceExplorer
 from .maxima import MaximaExplorer
 from .profile import ProfileExplorer
 from .pruning import PruningExplorer
-from .source import Source
+from .source import INVITATION, Source
 from .spike import SpikeExplorer
 from .structure import StructureExplorer
 
@@ -73,6 +73,7 @@ class Workbench(w.VBox):
         self._build()
         try:
             if data is not None:
+                self._source.clear()
                 self._load(data, **state)
             if self.error:
                 raise DataError(self.error)
@@ -168,16 +169,22 @@ class Workbench(w.VBox):
         self._tabs = w.Tab()
         self._tabs.observe(self._tab_clicked, "selected_index")
         export = controls.button("Export CSV", self._exported, icon="download")
+        actions = row(controls.whole("n_components", "components", 1, 12), export, self._link)
+        self._picker.layout.margin = "2px 16px 2px 0"
+        self._status.layout.max_width = "100%"
         self._settings = row(
-            self._picker, controls.whole("n_components", "components", 1, 12), export
+            self._picker, w.VBox([actions, self._status], layout={"flex": "1 1 400px"})
         )
         self.children = [
-            style_sheet(), self._source.widget, self._settings, self._link, self._status,
-            self._problem, self._tabs,
-        ]  # fmt: skip
+            style_sheet(),
+            self._source.widget,
+            self._settings,
+            self._problem,
+            self._tabs,
+        ]
         show_if(self._settings, False)
         show_if(self._tabs, False)
-        self._say("Choose a bundled set, or upload a CSV, text or .xlsx file.")
+        self.set_trait("sentence", INVITATION)
         self.observe(
             lambda change: self._guarded(lambda: self._changed(change["name"])),
             ["columns", "n_components", "scale", "tab"],

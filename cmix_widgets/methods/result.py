@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import Array, Integers, Mask, outer, read_only
-from ..core.batch import Batch
+from ..core.batch import THINNEST_SHAPE, Batch
 from ..core.constraints import Limits
 from ..core.engine import STATUSES, Runs
 from ..core.mixture import Mixture
@@ -39,8 +39,9 @@ class Step:
 
     @property
     def wanted_ratio(self) -> float:
-        """The ratio that this M-step would have had without the constraint."""
-        return _ratio(self.wanted_eigenvalues)
+        """The ratio that this M-step would have had without the constraint; inf for a collapse."""
+        ratio = _ratio(self.wanted_eigenvalues)
+        return np.inf if self.enforced and ratio * THINNEST_SHAPE > 1 else ratio
 
     def __repr__(self) -> str:
         return f"Log-likelihood {self.loglik:.4f}\n{self.mixture!r}"

@@ -1,7 +1,7 @@
 """The papers' simulations, at any size. Each returns a DataFrame."""
 
 from .invariant import estimator_comparison
-from .pruning import order_selection, weight_profile
+from .pruning import order_selection
 from .ratio import concordance, solution_counts
 from .structures import initialisations, robustness
 
@@ -12,5 +12,4 @@ __all__ = [
     "order_selection",
     "robustness",
     "solution_counts",
-    "weight_profile",
 ]

@@ -1,25 +1,17 @@
-"""Examples 1 to 3, and Figure 1, of Huang, Peng and Zhang."""
+"""Examples 1 to 3 of Huang, Peng and Zhang."""
 
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
-from ..core.batch import Moments
-from ..core.engine import Stopping, run
-from ..core.weight_rules import WeightRule
 from ..data.dataset import Dataset
 from ..data.generators import simulate
-from ..methods import options
 from ..methods.jobs import Progress
-from ..methods.problem import pose
 from ..methods.prune import prune
-from ..methods.search import starting_moments
 from ..methods.select import select
 from .replicates import Rows, gather, seeds
 
@@ -57,41 +49,12 @@ def order_selection(
     return groups[["right", "fewer", "more"]].sum().reset_index()
 
 
-def weight_profile(
-    data: Any, *, weights: Iterable[float] | None = None, starts: int = 30, seed: int | None = 0
-) -> pd.DataFrame:
-    """Figure 1: the best log-likelihood of two components when one weight is held fixed."""
-    grid = np.geomspace(1e-4, 0.5, 25) if weights is None else weights
-    grid = options.checked_grid("weights", grid, 1e-12, 0.5)
-    problem, starts = pose(data, 2), options.whole_number("starts", starts)
-    start = starting_moments(problem.sample, 2, options.fixed_seed(seed), range(starts), starts)
-
-    def best_from(start: Moments) -> tuple[Array, Moments]:
-        count = len(start.counts)
-        model = replace(problem.model, weight_rule=_FixedWeight(grid.repeat(count)))
-        batch = model.start(Moments.join([start] * len(grid)))
-        runs = run(problem.sample, model, batch, Stopping(100, 1e-3, leap_after=10))
-        best = runs.loglik.reshape(-1, count).argmax(axis=1) + count * np.arange(len(grid))
-        return runs.loglik[best], runs.batch[best].moments()
-
-    logliks = best_from(best_from(start)[1])[0]  # every weight tries every other's solution
-    return pd.DataFrame({"weight": grid, "loglik": logliks + problem.loglik_offset})
-
-
 def scikit_learn_bic_order(rows: Array, seed: int) -> int:
     """The count from 1 to 10 that BIC chooses, with ten starts each and default settings."""
     from sklearn.mixture import GaussianMixture
 
     models = [GaussianMixture(count, n_init=10, random_state=seed) for count in SEARCHED]
     return SEARCHED[int(np.argmin([model.fit(rows).bic(rows) for model in models]))]
-
-
-@dataclass(frozen=True, eq=False)
-class _FixedWeight(WeightRule):
-    first: Array
-
-    def weights(self, shares: Array, previous: Array) -> Array:
-        return np.stack([self.first, 1 - self.first], axis=1)
 
 
 def _orders(

@@ -1,0 +1,30 @@
+"""Figure 1 of Huang, Peng and Zhang: the log-likelihood against one fixed weight."""
+
+import pandas as pd
+
+from . import axis
+from .marks import Curves, Dots
+from .panel import Panel
+from .style import PALETTE
+
+
+class WeightProfileCanvas(Panel):
+    def __init__(self) -> None:
+        super().__init__(width=420)
+        self._curve, self._dots = (
+            Curves(self, PALETTE[0], width=2.5),
+            Dots(self, PALETTE[0], size=30),
+        )
+        self._now = Dots(self, size=240, hollow=True)
+
+    def set_table(self, table: pd.DataFrame) -> None:
+        weights, logliks = table["weight"], table["loglik"]
+        x = axis.logarithmic(
+            "weight of the needless component", weights.min(), weights.max(), pad=0.04
+        )
+        self.frame(x, axis.linear("best log-likelihood", logliks.min(), logliks.max(), pad=0.08))
+        self._curve.show(weights, logliks)
+        self._dots.show(weights, logliks)
+
+    def draw(self, weight: float, loglik: float) -> None:
+        self._now.show(weight, loglik)

@@ -1,0 +1,50 @@
+"""What a needless component is worth, at each weight that it might have."""
+
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.weight_profile import WeightProfileCanvas
+from ..methods.weight_profile import WeightProfile, weight_profile
+from . import settings
+from .base import Explorer, Layout, State
+from .calls import Call
+from .picture import Picture
+
+
+class WeightExplorer(Explorer):
+    """The best two-component fit with one weight held fixed. `.result` is the `weight_profile`."""
+
+    seed = settings.count(0, "input")
+    weight = settings.number(0.01, "view", least=1e-12, below=1)
+
+    def _build(self) -> Layout:
+        self._picture = self._panel(Picture(self.table.n_dims))
+        self._curve = self._panel(WeightProfileCanvas())
+        self._curve.on_click(lambda weight, _: setattr(self, "weight", weight))
+        scale, axes = self._unit_controls()
+        slider = self._controls.log_slider("weight", "weight", 1e-4, 10**-0.4, step=0.2, width=420)
+        return [slider, *scale], axes
+
+    def _call(self, state: State) -> Call:
+        return Call(weight_profile, self._data, scale=state.scale, seed=state.seed)
+
+    def _compute(self, state: State) -> WeightProfile:
+        return self._run(self._call(state))
+
+    def _present(self) -> None:
+        self._picture.set_data(self.table, self._state.scale, self.axes)
+        self._curve.set_table(self._outcome.table)
+
+    def _draw(self) -> str:
+        table = self._outcome.table
+        nearest = int(np.abs(np.log(table["weight"] / self.weight)).argmin())
+        weight, loglik = table.iloc[nearest]
+        self._picture.show(self._outcome.mixtures[nearest])
+        self._curve.draw(weight, loglik)
+        return (
+            f"With its weight held at {number(weight)}, component 1 brings the log-likelihood to "
+            f"{loglik:.2f}, which is {loglik - self._outcome.single:.2f} above one normal alone."
+        )
+
+    def _code(self) -> list[str]:
+        return [f"result = {self._call(self._state).code()}"]

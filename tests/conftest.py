@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import cmix_widgets as cm
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def blobs(rng):
+    return rng.normal(size=(200, 2)) + np.repeat([[0, 0], [6, 0]], 100, 0)
+
+
+@pytest.fixture(scope="session")
+def faithful():
+    return cm.datasets.load("faithful")
+
+
+@pytest.fixture(scope="session")
+def acidity():
+    return cm.datasets.load("acidity")
+
+
+@pytest.fixture(scope="session")
+def virginica():
+    return cm.datasets.load("virginica")

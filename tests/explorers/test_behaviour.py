@@ -1,0 +1,106 @@
+"""What is particular to each explorer."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import norm
+from sklearn.mixture import GaussianMixture
+
+import cmix_widgets as cm
+from tests import oracles
+
+
+def drawn(explorer):
+    canvas = explorer._picture.canvas
+    return canvas._shapes.widget.x.tolist(), list(canvas._rows.widget.colors)
+
+
+def test_half_steps_move_either_the_ellipses_or_the_tints(closing, faithful):
+    explorer, frames = closing(cm.EMExplorer(faithful, 2)), []
+    assert explorer.scale
+    for explorer.frame in (1, 2, 3):
+        frames.append(drawn(explorer))
+    assert [a != b for a, b in zip(frames[0], frames[1], strict=True)] == [True, False]
+    assert [a != b for a, b in zip(frames[1], frames[2], strict=True)] == [False, True]
+
+
+def test_moved_means_and_added_points_reach_the_run_and_its_code(closing, faithful):
+    explorer = closing(cm.EMExplorer(faithful, 2))
+    explorer.move_mean(1, [2, 50])
+    explorer.add_point([6, 40])
+    namespace = {}
+    exec(explorer.to_code(), namespace)
+    assert_allclose(explorer.result[0].mixture.means[1], [2, 50])
+    assert_array_equal(explorer.fit.data.values[-1], [6, 40])
+    assert_array_equal(namespace["result"].logliks, explorer.result.logliks)
+
+
+def test_the_spike_runs_to_infinity_until_it_is_bounded(closing, acidity):
+    explorer, x = closing(cm.SpikeExplorer(acidity)), np.asarray(acidity).ravel()
+    explorer.sd = 1e-30
+    rest = norm.logpdf(x[1:], x[1:].mean(), x[1:].std()).sum() + 154 * np.log(154 / 155)
+    assert explorer.result.loglik == pytest.approx(rest + norm.logpdf(0, 0, 1e-30) - np.log(155))
+    assert explorer.result.loglik > explorer._curve.y.end > -184.6447
+    explorer.bounded = True
+    assert explorer.result.mixture.ratio == pytest.approx(100)
+    assert "binding" in explorer.sentence
+
+
+def test_the_constraint_explorer_shows_the_best_fits(closing):
+    explorer = closing(cm.ConstraintExplorer(cm.datasets.load("galaxy"), 6))
+    for explorer.ratio, best in {
+        4: -192.7747,
+        25: -189.0251,
+        100: -186.3985,
+        200: -185.2003,
+    }.items():
+        assert explorer.result.loglik == pytest.approx(best, abs=1e-3)
+
+
+def test_components_keep_their_colours_when_their_order_flips(closing, blobs):
+    explorer = closing(cm.ConstraintExplorer(blobs, 2))
+    mixture = explorer.result.mixture
+    assert explorer._picture.slots_like(mixture, [0, 1], mixture.reordered([1, 0])) == [1, 0]
+
+
+def test_trimmed_rows_are_crosses(closing, blobs):
+    explorer = closing(cm.ConstraintExplorer(blobs, 2, trim=0.05, max_ratio=10))
+    canvas = explorer._picture.canvas
+    assert_allclose(
+        canvas._crosses.widget.x, canvas.x.place(blobs[explorer.result.labels == -1, 0])
+    )
+    assert len(canvas._rows.widget.x) == 190
+
+
+def test_the_constraint_explorer_starts_from_a_scikit_learn_fit(closing):
+    petals = cm.datasets.load("iris").frame[["Petal.Width", "Petal.Length"]]
+    model = GaussianMixture(5, n_init=10, init_params="random", random_state=42).fit(petals)
+    explorer = closing(cm.ConstraintExplorer(petals, model))
+    assert explorer.ratio > 1e5
+    assert "tied_values" in oracles.kinds(explorer.result.findings)
+    assert explorer.result.loglik >= 150 * model.score(petals)
+
+
+def test_the_winner_is_no_lower_than_any_maximum_that_is_allowed(closing, virginica):
+    explorer = closing(cm.MaximaExplorer(virginica, 2, starts=300))
+    explorer.more_starts(200)
+    table = explorer.result.table
+    assert table["hits"].sum() == 500
+    for explorer.ratio in (150, 1e4, 3e6, 1e10):
+        assert explorer.fit.loglik >= table["loglik"][table["ratio"] <= explorer.ratio].max() - 1e-4
+
+
+def test_the_scatter_fills_in_as_starts_finish(closing, virginica, monkeypatch):
+    monkeypatch.setattr("cmix_widgets.explorers.maxima.PREVIEW_INTERVAL", 0)
+    explorer, sentences = closing(cm.MaximaExplorer(virginica, 2, starts=100)), []
+    explorer.observe(lambda change: sentences.append(change["new"]), "sentence")
+    explorer.more_starts(1000)
+    explorer.wait()
+    assert sentences[0].startswith("600 starts")
+    assert sentences[-1].startswith("1,100 starts")
+
+
+def test_a_sample_of_rows_is_drawn_and_all_are_fitted(closing, rng):
+    explorer = closing(cm.EMExplorer(rng.normal(size=(3000, 2)), 1))
+    assert "1,000 of 3,000 rows" in explorer._picture.canvas.figure.title
+    assert len(explorer.fit.labels) == 3000
