@@ -7,6 +7,7 @@ A setting may be one number, or an array with one value per member of the batch.
 
 import math
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 import numpy as np
 
@@ -64,9 +65,9 @@ class ExactRatio(Constraint):
             return _pair_at_ratio(wanted[..., 0], shares, ratio)[..., None]
         variances = Limits(ratio).apply(wanted, shares)
         too_alike = wanted.max(axis=(1, 2)) < ratio * wanted.min(axis=(1, 2))
-        variances[too_alike, :, 0] = _stretched(
-            wanted[too_alike, :, 0], shares[too_alike], ratio[too_alike]
-        )
+        if too_alike.any():
+            rows = wanted[too_alike, :, 0], shares[too_alike], ratio[too_alike]
+            variances[too_alike, :, 0] = _stretched(*rows)
         return variances
 
 
@@ -101,11 +102,15 @@ def optimal_floor(wanted: Array, shares: Array, ratio: float | Array) -> Array:
     lowered ones divided by the ratio. The paper tries every interval. The objective has a
     single valley, so bisecting on the sign of its slope finds the same one.
 
-    Shapes: wanted (B, G, p), shares (B, G), ratio (B,). Below, the batch is the last axis.
+    Shapes: wanted (B, G, p), shares (B, G), ratio (B,).
     """
-    members = np.arange(len(wanted))
     d = np.ascontiguousarray(wanted.reshape(len(wanted), -1).T)
-    weights, shrunk = shares.T.repeat(wanted.shape[2], axis=0), d / ratio
+    return _best_floor(d, d / ratio, shares.T.repeat(wanted.shape[2], axis=0))
+
+
+def _best_floor(d: Array, shrunk: Array, weights: Array) -> Array:
+    """Each eigenvalue pulls the floor down to `d` and up to `shrunk`. Shapes: (eigenvalues, B)."""
+    members = np.arange(d.shape[1])
     breakpoints = np.sort(np.concatenate([shrunk, d]), axis=0)
 
     falling = np.zeros_like(members)  # the last breakpoint at which the objective still falls
@@ -122,31 +127,29 @@ def optimal_floor(wanted: Array, shares: Array, ratio: float | Array) -> Array:
 
 
 def _pair_at_ratio(variances: Array, shares: Array, ratio: Array) -> Array:
-    """Two components: the narrower gets m and the other ratio × m (Yao, Algorithm 1)."""
-    first_is_wide = variances[:, 0] > variances[:, 1]
-    multiples = np.where(np.stack([first_is_wide, ~first_is_wide], axis=1), ratio[:, None], 1.0)
-    return multiples * np.vecdot(shares, variances / multiples)[:, None]
+    """Two components: one gets m and the other ratio × m (Yao, Algorithm 1), whichever is better."""
+    (a, b), (first, second) = shares.T, variances.T
+    if_first_is_wide, if_second_is_wide = a * first / ratio + b * second, a * first + b * second / ratio
+    # At its best m, either choice costs log m + (the wide one's share) × log ratio.
+    first_is_wide = if_first_is_wide * ratio**a < if_second_is_wide * ratio**b
+    floor = np.where(first_is_wide, if_first_is_wide, if_second_is_wide)
+    return np.where(np.stack([first_is_wide, ~first_is_wide], axis=1), ratio[:, None], 1) * floor[:, None]
 
 
 def _stretched(variances: Array, shares: Array, ratio: Array) -> Array:
-    """Variances that are too alike: send the cheapest pair to m and ratio × m, and keep the rest.
+    """Variances that are too alike: pin one to m and one to ratio × m, and clip the rest.
 
-    Shapes: variances and shares (B, G), ratio (B,). Below, axis 1 is the component that
-    becomes narrowest and axis 2 the one that becomes widest.
+    Every pair is tried. Yao's Proposition 2.1 leaves the other variances alone and keeps m
+    below them all, which misses the optimum when a light component is best sent to the far end.
+    Shapes: variances and shares (B, G), ratio (B,).
     """
-    narrow, wide, c = variances[:, :, None], variances[:, None, :], ratio[:, None, None]
-    a, b = shares[:, :, None], shares[:, None, :]
-    floor = (a * narrow + b * wide / c) / (a + b)
-    floor = floor.clip(wide.max(axis=2, keepdims=True) / c, wide.min(axis=2, keepdims=True))
-    cost = a * _loss(narrow / floor) + b * _loss(wide / (c * floor))
-    n_members, n_components = variances.shape
-    cost[:, np.eye(n_components, dtype=bool)] = np.inf
-    i, j = np.divmod(cost.reshape(n_members, n_components**2).argmin(axis=1), n_components)
-    members, result = np.arange(n_members), variances.copy()
-    result[members, i] = floor[members, i, j]
-    result[members, j] = ratio * floor[members, i, j]
-    return result
-
-
-def _loss(wanted_over_given: Array) -> Array:
-    return wanted_over_given - np.log(wanted_over_given) - 1
+    best, lowest = variances.copy(), np.full(len(variances), np.inf)
+    for narrow, wide in permutations(range(variances.shape[1]), 2):
+        d, shrunk = variances.T.copy(), variances.T / ratio
+        shrunk[narrow], d[wide] = d[narrow], shrunk[wide]  # a pinned variance pulls both ways
+        floor = _best_floor(d, shrunk, shares.T)
+        given = variances.clip(floor[:, None], (ratio * floor)[:, None])
+        given[:, narrow], given[:, wide] = floor, ratio * floor
+        cost = np.vecdot(shares, np.log(given) + variances / given)
+        best[cost < lowest], lowest = given[cost < lowest], np.minimum(cost, lowest)
+    return best

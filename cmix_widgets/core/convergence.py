@@ -6,26 +6,30 @@ import numpy as np
 
 from .arrays import Array, Integers, Stacked
 
-ROUNDING = 2e-14  # the relative noise in a log-likelihood
+ROUNDING = 2e-14  # the usual relative noise in a log-likelihood
+WORST_ROUNDING = 1e-9  # the noise that a very thin component can cause
 
 
 @dataclass(frozen=True, eq=False)
 class Watch(Stacked):
     """How each member's climb is going."""
 
+    highest: Array
     last_gain: Array
     quiet_steps: Integers  # steps in a row after which less than the tolerance was left to gain
 
     @classmethod
-    def fresh(cls, n_members: int) -> "Watch":
-        return cls(np.zeros(n_members), np.zeros(n_members, dtype=np.intp))
+    def starting_at(cls, heights: Array) -> "Watch":
+        return cls(heights, np.zeros(len(heights)), np.zeros(len(heights), dtype=np.intp))
 
-    def after(self, gain: Array, tol: float, magnitude: Array) -> "Watch":
-        """Take note of a step. `magnitude` is the size of the sums that made the likelihood."""
-        gain = np.abs(gain)
+    def after(self, before: Array, now: Array, tol: float, n_rows: float) -> "Watch":
+        """Take note of a step from one height to another."""
+        gain, magnitude = np.abs(now - before), n_rows + np.abs(now)
         negligible = gain <= np.maximum(ROUNDING * magnitude, 1e-4 * tol)
-        quiet = negligible | (gain_to_come(gain, self.last_gain) < tol)
-        return Watch(gain, np.where(quiet, self.quiet_steps + 1, 0))
+        # At the top, rounding can move the height up and down for ever, and set no new record.
+        jitter = (now <= self.highest) & (self.highest - now < WORST_ROUNDING * magnitude)
+        quiet = negligible | jitter | (gain_to_come(gain, self.last_gain) < tol)
+        return Watch(np.maximum(self.highest, now), gain, np.where(quiet, self.quiet_steps + 1, 0))
 
 
 def gain_to_come(gain: Array, last_gain: Array) -> Array:

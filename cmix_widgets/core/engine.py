@@ -73,12 +73,12 @@ def run(
     if record:
         record(Runs.of(state, 0))
     climbing = np.arange(len(batch))
-    watch, reach, path = Watch.fresh(len(batch)), np.full(len(batch), FIRST_REACH), [state.moments]
+    watch, reach, path = Watch.starting_at(state.objective), np.full(len(batch), FIRST_REACH), [state.moments]
 
     for step in range(1, stopping.max_iter + 1):
         before = state.objective
         state, collapsed = advance(sample, model, state.moments, state.batch, step)
-        watch = watch.after(state.objective - before, stopping.tol, sample.size + np.abs(before))
+        watch = watch.after(before, state.objective, stopping.tol, sample.size)
         path = [*path[-2:], state.moments]
         if record and not collapsed.all():
             record(Runs.of(state, step))

@@ -69,7 +69,7 @@ def spreadsheet_cells(content: bytes, sheet: str | int | None, notes: list[str])
             if sheet is not None and sheet not in [*names, *range(len(names))]:
                 raise DataError(f"There is no sheet {sheet!r}. Choose from {names}.")
             for name in names if sheet is None else [sheet]:
-                cells = book.parse(name, header=None, dtype=object, na_filter=False)
+                cells = pd.read_excel(book, name, header=None, dtype=object, na_filter=False)
                 if cells.size:
                     break
     except DataError:

@@ -31,7 +31,7 @@ def text_cells(
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], flags=re.IGNORECASE):
         sep, lines[0] = sep or declared[1], ""
     marked = [i for i, line in enumerate(lines) if _COMMENT.match(line) or _RULE.fullmatch(line)]
-    skipped = set(marked)
+    skipped = {i for i in marked if not re.match(r"#\w*\d\w*[,;\t]", lines[i])}  # not "#1,"
     sample = [
         line
         for i, line in enumerate(lines[: 50 * SAMPLE_LINES])
@@ -45,7 +45,7 @@ def text_cells(
     width = _usual_width(rows)
     check_shape(0, max(sum(map(bool, row)) for row in rows if len(row) == width) - 1)
 
-    comments = [i for i in marked if not _is_row(lines[i], sep, width)]
+    comments = [i for i in sorted(skipped) if not _is_row(lines[i], sep, width)]
     heading = _split(lines[comments[-1]].lstrip("#/% "), sep) if comments else []
     if comments and any(
         line.strip() and i not in skipped for i, line in enumerate(lines[: comments[-1]])
@@ -199,7 +199,12 @@ def _aligned(lines: list[str], width: int) -> pd.DataFrame:
                 f"Line {number} has {len(rows[number])} value(s), and most lines have {width}. "
                 "Write NA for a missing value, and put text with spaces in quotation marks."
             )
-    return pd.DataFrame(list(rows.values()), index=list(rows), dtype=object).fillna("")
+    if above and len(spans) == width and not lines[above - 1][: spans[0][1]].strip():
+        names = re.split(r"\s{2,}", lines[above - 1].strip())  # as pandas prints row numbers
+        rows[above] = names if len(names) == width - 1 else rows[above]
+    longest = max(map(len, rows.values()))
+    padded = [row + [""] * (longest - len(row)) for row in rows.values()]
+    return pd.DataFrame(padded, index=list(rows), dtype=object)
 
 
 def _spans(lines: list[str]) -> list[tuple[int, int]]:

@@ -42,10 +42,11 @@ class ProfileExplorer(Explorer):
         self._curve.on_move(lambda k: self._drag("k", self._snapped(k)))
         self._curve.cut.on_drag(lambda cut: self._drag("cut", float(f"{self._inside(cut):.2g}")))
         self.observe(lambda _: self._adjust(k=None), "cut")  # a new cut shows its own choice
-        self._sliders = [
+        self._k_slider, self._cut_slider = (
             controls.log_slider(name, name, 1e-4, 1, step=0.02, width=300) for name in ("k", "cut")
-        ]
-        return [*self._sliders, controls.whole("n_components", "components", 2, 6)], []
+        )
+        count = controls.whole("n_components", "components", 2, 6)
+        return [self._k_slider, self._cut_slider, count], []
 
     def _inside(self, k: float) -> float:
         return float(np.clip(k, self._grid[0], 1))
@@ -71,7 +72,7 @@ class ProfileExplorer(Explorer):
         self._choice = lru_cache(maxsize=1)(curve.constrained)
         self._picture.set_data(self.table, False, self.axes)
         self._curve.set_curve(curve.table, [(k_of(mode), mode.loglik) for mode in curve.modes])
-        for slider in self._sliders:
+        for slider in (self._k_slider, self._cut_slider):
             self._controls.set_log_range(slider, self._grid[0], 1)
 
     def _fit(self) -> Fit:

@@ -19,7 +19,7 @@ from .problem import pose
 from .report import Report
 from .result import Fit
 from .search import MAX_ITER, TOL
-from .sweep import Sweep
+from .sweep import WORTH_PASSING, Sweep
 
 PAPER_RATIOS = (*(2.0**k for k in range(10)), *(10.0**k for k in range(3, 11)))
 
@@ -166,9 +166,11 @@ def monitor(
     else:
         runs = sweep.run_from(grid, problem.moments_of(init)[[0] * len(grid)])
     for i in range(1, len(grid)):
-        if runs.loglik[i] < runs.loglik[i - 1]:  # what a tighter bound allows, this one does too
-            again = sweep.run_from(grid[[i]], runs.batch[[i - 1]].moments())
-            runs[[i]] = again if again.loglik[0] >= runs.loglik[i - 1] else runs[[i - 1]]
+        # What a tighter bound allows, this one does too.
+        if runs.loglik[i] < runs.loglik[i - 1] - WORTH_PASSING:
+            runs[[i]] = sweep.run_from(grid[[i]], runs.batch[[i - 1]].moments())
+        if runs.loglik[i] < runs.loglik[i - 1]:
+            runs[[i]] = runs[[i - 1]]
     return Monitoring(sweep, runs)
 
 

@@ -26,6 +26,7 @@ from .search import MAX_ITER, TOL
 from .sweep import Sweep
 
 SMALLEST_K = 1e-10
+MOST_COMPONENTS = 10  # the M-step tries every pair
 SAME_HEIGHT = 1e-5
 MODE_TOL = 1e-11  # a mode is flat on top, so its position needs more digits than its height
 
@@ -160,7 +161,7 @@ def profile(
     `starts` starts of its own and then its neighbours' solutions. Other options are as for
     `fit`.
     """
-    n_components = options.whole_number("n_components", n_components, least=2)
+    n_components = options.whole_number("n_components", n_components, 2, MOST_COMPONENTS)
     if isinstance(grid, Integral):
         grid = spaced_grid(
             options.whole_number("grid", grid, least=2), _checked_k("smallest", smallest)

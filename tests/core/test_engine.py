@@ -111,3 +111,10 @@ def test_tol_zero_takes_every_step_of_every_start(blobs, monkeypatch):
     monkeypatch.setattr(engine, "advance", counted)
     fit = cm.fit(blobs, 2, starts=7, max_iter=200, tol=0)
     assert (taken, fit.n_iter, fit.status) == ([7] * 200, 200, "max_iter")
+
+
+def test_rounding_noise_at_the_top_does_not_keep_a_run_going():
+    x = oracles.clusters(1, 1, 2, n=50)  # its thin maxima jitter in the eleventh digit
+    path = cm.monitor(x, 2, ratios=np.logspace(4, 10, 25), starts=20)
+    assert {fit.status for fit in path.fits} == {"converged"}
+    assert cm.local_maxima(x, 2, starts=500).unconverged == 0

@@ -34,7 +34,7 @@ def test_extreme_locations_and_scales(blobs, factor, shift):
 
 @pytest.mark.parametrize("ratio", [100, math.inf])
 def test_tight_clusters_very_far_apart(blobs, ratio):
-    rows = blobs + np.repeat([[0, 0], [1e9, 1e9]], 100, 0)
+    rows = blobs + np.repeat([[0, 0], [1e9, 0]], 100, 0)
     fit = cm.fit(rows, 2, ratio=ratio)
     assert_allclose(fit.mixture.covariances[0], np.cov(rows[:100].T, bias=True), atol=1e-5)
     assert fit.findings == ()

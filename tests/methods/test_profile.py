@@ -84,7 +84,7 @@ def test_a_slow_ridge_in_binned_data_is_climbed_to_its_top():
 def test_what_the_profile_does_not_cover(faithful, acidity, curve):
     with pytest.raises(cm.DataError, match="one variable"):
         cm.profile(faithful)
-    with pytest.raises(ValueError, match="2 or more"):
+    with pytest.raises(ValueError, match="from 2 to"):
         cm.profile(acidity, 1)
     with pytest.raises(ValueError, match="to 1"):
         curve.constrained(2)

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# The matrices here are small, and a second BLAS thread only gets in the way.
+export OMP_NUM_THREADS ?= 1
+
+.PHONY: lab test lint bench reproduce refresh clean
+
+lab: .venv/.lab
+	$(BIN)/cmix lab $(FOLDER)
+
+test: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadscope
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks.run $(ONLY)
+
+reproduce: .venv/.dev
+	$(BIN)/python -m benchmarks.reproduce $(if $(REUSE),--reuse)
+
+refresh: .venv/.dev
+	$(BIN)/python -m tools.refresh_outputs
+	$(BIN)/python -m tools.refresh_pictures
+
+clean:
+	rm -rf .venv build dist
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.lab: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[sklearn]"
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/.lab

@@ -1,0 +1,33 @@
+# Times mclust for the benchmarks, and prints JSON. Arguments: task, data file, task's own.
+if (!suppressMessages(suppressWarnings(require(mclust, quietly = TRUE)))) {
+  cat("null")
+  quit()
+}
+given <- commandArgs(trailingOnly = TRUE)
+x <- drop(as.matrix(read.csv(given[2], header = FALSE)))
+set.seed(0)
+
+if (given[1] == "steps") {
+  G <- as.integer(given[3])
+  steps <- as.integer(given[5])
+  starts <- replicate(as.integer(given[4]), simplify = FALSE, {
+    z <- matrix(runif(NROW(x) * G), ncol = G)
+    z / rowSums(z)
+  })
+  control <- emControl(tol = c(0, 0), itmax = c(steps, steps))
+  model <- if (NCOL(x) == 1) "V" else "VVV"
+  times <- replicate(3, {
+    taken <- 0  # a run that turns singular stops early, so count the steps really taken
+    time <- system.time(for (z in starts) {
+      fit <- me(data = x, modelName = model, z = z, control = control)
+      taken <- taken + abs(attr(fit, "info")[1])
+    })
+    time[["elapsed"]] / taken
+  })
+  cat(sprintf("[%g]", min(times)))
+} else {
+  models <- c("EII", "VII", "EEI", "VVI", "EEE", "EEV", "VVV", "VVE")
+  time <- system.time(bic <- mclustBIC(x, G = 1:6, modelNames = models, verbose = FALSE))
+  best <- summary(bic)
+  cat(sprintf('[%g, %.2f, "%s"]', time[["elapsed"]], -best[1], names(best)[1]))
+}

@@ -1,0 +1,127 @@
+"""The methods beside scikit-learn and mclust, and against their own size."""
+
+import subprocess
+import sys
+import tracemalloc
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+from sklearn.mixture import GaussianMixture
+
+import cmix_widgets as cm
+from cmix_widgets.core import step
+from cmix_widgets.studies.pruning import scikit_learn_bic_order
+
+from .timing import Row, mclust, seconds, verdict
+
+STEPS = 50
+load = cm.datasets.load
+
+
+def _cloud(n: int) -> Any:
+    rng = np.random.default_rng(0)
+    return rng.normal(size=(n, 5)) + 1.5 * rng.normal(size=(4, 5))[rng.integers(4, size=n)]
+
+
+def _fit(rows: Any, count: int, starts: int, steps: int = STEPS) -> Any:
+    return partial(cm.fit, rows, count, starts=starts, max_iter=steps, tol=0)
+
+
+def one_step() -> Iterator[Row]:
+    cases = [
+        ("virginica, G = 2", load("virginica"), 2, 1000, 30),
+        ("galaxy, G = 6", load("galaxy"), 6, 1000, 30),
+        ("faithful, G = 3", load("faithful"), 3, 1000, 30),
+        ("n = 100,000, p = 5, G = 4", _cloud(100_000), 4, 2, 3),
+    ]
+    for name, data, count, starts, target in cases:
+        rows = np.asarray(data)
+        ours = seconds(_fit(rows, count, starts), 5) / (starts * STEPS)
+        peer = GaussianMixture(count, tol=0, max_iter=STEPS, n_init=starts, init_params="random")
+        theirs = seconds(partial(peer.fit, rows), 1) / (starts * STEPS)
+        r = mclust("steps", rows, count, starts, STEPS)
+        yield {
+            "Data": name,
+            "Starts": str(starts),
+            "Ours, µs": f"{1e6 * ours:,.1f}",
+            "Times faster than scikit-learn": f"{theirs / ours:.1f}",
+            "Than mclust": f"{r[0] / ours:.1f}" if r else "not installed",
+            "Target": f"{target} and 3: {verdict(theirs > target * ours and (not r or r[0] > 3 * ours))}",
+        }
+
+
+def _peak_bytes(work: Any) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def scaling() -> Iterator[Row]:
+    flowers = load("virginica")
+    few, many = _fit(flowers, 2, 2000), _fit(flowers, 2, 20_000)
+    ratios = {
+        "Time, 100,000 rows against 10,000": (
+            seconds(_fit(_cloud(100_000), 4, 4)) / seconds(_fit(_cloud(10_000), 4, 4)), 12,
+        ),
+        "Time, 20,000 starts against 2,000": (seconds(many, 2) / seconds(few), 12),
+        "Working memory, 20,000 starts against 2,000": (_peak_bytes(many) / _peak_bytes(few), 1.1),
+    }  # fmt: skip
+    for name, (ratio, most) in ratios.items():
+        yield {"Measure": name, "Result": f"{ratio:.2f} times", "Target": f"{most}: {verdict(ratio <= most)}"}
+    code = (
+        "import cmix_widgets as cm, os; from benchmarks.lessons import peak_megabytes;"
+        "found = cm.local_maxima(cm.datasets.load('virginica'), 2, starts=50_000);"
+        "found.table; print(len(found), peak_megabytes(os.getpid()))"
+    )
+    found, peak = map(float, subprocess.check_output([sys.executable, "-c", code]).split())
+    yield {
+        "Measure": f"Whole process, `local_maxima` with 50,000 starts ({found:,.0f} maxima)",
+        "Result": f"{peak:.0f} MB",
+        "Target": f"450: {verdict(peak < 450)}",
+    }
+
+
+def pruning() -> Iterator[Row]:
+    for example in ("huang_1", "huang_2"):
+        rows = np.asarray(cm.datasets.simulate(example))
+        theirs = seconds(partial(scikit_learn_bic_order, rows, 0))
+        for penalty, count in (("log", 10), ("log", 50), ("scad", 10), ("scad", 50)):
+            ours = seconds(partial(cm.prune, rows, count, penalty=penalty), 2)
+            yield {
+                "Data": example,
+                "`prune`": f"{penalty} from {count}",
+                "Ours, s": f"{ours:.2f}",
+                "scikit-learn, s": f"{theirs:.2f}",
+                "No slower": verdict(ours <= theirs),
+            }
+
+
+def selection() -> Iterator[Row]:
+    for name in ("crabs", "wine"):
+        data, found = load(name).standardised(), []
+        time = seconds(lambda: found.append(cm.select(data, bounds="data").best), 1)  # noqa: B023
+        best, r = found[0], mclust("select", data)
+        yield {
+            "Data": name,
+            "Ours, 20 starts": f"{time:.1f} s, {best.structure},{best.n_components}, BIC {best.bic:.2f}",
+            "mclust, 1 start": f"{r[0]:.1f} s, {r[2]}, BIC {r[1]:.2f}" if r else "not installed",
+        }
+
+
+def profile() -> Iterator[Row]:
+    lakes, starts = load("acidity"), 200 * 30
+    with patch.object(step, "expect", wraps=step.expect) as expect:
+        cm.profile(lakes)
+    steps = round(sum(len(call.args[1]) for call in expect.call_args_list) / starts)
+    cases = {
+        f"Default settings ({steps} E-steps a start, on average)": ({}, steps),
+        f"`tol=0, max_iter={STEPS}`": ({"tol": 0, "max_iter": STEPS}, STEPS),
+    }
+    for name, (options, steps) in cases.items():
+        ratio = seconds(partial(cm.profile, lakes, **options)) / seconds(_fit(lakes, 2, starts, steps))
+        yield {"Profile": name, "Cost": f"{ratio:.2f} times", "Target": f"2: {verdict(ratio <= 2)}"}

@@ -1,0 +1,40 @@
+"""`make bench`: measure us and the peers in one run, on one thread, and update docs/speed.md.
+
+Usage: python -m benchmarks.run [PART ...]
+"""
+
+import os
+import platform
+import re
+import sys
+import warnings
+from importlib.metadata import version
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from . import numerics
+from .browser import browser
+from .lessons import lessons
+from .pages import fill, markdown
+
+PARTS = [numerics.one_step, numerics.scaling, numerics.pruning, numerics.selection, numerics.profile, browser, lessons]
+
+
+def machine() -> str:
+    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn", "bqplot"))
+    name = processor[1] if processor else platform.machine()
+    return f"Measured on {name} ({os.cpu_count()} cores), with Python {platform.python_version()}, {libraries}."
+
+
+if __name__ == "__main__":
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for R and the kernels
+    warnings.simplefilter("ignore")  # a fixed number of steps is not meant to converge
+    parts = {part.__name__: part for part in PARTS}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        raise SystemExit(f"Unknown part {unknown.pop()}. Choose from {', '.join(parts)}.")
+    fill("speed.md", "machine", machine())
+    with threadpool_limits(1):
+        for name in sys.argv[1:] or parts:
+            fill("speed.md", name, markdown(parts[name]()))

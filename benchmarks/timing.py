@@ -1,0 +1,40 @@
+"""Timing, and rows of the report."""
+
+import json
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+Row = dict[str, str]
+
+
+def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
+    """The shortest of several runs, which is the one least disturbed by anything else."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "**missed**"
+
+
+def mclust(task: str, rows: Any, *arguments: Any) -> list[Any] | None:
+    """What mclust.R prints for a task, or None where R or mclust is not installed."""
+    if not shutil.which("Rscript"):
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(data := Path(folder, "rows.csv"), np.asarray(rows), delimiter=",")
+        script = Path(__file__).with_name("mclust.R")
+        command = ["Rscript", script, task, data, *map(str, arguments)]
+        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return json.loads(output)

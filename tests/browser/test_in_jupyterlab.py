@@ -1,0 +1,238 @@
+"""The explorers under a real mouse, in real JupyterLab, in a window of 1280 × 720."""
+
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import cmix_widgets as cm
+
+SET_UP = "import numpy as np, cmix_widgets as cm\nload, simulate = cm.datasets.load, cm.datasets.simulate"
+ELLIPSES = "g.curve path.line[d$='Z']"
+
+
+@contextmanager
+def showing(lab, call):
+    with lab.run([SET_UP, f"e = {call}\ne"]) as notebook:
+        view = notebook.output()
+        expect(view.get_by_text("Upload a file" if "explore(" in call else "Show code").first).to_be_visible()
+        if "explore()" not in call:
+            expect(view.locator(".bqplot.figure path.dot").first).to_be_attached()
+        notebook.page.wait_for_timeout(500)
+        yield notebook, view
+        assert notebook.evaluate("e.error") == ""
+        assert notebook.errors == []
+
+
+def panel(view, number):
+    return view.locator(".bqplot.figure").nth(number)
+
+
+def click_at(notebook, view, number, canvas, x, y):
+    """Click a panel where it draws the values (x, y)."""
+    across, up = notebook.evaluate(
+        f"[float(np.interp(a.place(v), a.span, [0, 1])) for a, v in [({canvas}.x, {x}), ({canvas}.y, {y})]]"
+    )
+    area = panel(view, number).locator(".plotarea_events")
+    area.scroll_into_view_if_needed()
+    box = area.bounding_box()
+    notebook.page.mouse.click(box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"])
+
+
+def handle(view, number, index=0):
+    """A dot that can be dragged."""
+    return panel(view, number).locator(".object_grp[style*='move'] path.dot").nth(index)
+
+
+def slide(notebook, view, label, pixels):
+    notebook.drag(view.locator(".widget-slider", has_text=label).first.locator(".noUi-handle").first, pixels)
+
+
+def play(view):
+    view.locator(".widget-play button:visible").first.click()
+
+
+def assert_fits_the_window(view):
+    tops = {panel.bounding_box()["y"] for panel in view.locator(".bqplot.figure:visible").all()}
+    assert len(tops) == 1
+    assert view.bounding_box()["height"] < 600
+    assert view.locator(".cmix").first.evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_em_is_played_dragged_and_clicked(lab):
+    with showing(lab, "cm.EMExplorer(load('faithful'), 2)") as (notebook, view):
+        assert_fits_the_window(view)
+        ellipse = panel(view, 0).locator(ELLIPSES).first
+        start = ellipse.get_attribute("d")
+        play(view)
+        expect(view.get_by_role("status")).to_contain_text("M-step 2")
+        expect(ellipse).not_to_have_attribute("d", start)
+        play(view)
+
+        before = notebook.evaluate("e.result[0].mixture.means[0].tolist()")
+        notebook.drag(handle(view, 0), -120, 100)
+        notebook.until(f"e.result[0].mixture.means[0, 0] < {before[0] - 1}")
+        assert notebook.evaluate("e.result[0].mixture.means[0, 1]") < before[1] - 10
+        click_at(notebook, view, 0, "e._picture.canvas", 1.5, 95)
+        notebook.until("e.added")
+        assert notebook.evaluate("e.added") == [pytest.approx([1.5, 95], rel=0.03)]
+
+        view.get_by_text("Show code").click()
+        expect(view.locator("pre")).to_contain_text("cm.trace(")
+        notebook.page.set_viewport_size({"width": 820, "height": 720})
+        notebook.page.wait_for_timeout(1000)
+        assert panel(view, 1).bounding_box()["y"] > panel(view, 0).bounding_box()["y"] + 300
+
+
+def test_the_slider_pulls_the_ellipses_into_equal_circles(lab):
+    with showing(lab, "cm.ConstraintExplorer(load('faithful'), 2, ratio=25)") as (notebook, view):
+        assert_fits_the_window(view)
+
+        def sizes():
+            notebook.page.wait_for_timeout(600)
+            boxes = "paths => paths.map(p => [p.getBBox().width, p.getBBox().height])"
+            return np.array(panel(view, 0).locator(ELLIPSES).evaluate_all(boxes))
+
+        assert np.ptp(sizes()) > 20
+        assert notebook.evaluate("e.ratio") == 25
+        slide(notebook, view, "bound c", -400)
+        expect(view.get_by_role("status")).to_contain_text("c = 1 is binding")
+        assert sizes().shape == (2, 2)
+        assert np.ptp(sizes()) < 0.5
+        play(view)
+        expect(view.get_by_role("status")).to_contain_text("c = 100 is not binding")
+
+
+def test_the_spike_shrinks_until_the_bound_stops_it(lab):
+    with showing(lab, "cm.SpikeExplorer(load('acidity'))") as (notebook, view):
+        slide(notebook, view, "spike's σ", -400)
+        expect(view.get_by_role("status")).to_contain_text("above the best sensible fit")
+        view.get_by_text("bound the ratio").click()
+        expect(view.get_by_role("status")).to_contain_text("The bound is binding")
+        assert_fits_the_window(view)
+
+
+def test_a_maximum_is_clicked_and_replayed_and_the_line_is_dragged(lab):
+    with showing(lab, "cm.MaximaExplorer(load('virginica'), 2, starts=300)") as (notebook, view):
+        notebook.drag(handle(view, 1), 100)
+        notebook.until("e.wait().ratio > 1e4")
+        top = notebook.evaluate("e.result.table.iloc[0][['ratio', 'loglik']].tolist()")
+        click_at(notebook, view, 1, "e._scatter", *top)
+        expect(view.get_by_role("status")).to_contain_text("Maximum 1 of")
+        assert_fits_the_window(view)
+        play(view)
+        expect(view.get_by_role("status")).to_contain_text("on the way to this maximum")
+        view.get_by_text("More starts").click()
+        notebook.until("e.result.starts == 1300")
+        view.get_by_text("Short list", exact=True).click()
+        expect(view.get_by_role("status")).to_contain_text("A: c = 1")
+
+
+def test_the_profile_is_followed_and_cut(lab):
+    with showing(lab, "cm.ProfileExplorer(load('acidity'))") as (notebook, view):
+        assert_fits_the_window(view)
+        curve = panel(view, 0).locator(ELLIPSES).last
+        before = curve.get_attribute("d")
+        click_at(notebook, view, 1, "e._curve", 0.31, -190)
+        expect(view.get_by_role("status")).to_contain_text("At k = 0.307")
+        expect(curve).not_to_have_attribute("d", before)
+        notebook.drag(handle(view, 1, 1), -80)
+        notebook.until("e.wait().k < 0.1")
+        notebook.drag(handle(view, 1), 170)
+        expect(view.get_by_role("status")).to_contain_text("on the boundary")
+
+
+def test_ten_ellipses_are_pruned_to_three(lab):
+    with showing(lab, "cm.PruningExplorer(simulate('huang_1'), 10)") as (notebook, view):
+        assert_fits_the_window(view)
+        expect(panel(view, 0).locator(ELLIPSES)).to_have_count(10)
+        play(view)
+        expect(view.get_by_role("status")).to_contain_text("3 of 10 components survive")
+        expect(panel(view, 0).locator(ELLIPSES)).to_have_count(3)
+        view.get_by_text("BIC against λ").click()
+        expect(panel(view, 1)).to_contain_text("Click to pick")
+        notebook.page.wait_for_timeout(500)
+        click_at(notebook, view, 1, "e._strengths", 0.05, 4100)
+        expect(panel(view, 0).locator(ELLIPSES)).to_have_count(1)
+
+
+def test_a_structure_is_picked_bounded_and_raced(lab):
+    call = "cm.StructureExplorer(load('iris'), [2, 3], structures=['EE', 'VV'], zoom=False)"
+    with showing(lab, call) as (notebook, view):
+        click_at(notebook, view, 1, "e._chart", 2, notebook.evaluate("e.result.fits['EE', 2].bic"))
+        expect(view.get_by_role("status")).to_contain_text("share size, shape and orientation")
+        assert notebook.evaluate("e.bounds") == "data"
+        view.get_by_text("Eigenvalues", exact=True).click()
+        slide(notebook, view, "bounds", 40)
+        notebook.until("e.bounds != 'data' and e.fit.eigenvalues.min() > 0.1")
+        view.get_by_text("Race", exact=True).click()
+        expect(view.locator(".bqplot.figure")).to_have_count(3)
+        play(view)
+        expect(view.get_by_role("status")).to_contain_text("Step 3")
+        assert_fits_the_window(view)
+
+
+def test_the_invariant_likelihood_levels_off_and_monte_carlo_plays(lab):
+    with showing(lab, "cm.InvarianceExplorer(simulate('model_1', n=20))") as (notebook, view):
+        assert_fits_the_window(view)
+        before = notebook.evaluate("e.result")
+        slide(notebook, view, "spike's σ", -400)
+        notebook.until("e.sd < 1e-6")
+        assert notebook.evaluate("e.result") == pytest.approx(before, abs=0.1)
+        view.get_by_text("Monte Carlo EM").click()
+        expect(view.get_by_role("status")).to_contain_text("Step 0")
+        play(view)
+        expect(view.get_by_role("status")).to_contain_text("Step 3")
+
+
+def upload(notebook, view, path):
+    with notebook.page.expect_file_chooser() as chooser:
+        view.get_by_text("Upload a file").first.click()
+    chooser.value.set_files(path)
+
+
+def test_a_windows_file_is_uploaded_after_one_that_was_too_large(lab, tmp_path):
+    names = ["<img src=x onerror=alert(1)>", "Länge $x$"]
+    frame = cm.datasets.load("faithful").frame.set_axis(names, axis=1)
+    frame.to_csv(tmp_path / "mine.csv", sep=";", decimal=",", encoding="cp1252", index=False, lineterminator="\r\n")
+    (tmp_path / "large.csv").write_bytes(b"1.5\n" * 3_000_000)
+    with showing(lab, "cm.explore()") as (notebook, view):
+        expect(view).to_contain_text("up to 10 MB")
+        upload(notebook, view, tmp_path / "large.csv")
+        notebook.page.wait_for_timeout(4000)
+        view.get_by_text("Upload stuck?").click()
+        expect(view.get_by_role("alert")).to_contain_text("over 10 MB")
+
+        upload(notebook, view, tmp_path / "mine.csv")
+        expect(view.get_by_role("status")).to_contain_text("is binding")
+        assert notebook.evaluate("e.result.data.values.tolist()") == frame.to_numpy().tolist()
+        for name in names:
+            expect(panel(view, 0).locator(".axislabel", has_text=name)).to_be_visible()
+        expect(view.get_by_text("272 rows of")).to_contain_text(", ".join(names))
+        expect(view.locator("img, mjx-container")).to_have_count(0)
+
+        view.get_by_text("Export CSV").click()
+        with notebook.page.expect_download() as download:
+            view.get_by_text("Download it").click()
+        assert download.value.path().read_bytes() == (lab.folder / "labelled.csv").read_bytes()
+
+
+def test_a_hundred_thousand_rows_can_be_cancelled(lab):
+    with showing(lab, "cm.explore(simulate('huang_2', n=100_000))") as (notebook, view):
+        expect(view).to_contain_text("1,000 of 100,000 rows")
+        view.locator(".lm-TabBar-tab", has_text="Maxima").click()
+        notebook.until("e.tab == 'Maxima' and e.explorer.busy")  # the kernel answers while it works
+        view.locator("button:visible", has_text="Cancel").click()
+        notebook.until("not e.explorer.busy and e.explorer._worker._thread is None")
+        assert notebook.evaluate("e.explorer._outcome is None or e.explorer.starts < 1000")
+
+
+def test_running_a_cell_again_frees_its_earlier_explorer(lab):
+    counts = "[len(__import__('ipywidgets').widgets.widget._instances), __import__('threading').active_count()]"
+    with showing(lab, "cm.EMExplorer(load('faithful'), 2)") as (notebook, view):
+        before = notebook.evaluate(counts)
+        for _ in range(20):
+            notebook.command("notebook:run-cell")
+        assert notebook.evaluate(f"[len(Out), *{counts}]") == [21, *before]
+        expect(view.locator(".bqplot.figure")).to_have_count(2)
