@@ -78,13 +78,27 @@ def browser() -> Iterator[Row]:
             notebook.output().locator(ELLIPSES).first.wait_for()
             time = median(_move(notebook, 0, power) for power in [1, 4, 9] * 4)
             count = notebook.evaluate("len(e.result)")
-        yield {"Measure": f"The same in `MaximaExplorer`, with {count:,} maxima", "Result": f"{time:.0f} ms", "Target": ""}
+        yield {
+            "Measure": f"The same in `MaximaExplorer`, with {count:,} maxima",
+            "Result": f"{time:.0f} ms",
+            "Target": "",
+        }
 
         with lab.run([SET_UP, EXPLORER]) as notebook:
             usage = []
             for _ in range(3):
                 for _ in range(10):
                     notebook.command("notebook:run-cell")
-                usage.append(notebook.evaluate("[psutil.Process().memory_info().rss / 1e6, threading.active_count()]"))
-        megabytes, threads = (", ".join(f"{v:.0f}" for v in values) for values in zip(*usage, strict=True))
-        yield {"Measure": "After running an explorer's cell 10, 20 and 30 times", "Result": f"{megabytes} MB; {threads} threads", "Target": ""}
+                usage.append(
+                    notebook.evaluate(
+                        "[psutil.Process().memory_info().rss / 1e6, threading.active_count()]"
+                    )
+                )
+        megabytes, threads = (
+            ", ".join(f"{v:.0f}" for v in values) for values in zip(*usage, strict=True)
+        )
+        yield {
+            "Measure": "After running an explorer's cell 10, 20 and 30 times",
+            "Result": f"{megabytes} MB; {threads} threads",
+            "Target": "",
+        }

@@ -72,7 +72,11 @@ def scaling() -> Iterator[Row]:
         "Working memory, 20,000 starts against 2,000": (_peak_bytes(many) / _peak_bytes(few), 1.1),
     }  # fmt: skip
     for name, (ratio, most) in ratios.items():
-        yield {"Measure": name, "Result": f"{ratio:.2f} times", "Target": f"{most}: {verdict(ratio <= most)}"}
+        yield {
+            "Measure": name,
+            "Result": f"{ratio:.2f} times",
+            "Target": f"{most}: {verdict(ratio <= most)}",
+        }
     code = (
         "import cmix_widgets as cm, os; from benchmarks.lessons import peak_megabytes;"
         "found = cm.local_maxima(cm.datasets.load('virginica'), 2, starts=50_000);"
@@ -123,5 +127,7 @@ def profile() -> Iterator[Row]:
         f"`tol=0, max_iter={STEPS}`": ({"tol": 0, "max_iter": STEPS}, STEPS),
     }
     for name, (options, steps) in cases.items():
-        ratio = seconds(partial(cm.profile, lakes, **options)) / seconds(_fit(lakes, 2, starts, steps))
+        ratio = seconds(partial(cm.profile, lakes, **options)) / seconds(
+            _fit(lakes, 2, starts, steps)
+        )
         yield {"Profile": name, "Cost": f"{ratio:.2f} times", "Target": f"2: {verdict(ratio <= 2)}"}

@@ -14,7 +14,10 @@ def markdown(rows: Iterable[Mapping[str, Any]]) -> str:
 
 def fill(page: str, name: str, text: str) -> None:
     print(f"\n{name}\n{text}", flush=True)
-    path, block = Path("docs", page), re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    path, block = (
+        Path("docs", page),
+        re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL),
+    )
     filled, count = block.subn(lambda _: f"{text}\n", path.read_text(encoding="utf-8"))
     if count != 1:
         raise ValueError(f"{path} must have one block named {name}.")

@@ -44,7 +44,9 @@ def joined(values: Any, form: str = "g") -> str:
 
 
 def compared(*rows: tuple[str, str, str, str]) -> str:
-    return markdown(dict(zip(("Result", "Paper", "Ours", "Why they differ"), row, strict=True)) for row in rows)
+    return markdown(
+        dict(zip(("Result", "Paper", "Ours", "Why they differ"), row, strict=True)) for row in rows
+    )
 
 
 def ratio_results() -> Iterator[tuple[str, str, str, str]]:
@@ -52,25 +54,58 @@ def ratio_results() -> Iterator[tuple[str, str, str, str]]:
     fits = {c: cm.fit(flowers, 2, ratio=c, starts=3000) for c in (4, 16, 128, 256, 1000)}
     for c, fit in fits.items():
         ours = f"{fit.loglik:.4f}; {np.bincount(fit.labels).min()} flowers in the smaller component"
-        yield f"virginica, c = {c}", "S1 (nine flowers), or nearly", ours, "A wider search finds higher maxima" * (c > 128)
+        yield (
+            f"virginica, c = {c}",
+            "S1 (nine flowers), or nearly",
+            ours,
+            "A wider search finds higher maxima" * (c > 128),
+        )
     table = cm.local_maxima(flowers, 2, starts=50_000).table
     higher = table[table["loglik"] > fits[128].loglik + 1e-3]
     ours = f"{len(higher):,}, of which {(~higher['enforced']).sum():,} are off the bound"
-    yield "Maxima above S1, 50,000 starts", "787", ours, "The count depends on the rule for telling maxima apart; the paper also stops at 100 steps"
+    yield (
+        "Maxima above S1, 50,000 starts",
+        "787",
+        ours,
+        "The count depends on the rule for telling maxima apart; the paper also stops at 100 steps",
+    )
     hits = cm.local_maxima(flowers, 2, ratio=256, starts=20_000).table["hits"]
-    yield "Random starts that find the best fit at c = 256, and S1", "", f"{hits[0] / 200:.2f}% and {hits[1] / 200:.1f}%", ""
-    printed = {4: "19.902, 22.600, 24.363", 25: "19.765, 22.689, 23.138", 100: "19.703, 22.711, 26.977", 200: "19.827, 23.013, 26.978"}
+    yield (
+        "Random starts that find the best fit at c = 256, and S1",
+        "",
+        f"{hits[0] / 200:.2f}% and {hits[1] / 200:.1f}%",
+        "",
+    )
+    printed = {
+        4: "19.902, 22.600, 24.363",
+        25: "19.765, 22.689, 23.138",
+        100: "19.703, 22.711, 26.977",
+        200: "19.827, 23.013, 26.978",
+    }
     for c, means in printed.items():
         fit = cm.fit(galaxy, 6, ratio=c)
         ours = f"{joined(fit.mixture.means[2:5], '.3f')}; log-likelihood {fit.loglik:.4f}"
-        yield f"galaxy, c = {c}: third to fifth means", means, ours, "The printed column is not a maximum" * (c < 200)
+        yield (
+            f"galaxy, c = {c}: third to fifth means",
+            means,
+            ours,
+            "The printed column is not a maximum" * (c < 200),
+        )
     path = cm.monitor(flowers, 2, starts=1000)
     counts = joined([len(path.distinct(tolerance)) for tolerance in (0.01, 0.05, 0.1)])
-    yield "virginica: different solutions at 0.01, 0.05, 0.1", "8, 6, 3", counts, "They depend on which spurious maxima are found at large c"
+    yield (
+        "virginica: different solutions at 0.01, 0.05, 0.1",
+        "8, 6, 3",
+        counts,
+        "They depend on which spurious maxima are found at large c",
+    )
 
 
 def structure_results() -> Iterator[tuple[str, str, str, str]]:
-    published = {"crabs": ("EV, G = 4; Rand index 0.80", ""), "wine": ("VE, G = 3; Rand index 0.96", "Ours is a higher maximum of the same model")}
+    published = {
+        "crabs": ("EV, G = 4; Rand index 0.80", ""),
+        "wine": ("VE, G = 3; Rand index 0.96", "Ours is a higher maximum of the same model"),
+    }
     for name, (paper, reason) in published.items():
         found = cm.select(load(name).standardised(), bounds="data")
         best = found.best
@@ -82,25 +117,50 @@ def lake_results() -> Iterator[tuple[str, str, str, str]]:
     lakes = load("acidity")
     fit, curve = cm.fit(lakes, 2), cm.profile(lakes)
     estimates = cm.standard_errors(lakes, fit)["estimate"][:5]
-    yield "Means, variances, weight", "4.3301, 6.2491, 0.1388, 0.2701, 0.5962", joined(estimates, ".4f"), ""
+    yield (
+        "Means, variances, weight",
+        "4.3301, 6.2491, 0.1388, 0.2701, 0.5962",
+        joined(estimates, ".4f"),
+        "",
+    )
     modes = "; ".join(f"{m.loglik:.4f} at k = {m.ratio**-0.5:.4f}" for m in curve.modes[:2])
     yield "The two highest interior modes", "-184.6447; -187.2345", modes, ""
     for method in ("sandwich", "observed", "bootstrap"):
         se = cm.standard_errors(lakes, fit, method=method)["se"][:5]
-        yield f"Standard errors, {method}", "0.0415, 0.0720, 0.0340, 0.0457, 0.0408", joined(se, ".4f"), "The printed ones match no method"
+        yield (
+            f"Standard errors, {method}",
+            "0.0415, 0.0720, 0.0340, 0.0457, 0.0408",
+            joined(se, ".4f"),
+            "The printed ones match no method",
+        )
     for h, paper in ((0.01, "-187.9188"), (0.1, "-210.7553")):
         ours = cm.fit_smoothed(lakes, bandwidth=h).smoothed_loglik
-        yield f"Smoothed log-likelihood, h = {h}", paper, f"{ours:.4f}", "Ours is the converged value by quadrature"
+        yield (
+            f"Smoothed log-likelihood, h = {h}",
+            paper,
+            f"{ours:.4f}",
+            "Ours is the converged value by quadrature",
+        )
     for method in ("exact", "monte_carlo", "ensemble"):
         ours = cm.fit_invariant(lakes, method=method).invariant_loglik
         simulated = method == "monte_carlo"
         reason = "The paper draws once, and its M-step averages ratios" * simulated
-        yield f"Invariant log-likelihood, {method}", "0.61 below the maximum" * simulated, f"{ours:.4f}", reason
+        yield (
+            f"Invariant log-likelihood, {method}",
+            "0.61 below the maximum" * simulated,
+            f"{ours:.4f}",
+            reason,
+        )
 
 
 def table_1(table: pd.DataFrame) -> str:
     return markdown(
-        {"n": n, "p": p, "Concordant, paper": joined(TABLE_1[n, p][0]), "Concordant, ours": joined(rows["concordant"])}
+        {
+            "n": n,
+            "p": p,
+            "Concordant, paper": joined(TABLE_1[n, p][0]),
+            "Concordant, ours": joined(rows["concordant"]),
+        }
         | {"Spurious, paper": joined(TABLE_1[n, p][1]), "Spurious, ours": joined(rows["spurious"])}
         for (n, p), rows in table.groupby(["n", "p"])
     )
@@ -121,14 +181,19 @@ def orders(table: pd.DataFrame) -> str:
         method = part["method"].str.replace(r" from \d+", "", regex=True)
         starts = part["method"].str.extract(r"from (\d+)")[0].dropna().unique()
         right = {name: joined(found["right"]) for name, found in part.groupby(method, sort=False)}
-        rows.append({"Example": example, "From": ", ".join(starts), "Paper": ORDERS[example]} | right)
+        rows.append(
+            {"Example": example, "From": ", ".join(starts), "Paper": ORDERS[example]} | right
+        )
     return markdown(rows)
 
 
 def initialisations(table: pd.DataFrame) -> str:
-    totals = table.groupby(["data", "structure", "dynamic"], sort=False)[["highest", "degenerate"]].sum()
+    totals = table.groupby(["data", "structure", "dynamic"], sort=False)[
+        ["highest", "degenerate"]
+    ].sum()
     return markdown(
-        {"Data": data, "Structure": structure} | {side[-1]: f"{high} / {lost}" for side, high, lost in rows.itertuples()}
+        {"Data": data, "Structure": structure}
+        | {side[-1]: f"{high} / {lost}" for side, high, lost in rows.itertuples()}
         for (data, structure), rows in totals.groupby(["data", "structure"], sort=False)
     )
 
@@ -136,8 +201,13 @@ def initialisations(table: pd.DataFrame) -> str:
 def estimators(table: pd.DataFrame) -> str:
     return markdown(
         {"Model": example[-1], "n": n, "Estimator": estimator}
-        | {row.parameter: f"{row.bias:+.3f} / {row.sd:.3f} / {row.se:.3f}" for row in rows.itertuples()}
-        for (example, n, estimator), rows in table.groupby(["example", "n", "estimator"], sort=False)
+        | {
+            row.parameter: f"{row.bias:+.3f} / {row.sd:.3f} / {row.se:.3f}"
+            for row in rows.itertuples()
+        }
+        for (example, n, estimator), rows in table.groupby(
+            ["example", "n", "estimator"], sort=False
+        )
     )
 
 
@@ -155,4 +225,8 @@ if __name__ == "__main__":
     for results in (ratio_results, structure_results, lake_results):
         fill("published-results.md", results.__name__, compared(*results()))
     for name, layout in STUDY_TABLES.items():
-        fill("published-results.md", name, layout(study(name, reuse="--reuse" in sys.argv, n_jobs=-1)))
+        fill(
+            "published-results.md",
+            name,
+            layout(study(name, reuse="--reuse" in sys.argv, n_jobs=-1)),
+        )

@@ -18,18 +18,30 @@ from .browser import browser
 from .lessons import lessons
 from .pages import fill, markdown
 
-PARTS = [numerics.one_step, numerics.scaling, numerics.pruning, numerics.selection, numerics.profile, browser, lessons]
+PARTS = [
+    numerics.one_step,
+    numerics.scaling,
+    numerics.pruning,
+    numerics.selection,
+    numerics.profile,
+    browser,
+    lessons,
+]
 
 
 def machine() -> str:
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn", "bqplot"))
+    libraries = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn", "bqplot")
+    )
     name = processor[1] if processor else platform.machine()
     return f"Measured on {name} ({os.cpu_count()} cores), with Python {platform.python_version()}, {libraries}."
 
 
 if __name__ == "__main__":
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for R and the kernels
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = (
+        "1"  # for R and the kernels
+    )
     warnings.simplefilter("ignore")  # a fixed number of steps is not meant to converge
     parts = {part.__name__: part for part in PARTS}
     if unknown := set(sys.argv[1:]) - set(parts):

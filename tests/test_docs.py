@@ -11,7 +11,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_references_examples():
-    outcome = doctest.testfile(str(ROOT / "docs/reference.md"), module_relative=False, encoding="utf-8")
+    outcome = doctest.testfile(
+        str(ROOT / "docs/reference.md"), module_relative=False, encoding="utf-8"
+    )
     assert outcome.attempted > 30
     assert outcome.failed == 0
 
@@ -23,7 +25,10 @@ def test_the_reference_names_everything_public():
 
 def test_the_readmes_example():
     namespace = {}
-    exec(re.search(r"```python\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[1], namespace)
+    exec(
+        re.search(r"```python\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[1],
+        namespace,
+    )
     assert namespace["fit"].findings == ()
 
 

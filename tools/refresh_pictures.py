@@ -15,8 +15,16 @@ SET_UP = "import cmix_widgets as cm\nload, simulate = cm.datasets.load, cm.datas
 # Each scene of the animation: an explorer, one of its traits, and the values that it goes through.
 TOUR = [
     ("cm.EMExplorer(load('faithful'), 2)", "frame", list(range(1, 35, 2))),
-    ("cm.SpikeExplorer(load('acidity'))", "sd", [0.1, 0.03, 0.01, 1e-3, *(10.0**-k for k in range(6, 33, 4))]),
-    ("cm.ConstraintExplorer(load('faithful'), 2)", "ratio", [10 ** (k / 10) for k in range(8, -1, -1)]),
+    (
+        "cm.SpikeExplorer(load('acidity'))",
+        "sd",
+        [0.1, 0.03, 0.01, 1e-3, *(10.0**-k for k in range(6, 33, 4))],
+    ),
+    (
+        "cm.ConstraintExplorer(load('faithful'), 2)",
+        "ratio",
+        [10 ** (k / 10) for k in range(8, -1, -1)],
+    ),
 ]
 GALLERY = {
     "maxima": "cm.MaximaExplorer(load('virginica'), 2, starts=3000, ratio=100)",

@@ -73,7 +73,11 @@ def run(
     if record:
         record(Runs.of(state, 0))
     climbing = np.arange(len(batch))
-    watch, reach, path = Watch.starting_at(state.objective), np.full(len(batch), FIRST_REACH), [state.moments]
+    watch, reach, path = (
+        Watch.starting_at(state.objective),
+        np.full(len(batch), FIRST_REACH),
+        [state.moments],
+    )
 
     for step in range(1, stopping.max_iter + 1):
         before = state.objective

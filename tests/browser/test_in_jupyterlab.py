@@ -16,7 +16,9 @@ ELLIPSES = "g.curve path.line[d$='Z']"
 def showing(lab, call):
     with lab.run([SET_UP, f"e = {call}\ne"]) as notebook:
         view = notebook.output()
-        expect(view.get_by_text("Upload a file" if "explore(" in call else "Show code").first).to_be_visible()
+        expect(
+            view.get_by_text("Upload a file" if "explore(" in call else "Show code").first
+        ).to_be_visible()
         if "explore()" not in call:
             expect(view.locator(".bqplot.figure path.dot").first).to_be_attached()
         notebook.page.wait_for_timeout(500)
@@ -46,7 +48,9 @@ def handle(view, number, index=0):
 
 
 def slide(notebook, view, label, pixels):
-    notebook.drag(view.locator(".widget-slider", has_text=label).first.locator(".noUi-handle").first, pixels)
+    notebook.drag(
+        view.locator(".widget-slider", has_text=label).first.locator(".noUi-handle").first, pixels
+    )
 
 
 def play(view):
@@ -195,7 +199,14 @@ def upload(notebook, view, path):
 def test_a_windows_file_is_uploaded_after_one_that_was_too_large(lab, tmp_path):
     names = ["<img src=x onerror=alert(1)>", "Länge $x$"]
     frame = cm.datasets.load("faithful").frame.set_axis(names, axis=1)
-    frame.to_csv(tmp_path / "mine.csv", sep=";", decimal=",", encoding="cp1252", index=False, lineterminator="\r\n")
+    frame.to_csv(
+        tmp_path / "mine.csv",
+        sep=";",
+        decimal=",",
+        encoding="cp1252",
+        index=False,
+        lineterminator="\r\n",
+    )
     (tmp_path / "large.csv").write_bytes(b"1.5\n" * 3_000_000)
     with showing(lab, "cm.explore()") as (notebook, view):
         expect(view).to_contain_text("up to 10 MB")

@@ -70,7 +70,9 @@ def test_every_button_works_and_closing_frees_everything(name):
         button.click()
         explorer.wait()
     parts = [
-        weakref.ref(w) for key, w in _instances.items() if key not in before and w not in (explorer, explorer.layout)
+        weakref.ref(w)
+        for key, w in _instances.items()
+        if key not in before and w not in (explorer, explorer.layout)
     ]
     del button
     explorer.close()
