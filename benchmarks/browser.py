@@ -18,12 +18,14 @@ for panel in e._panels():
     scales = {side: bq.LinearScale(min=s.min, max=s.max) for side, s in panel.scales.items()}
     pairs = [(m, type(m)(scales=scales)) for m in panel.figure.marks if m.visible]
     axes = [bq.Axis(scale=scales['x']), bq.Axis(scale=scales['y'], orientation='vertical')]
-    figure = bq.Figure(marks=[b for _, b in pairs], axes=axes, layout={'width': '400px', 'height': '390px'},
+    figure = bq.Figure(marks=[b for _, b in pairs], axes=axes,
+                       layout={'width': '400px', 'height': '390px'},
                        animation_duration=panel.figure.animation_duration)
     panels.append((figure, pairs))
 names = ['x', 'y', 'colors', 'text', 'close_path', 'fill', 'default_size']
 for e.ratio in np.logspace(0, 2, 21):
-    frames.append([(b, {n: getattr(m, n) for n in names if m.has_trait(n)}) for _, p in panels for m, b in p])
+    frames.append([(b, {n: getattr(m, n) for n in names if m.has_trait(n)})
+                   for _, p in panels for m, b in p])
 def draw(change):
     for mark, values in frames[slider.value]:
         with mark.hold_sync():
@@ -39,7 +41,8 @@ LATENCY = """async (view, [value, watched]) => {
     const start = performance.now();
     const changed = new Promise(done => {
         const observer = new MutationObserver(() => { observer.disconnect(); done() });
-        view.querySelectorAll(watched).forEach(path => observer.observe(path, {attributeFilter: ['d']}));
+        for (const path of view.querySelectorAll(watched))
+            observer.observe(path, {attributeFilter: ['d']});
     });
     const slider = view.querySelector('.noUi-target').noUiSlider;
     slider.set(value);

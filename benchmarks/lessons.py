@@ -1,7 +1,6 @@
-"""What each lesson costs on one core, and what running an explorer's cell again costs."""
+"""What each lesson costs on one core."""
 
 import os
-import re
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,13 +8,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from .timing import Row, verdict
-
-
-def peak_megabytes(pid: int) -> float:
-    """The most memory that a process has held. Linux only."""
-    peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
-    return int(peak[1]) * 1024 / 1e6
+from .timing import PEAK_MB, Row, verdict
 
 
 def lessons() -> Iterator[Row]:
@@ -24,8 +17,7 @@ def lessons() -> Iterator[Row]:
     try:
         for path in sorted(Path("notebooks").glob("*.ipynb")):
             notebook = nbformat.read(path, 4)
-            status = "import os; from benchmarks.lessons import peak_megabytes; peak_megabytes(os.getpid())"
-            notebook.cells.append(nbformat.v4.new_code_cell(status))
+            notebook.cells.append(nbformat.v4.new_code_cell(PEAK_MB))
             start = time.perf_counter()
             NotebookClient(notebook, store_widget_state=False).execute()
             taken = time.perf_counter() - start

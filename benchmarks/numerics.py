@@ -15,7 +15,7 @@ import cmix_widgets as cm
 from cmix_widgets.core import step
 from cmix_widgets.studies.pruning import scikit_learn_bic_order
 
-from .timing import Row, mclust, seconds, verdict
+from .timing import PEAK_MB, Row, mclust, seconds, verdict
 
 STEPS = 50
 load = cm.datasets.load
@@ -43,13 +43,14 @@ def one_step() -> Iterator[Row]:
         peer = GaussianMixture(count, tol=0, max_iter=STEPS, n_init=starts, init_params="random")
         theirs = seconds(partial(peer.fit, rows), 1) / (starts * STEPS)
         r = mclust("steps", rows, count, starts, STEPS)
+        met = theirs > target * ours and (not r or r[0] > 3 * ours)
         yield {
             "Data": name,
             "Starts": str(starts),
             "Ours, µs": f"{1e6 * ours:,.1f}",
             "Times faster than scikit-learn": f"{theirs / ours:.1f}",
             "Than mclust": f"{r[0] / ours:.1f}" if r else "not installed",
-            "Target": f"{target} and 3: {verdict(theirs > target * ours and (not r or r[0] > 3 * ours))}",
+            "Target": f"{target} and 3: {verdict(met)}",
         }
 
 
@@ -78,9 +79,9 @@ def scaling() -> Iterator[Row]:
             "Target": f"{most}: {verdict(ratio <= most)}",
         }
     code = (
-        "import cmix_widgets as cm, os; from benchmarks.lessons import peak_megabytes;"
+        "import cmix_widgets as cm;"
         "found = cm.local_maxima(cm.datasets.load('virginica'), 2, starts=50_000);"
-        "found.table; print(len(found), peak_megabytes(os.getpid()))"
+        f"found.table; print(len(found), {PEAK_MB})"
     )
     found, peak = map(float, subprocess.check_output([sys.executable, "-c", code]).split())
     yield {
@@ -110,9 +111,10 @@ def selection() -> Iterator[Row]:
         data, found = load(name).standardised(), []
         time = seconds(lambda: found.append(cm.select(data, bounds="data").best), 1)  # noqa: B023
         best, r = found[0], mclust("select", data)
+        model = f"{best.structure},{best.n_components}"
         yield {
             "Data": name,
-            "Ours, 20 starts": f"{time:.1f} s, {best.structure},{best.n_components}, BIC {best.bic:.2f}",
+            "Ours, 20 starts": f"{time:.1f} s, {model}, BIC {best.bic:.2f}",
             "mclust, 1 start": f"{r[0]:.1f} s, {r[2]}, BIC {r[1]:.2f}" if r else "not installed",
         }
 

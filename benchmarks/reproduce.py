@@ -109,7 +109,10 @@ def structure_results() -> Iterator[tuple[str, str, str, str]]:
     for name, (paper, reason) in published.items():
         found = cm.select(load(name).standardised(), bounds="data")
         best = found.best
-        ours = f"{best.structure}, G = {best.n_components}; Rand index {found.ari:.3f}; log-likelihood {best.loglik:.3f}; BIC {best.bic:.2f}"
+        ours = (
+            f"{best.structure}, G = {best.n_components}; Rand index {found.ari:.3f}; "
+            f"log-likelihood {best.loglik:.3f}; BIC {best.bic:.2f}"
+        )
         yield f"{name}: best by BIC", paper, ours, reason
 
 

@@ -35,13 +35,12 @@ def machine() -> str:
         f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn", "bqplot")
     )
     name = processor[1] if processor else platform.machine()
-    return f"Measured on {name} ({os.cpu_count()} cores), with Python {platform.python_version()}, {libraries}."
+    python = f"Python {platform.python_version()}"
+    return f"Measured on {name} ({os.cpu_count()} cores), with {python}, {libraries}."
 
 
 if __name__ == "__main__":
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = (
-        "1"  # for R and the kernels
-    )
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # for R and the kernels
     warnings.simplefilter("ignore")  # a fixed number of steps is not meant to converge
     parts = {part.__name__: part for part in PARTS}
     if unknown := set(sys.argv[1:]) - set(parts):

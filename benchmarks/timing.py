@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 
 Row = dict[str, str]
+# An expression for the most memory that its process has held. It imports nothing. Linux only.
+PEAK_MB = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e6"
 
 
 def seconds(work: Callable[[], Any], repeats: int = 3) -> float:

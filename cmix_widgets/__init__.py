@@ -59,8 +59,8 @@ _EXPLORERS = {
 __all__ = [
     "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit", "FitWarning",
     "InvarianceExplorer", "MaximaExplorer", "Mixture", "ProfileExplorer", "PruningExplorer",
-    "SpikeExplorer", "StructureExplorer", "WeightExplorer", "adjusted_rand_index", "cross_table", "datasets",
-    "diagnose", "discrepancy", "explore", "fit", "fit_invariant", "fit_smoothed",
+    "SpikeExplorer", "StructureExplorer", "WeightExplorer", "adjusted_rand_index", "cross_table",
+    "datasets", "diagnose", "discrepancy", "explore", "fit", "fit_invariant", "fit_smoothed",
     "invariant_loglik", "local_maxima", "monitor", "profile", "prune", "read_table", "select",
     "spike", "standard_errors", "studies", "trace", "weight_profile",
 ]  # fmt: skip

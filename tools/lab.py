@@ -58,11 +58,8 @@ class Notebook:
                 raise TimeoutError(f"Never true: {expression}")
             self.page.wait_for_timeout(100)
 
-    def drag(self, handle: Locator, dx: float, dy: float = 0) -> None:
-        handle.scroll_into_view_if_needed()
-        box, mouse = handle.bounding_box(), self.page.mouse
-        assert box is not None
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    def drag(self, x: float, y: float, dx: float, dy: float = 0) -> None:
+        mouse = self.page.mouse
         mouse.move(x, y)
         mouse.down()
         mouse.move(x + dx, y + dy, steps=8)
@@ -130,7 +127,8 @@ def open_lab(folder: Path, *, dark: bool = False) -> Iterator[Lab]:
     environment = os.environ | dict.fromkeys(private, str(home)) | {"JUPYTER_TOKEN": token}
     command = [
         sys.executable, "-m", "cmix_widgets", "lab", str(folder / "work"), "--no-browser",
-        "--allow-root", "--ip=127.0.0.1", "--expose-app-in-browser", "--LabApp.extension_manager=readonly",
+        "--allow-root", "--ip=127.0.0.1", "--expose-app-in-browser",
+        "--LabApp.extension_manager=readonly",
     ]  # fmt: skip
     with ExitStack() as stack:
         log = stack.enter_context((folder / "server.log").open("w"))

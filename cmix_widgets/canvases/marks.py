@@ -1,6 +1,6 @@
 """The three kinds of thing that a panel draws: curves, dots and texts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import bqplot as bq
@@ -179,7 +179,7 @@ class Texts(Mark):
         super().__init__(panel, label)
 
     def show(  # type: ignore[override]
-        self, x: Any, y: Any, texts: Sequence[str] | str, colours: Sequence[str] | None = None
+        self, x: Any, y: Any, texts: Iterable[str] | str, colours: Sequence[str] | None = None
     ) -> None:
         text = np.array([texts] if isinstance(texts, str) else list(texts))
         super().show(x, y, text=text, **({"colors": list(colours)} if colours else {}))

@@ -89,7 +89,7 @@ class MixtureCanvas(Panel):
             self._numbers.hide()
         else:
             x, y = self._tops(scene.weights, means, covariances)
-            self._numbers.show(x[numbered], y[numbered], [str(scene.slots[g]) for g in numbered])
+            self._numbers.show(x[numbered], y[numbered], map(str, np.take(scene.slots, numbered)))
 
     def on_handle_moved(self, moved: Callable[[int, Array], None]) -> None:
         self._handles.on_drag(lambda i, x, y: moved(i, self._drawn(x, y)))

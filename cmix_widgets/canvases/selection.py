@@ -40,7 +40,8 @@ class SelectionCanvas(Panel):
         self._dots.show(table["n_components"], table["bic"], colours(table["structure"].map(slots)))
         wide = table.pivot(index="structure", columns="n_components", values="bic")
         palette = colours(wide.index.map(slots))
-        self._lines.show(*np.broadcast_arrays(wide.columns.to_numpy(), wide.to_numpy()), palette)
+        across, heights = np.broadcast_arrays(wide.columns.to_numpy(), wide.to_numpy())
+        self._lines.show(across, heights, palette)
 
         ends = table.sort_values("n_components").groupby("structure").last()
         heights = self._spread(ends["bic"].to_numpy())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, Mask
 from . import axis
 from .marks import Curves, Dots, Texts
 from .panel import Panel
@@ -51,7 +51,7 @@ class IntegrandCanvas(Panel):
             axis.linear("shift t", -reach, reach), axis.linear("log of the integrand", low, high)
         )
 
-    def draw(self, shifts: Array, heights: Array, in_spike: Array) -> None:
+    def draw(self, shifts: Array, heights: Array, in_spike: Mask) -> None:
         floor = self.y.start - (self.y.end - self.y.start)
         for curve, part in ((self._area, slice(None)), (self._spike, in_spike)):
             x, y = shifts[part], heights[part].clip(min=floor)

@@ -127,7 +127,7 @@ def _best_floor(d: Array, shrunk: Array, weights: Array) -> Array:
 
 
 def _pair_at_ratio(variances: Array, shares: Array, ratio: Array) -> Array:
-    """Two components: one gets m and the other ratio × m (Yao, Algorithm 1), whichever is better."""
+    """Two components get m and ratio × m (Yao, Algorithm 1), in whichever order is better."""
     (a, b), (first, second) = shares.T, variances.T
     if_first_is_wide, if_second_is_wide = (
         a * first / ratio + b * second,

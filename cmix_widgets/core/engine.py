@@ -73,11 +73,8 @@ def run(
     if record:
         record(Runs.of(state, 0))
     climbing = np.arange(len(batch))
-    watch, reach, path = (
-        Watch.starting_at(state.objective),
-        np.full(len(batch), FIRST_REACH),
-        [state.moments],
-    )
+    watch = Watch.starting_at(state.objective)
+    reach, path = np.full(len(batch), FIRST_REACH), [state.moments]  # for `leap`
 
     for step in range(1, stopping.max_iter + 1):
         before = state.objective

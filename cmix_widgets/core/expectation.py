@@ -87,9 +87,8 @@ def _expect_with(
 def _log_densities(form: FastForm | DirectForm, sample: Sample, n_members: int) -> Array:
     densities = np.empty((n_members, sample.n_rows))
     for members, rows in _tiles(n_members, sample.n_rows, form.cells_per_row):
-        densities[members, rows] = normalised(form.log_joint(members, rows), sample.weights[rows])[
-            0
-        ]
+        log_joint = form.log_joint(members, rows)
+        densities[members, rows], _ = normalised(log_joint, sample.weights[rows])
     return densities
 
 

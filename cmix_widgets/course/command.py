@@ -1,4 +1,4 @@
-"""`cmix lab [FOLDER]` copies the lessons to a folder of the student's, and opens JupyterLab there."""
+"""`cmix lab [FOLDER]` copies the lessons to a student's folder, and opens JupyterLab there."""
 
 import argparse
 import os

@@ -91,7 +91,7 @@ class Choice(Exercise):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Reading(Exercise):
-    """A number read off an explorer. The answer is computed, by the call that the explorer makes."""
+    """A number read off an explorer. The answer is computed, by the explorer's own call."""
 
     compute: Callable[[], float]
     within: float = 0.0
@@ -131,7 +131,7 @@ class Reading(Exercise):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Function(Exercise):
-    """A function to write. Each of `mistakes` is a wrong version, whose docstring is its feedback."""
+    """A function to write. `mistakes` are wrong versions, whose docstrings are the feedback."""
 
     reference: Callable[..., Any]
     inputs: Callable[[np.random.Generator], tuple[Any, ...]]

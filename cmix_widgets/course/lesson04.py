@@ -47,13 +47,13 @@ discrepancy = Function(
     reference=_discrepancy,
     inputs=_two_labellings,
     mistakes=[_takes_names_seriously, _count, _agreement],
-    clue="Find the share of rows on which they differ. What would it be with one fit's labels swapped?",
+    clue="Find the share of rows on which they differ. And with one fit's labels swapped?",
     why="With more components, cm.discrepancy tries every matching of the labels.",
 )
 report = Choice(
     answer="b",
     mistakes={
-        "a": "It stays on the bound however far that is moved: the bound is choosing it, not the data.",
+        "a": "It stays on the bound however far that moves: the bound chooses it, not the data.",
         "c": "Equal spheres are very stable, but that is because the bound forces them.",
     },
     clue="Which solution would stay exactly the same if you had picked a somewhat different c?",

@@ -63,7 +63,7 @@ integral = Function(
     reference=_invariant,
     inputs=_small_problem,
     mistakes=[_integral_of_log, _no_spacing, _best_shift, _no_log],
-    clue="For each shift, multiply the mixture's densities at x + shift. Then np.trapezoid(..., t).",
+    clue="For each shift, multiply the mixture's densities at x + shift. Then integrate over t.",
     why="A fixed grid serves for wide components. It steps over thin spikes, so cm adapts its own.",
 )
 guarantee = Choice(

@@ -1,5 +1,8 @@
 """Write a table with its labels as CSV that is safe to open in a spreadsheet."""
 
+from itertools import count
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +25,16 @@ def labelled(frame: pd.DataFrame, used: Mask, labels: Integers, shares: Array) -
     while any(prefix + name in frame.columns for name in added):
         prefix += "fit_"
     return frame.assign(**{prefix + name: values for name, values in added.items()})
+
+
+def save_new(frame: pd.DataFrame, path: str | PathLike[str] | None) -> Path:
+    """Write to a file that does not exist yet; by default labelled.csv, labelled-2.csv, ..."""
+    content = csv_bytes(frame)
+    names = (Path("labelled.csv" if n == 1 else f"labelled-{n}.csv") for n in count(1))
+    path = next(name for name in names if not name.exists()) if path is None else Path(path)
+    with path.open("xb") as file:
+        file.write(content)
+    return path
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

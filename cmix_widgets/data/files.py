@@ -89,7 +89,7 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise DataError(
-                f"Byte {error.start:,} of the file is not valid {encoding}. Pass the right encoding=."
+                f"Byte {error.start:,} of the file is not {encoding}. Pass the right encoding=."
             ) from None
         mended = content.decode("utf-8", errors="replace")
         # Bytes of a code page hardly ever form valid UTF-8, so mostly valid means a stray byte.

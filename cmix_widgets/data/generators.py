@@ -54,7 +54,7 @@ _TWO_EQUAL = Mixture([0.5, 0.5], [[0, 0, 0], [6, -6, 0]], [[[2, 1, 0], [1, 2, 0]
 _OURS = "with parameters chosen here, since the paper gives none."
 _EXAMPLES = {
     "two_groups": _Example(
-        Mixture([0.5, 0.5], [[0, 0], [3, 5]], [np.eye(2), [[4, -2], [-2, 4]]]),
+        Mixture([0.5, 0.5], [[0, 0], [3, 5]], [[[1, 0], [0, 1]], [[4, -2], [-2, 4]]]),
         100, "García-Escudero, Gordaliza, Matrán and Mayo-Iscar, equation 7.",
     ),
     "yao_1": _Example(Mixture([0.3, 0.7], [0, 1], [0.25, 1]), 100, "Yao, Example 1."),
@@ -75,14 +75,16 @@ _EXAMPLES = {
     "huang_1": _Example(
         Mixture(
             np.full(3, 1 / 3), [[-1, 1], [1, 1], [0, -np.sqrt(2)]],
-            [[[0.65, _TILT], [_TILT, 1.55]], [[0.65, -_TILT], [-_TILT, 1.55]], [[2, 0], [0, 0.2]]],
+            np.array([
+                [[0.65, _TILT], [_TILT, 1.55]], [[0.65, -_TILT], [-_TILT, 1.55]], np.diag([2, 0.2]),
+            ]),
         ),
         600, "Huang, Peng and Zhang, Example 1.",
     ),
     "huang_2": _Example(
         Mixture(
             [0.3, 0.3, 0.3, 0.1], [[-2, -2], [-2, -2], [2, 0], [1, -4]],
-            [np.diag([0.1, 0.2]), [[2, 2], [2, 7]], np.diag([0.5, 4]), np.diag([0.125, 0.125])],
+            np.array([np.diag([0.1, 0.2]), [[2, 2], [2, 7]], np.diag([0.5, 4]), np.eye(2) / 8]),
         ),
         1000, "Huang, Peng and Zhang, Example 2.",
     ),

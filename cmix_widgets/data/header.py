@@ -72,7 +72,7 @@ def _kinds(top: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _first_row(top: np.ndarray) -> int:
     """The first row that can be data: the one after any title in a single cell."""
-    numbers, words = _kinds(top)
+    numbers, _ = _kinds(top)
     alone = (top != "").sum(axis=1) == 1
     title = alone & ~numbers.any(axis=1) & ~np.array([all(map(is_missing, row)) for row in top])
     return int(np.argmin(title)) if top.shape[1] > 1 else 0

@@ -48,8 +48,9 @@ def read_table(
     missing, text = ([v] if isinstance(v, str) else list(map(str, v)) for v in (missing, text))
     notes: list[str] = []
     content = content_of(source)
+    comment: list[str] = []
     if typed := is_spreadsheet(content):
-        cells, sep, comment = spreadsheet_cells(content, sheet, notes).iloc[skip_lines:], None, []
+        cells, sep = spreadsheet_cells(content, sheet, notes).iloc[skip_lines:], None
     else:
         cells, sep, comment = text_cells(
             decoded(content, encoding, notes), sep, decimal, skip_lines, notes

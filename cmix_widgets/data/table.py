@@ -52,7 +52,7 @@ class Table:
             return values, weights
         groups = pd.DataFrame(values + 0.0).groupby(list(range(self.n_dims)), sort=False).ngroup()
         first = np.unique(groups, return_index=True)[1]
-        return values[first], np.bincount(groups, weights)
+        return values[first], np.bincount(groups, weights).astype(float)
 
     @cached_property
     def centre(self) -> Array:
@@ -95,8 +95,9 @@ def as_table(data: Any, sample_weight: Any = None) -> Table:
             f"Not numbers: column {listed(map(repr, text))}. Leave such columns out, for example "
             "with data.select_dtypes('number'), or convert them."
         )
-    values = read_only(frame.astype(object if (frame.dtypes == object).any() else float)
-                       .to_numpy(dtype=float, na_value=np.nan))  # fmt: skip
+    boxed = any(map(pd.api.types.is_object_dtype, frame.dtypes))  # may hold None or pd.NA
+    frame = frame.astype(object if boxed else float)
+    values = read_only(frame.to_numpy(dtype=float, na_value=np.nan))
     _check_values(values, columns, frame.index)
     return Table(values, columns, frame.index, _checked_weights(sample_weight, len(values)))
 
@@ -155,7 +156,7 @@ def _frame_from_array(data: Any) -> pd.DataFrame:
     if isinstance(data, list | tuple | range):
         check_shape(len(data), 1)
     try:
-        array = data.astype(float).filled(np.nan) if np.ma.isMA(data) else np.asarray(data)
+        array = np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else np.asarray(data)
     except ValueError:
         raise DataError("The rows differ in length. Give every row the same columns.") from None
     if array.ndim not in (1, 2):

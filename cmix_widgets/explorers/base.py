@@ -13,7 +13,6 @@ from typing import Any, Self
 import ipywidgets as w
 from traitlets import Bool, Unicode, validate
 
-from ..canvases.axis import shortened
 from ..canvases.panel import Panel
 from ..canvases.still import small_png, still
 from ..core.interrupt import Cancelled, checkpoint
@@ -31,6 +30,7 @@ from .worker import Worker
 State = SimpleNamespace  # the input traits' values at the time of a request
 Layout = tuple[Sequence[w.Widget], Sequence[w.Widget]]  # the main controls, and the rare ones
 FIGURE_TYPES = (".png", ".svg", ".pdf")
+MODULES = (("np", "numpy"), ("pd", "pandas"), ("cm", "cmix_widgets"))
 
 
 class Explorer(w.VBox):
@@ -40,6 +40,7 @@ class Explorer(w.VBox):
     With `wait=False` the constructor returns at once, and the first picture follows.
     """
 
+    children: Sequence[w.Widget]
     sentence = Unicode(read_only=True, help="What is happening now, in words")
     error = Unicode(read_only=True, help="Why the latest request failed, or empty")
     busy = Bool(read_only=True, help="Whether work is under way")
@@ -53,6 +54,7 @@ class Explorer(w.VBox):
         self._failure: BaseException | None = None
         self._memo: dict[str, tuple[Call, Any]] = {}
         self._adjusting, self._closed = False, False
+        self._streaming = False  # the panels show a partial result, which a redraw would not match
         super().__init__(_dom_classes=["cmix"])
         try:
             self._open(data, state)
@@ -128,7 +130,7 @@ class Explorer(w.VBox):
                 part.close()
             self.unobserve_all()
             self.children, self._all_panels, self._memo = (), [], {}
-            self._forget_widgets()
+            cleanup.forget_parts(self, keep=[self._worker, self._drags, self._data, self._outcome])
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}: {self.error or self.sentence}"
@@ -193,14 +195,11 @@ class Explorer(w.VBox):
         with self._lock:
             if self._adjusting:
                 return
+            previewing = self.busy and self._streaming
             if role == "input":
                 self._request()
-            elif self._outcome is not None and not (
-                self.busy and role == "view" and self._streaming
-            ):
+            elif self._outcome is not None and not (role == "view" and previewing):
                 self._guarded(partial(self._redraw, reframe=role == "frame"))
-
-    _streaming = False  # whether the panels show a partial result, which a redraw would not match
 
     def _request(self) -> None:
         with self._lock:
@@ -296,16 +295,8 @@ class Explorer(w.VBox):
             return "# There is no result yet."
         given = "# `data` is the table that this explorer was given."
         body = "\n".join([f"data = {self._source}" if self._source else given, *self._code()])
-        return "import numpy as np\n" * ("np." in body) + f"import cmix_widgets as cm\n\n{body}\n"
-
-    def _forget_widgets(self) -> None:
-        # A notebook's Out[] keeps closed explorers for ever, so let go of their parts.
-        for name, value in list(vars(self).items()):
-            if type(value).__module__.startswith(
-                ("ipywidgets", "cmix_widgets.canvases", __package__)
-            ):
-                if not isinstance(value, Worker | Named) and value is not self._outcome:
-                    delattr(self, name)
+        imports = [f"import {name} as {short}\n" for short, name in MODULES if f"{short}." in body]
+        return f"{''.join(imports)}\n{body}\n"
 
     # Parts for subclasses
 
@@ -316,20 +307,10 @@ class Explorer(w.VBox):
 
     def _unit_controls(self) -> Layout:
         """The checkbox for `scale`, and the choice of drawn columns, where they apply."""
-        columns, controls = self.table.columns, self._controls
-        if len(columns) == 1:
+        if self.table.n_dims == 1:
             return [], []
-        choices = [(shortened(name), j) for j, name in enumerate(columns)]
-        choices += [
-            (f"principal component {name[-1]}", name) for name in COMPONENTS[: len(columns)]
-        ]  # type: ignore[misc]
-        across = controls.dropdown(
-            "axes", "across", choices, shown=lambda axes: axes[0], meant=lambda a: (a, self.axes[1])
-        )
-        up = controls.dropdown(
-            "axes", "up", choices, shown=lambda axes: axes[1], meant=lambda a: (self.axes[0], a)
-        )
-        return [controls.checkbox("scale", "standardise")], [across, up]
+        scale = self._controls.checkbox("scale", "standardise")
+        return [scale], self._controls.axes(self.table.columns)
 
     # What a subclass fills in
 

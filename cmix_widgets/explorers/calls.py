@@ -26,7 +26,7 @@ class Call:
         self.function, self._arguments, self._options = function, arguments, options
 
     def run(self, **extras: Any) -> Any:
-        """`extras`, such as progress, must not change the result. Those that do not apply are dropped."""
+        """`extras`, such as progress, must not change the result. Unknown ones are dropped."""
         accepted = inspect.signature(self.function).parameters
         extras = {name: value for name, value in extras.items() if name in accepted}
         options = {name: _value(value) for name, value in self._options.items()}

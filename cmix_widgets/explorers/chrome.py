@@ -6,6 +6,9 @@ from html import escape
 
 import ipywidgets as w
 
+from ..canvases.axis import number
+from ..core.batch import THINNEST_SHAPE
+from ..methods.result import Step
 from .controls import Controls, row, show_if
 
 PROGRESS_INTERVAL = 0.1  # seconds; the server drops messages that come too fast
@@ -43,6 +46,13 @@ def in_words(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Use fewer rows, columns or components."
     return f"Something went wrong ({type(error).__name__}: {error})."
+
+
+def wanted_in_words(step: Step) -> str:
+    """What a step would have done without its bound."""
+    if step.wanted_ratio > 1 / THINNEST_SHAPE:  # beyond this the figure is rounding error
+        return "this step would collapse a component"
+    return f"this step would have ratio {number(step.wanted_ratio)}"
 
 
 class Footer:

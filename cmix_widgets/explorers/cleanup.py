@@ -1,11 +1,12 @@
 """Free widgets. ipywidgets keeps every widget alive until it is closed, parts and all."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from IPython.core.getipython import get_ipython
 from ipywidgets import Widget
 
+_PART_MODULES = ("ipywidgets", "cmix_widgets.canvases", "cmix_widgets.explorers")
 # For each notebook cell: the execution that last made explorers there, and those explorers.
 _by_cell: dict[str, tuple[str, list[Any]]] = {}
 
@@ -22,6 +23,14 @@ def parts_of(roots: Iterable[Any]) -> list[Widget]:
         elif isinstance(item, list | tuple | dict):
             waiting += item.values() if isinstance(item, dict) else item
     return list(found.values())
+
+
+def forget_parts(owner: Any, keep: Sequence[Any]) -> None:
+    """Drop a closed explorer's widgets and panels: a notebook's Out[] holds it for ever."""
+    for name, value in list(vars(owner).items()):
+        drawn = type(value).__module__.startswith(_PART_MODULES)
+        if drawn and not any(value is kept for kept in keep):
+            delattr(owner, name)
 
 
 def note_made(explorer: Any) -> None:

@@ -15,6 +15,7 @@ from ..methods.result import Fit
 from . import settings
 from .base import Explorer, Layout, State
 from .calls import Call, log_grid
+from .chrome import wanted_in_words
 from .controls import Player
 from .picture import Picture
 from .settings import Setting
@@ -116,8 +117,8 @@ class ConstraintExplorer(Explorer):
         height = f"The log-likelihood is {fit.loglik:.2f}.{trimmed}"
         if fit.enforced:
             return (
-                f"The bound c = {number(self.ratio)} is binding: unconstrained, this step would "
-                f"have ratio {number(fit.wanted_ratio)}. {height}"
+                f"The bound c = {number(self.ratio)} is binding: unconstrained, "
+                f"{wanted_in_words(fit)}. {height}"
             )
         return (
             f"The bound c = {number(self.ratio)} is not binding: the fit's own ratio is "

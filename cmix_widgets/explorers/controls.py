@@ -9,7 +9,8 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ..canvases.axis import number
+from ..canvases.axis import number, shortened
+from ..data.projection import COMPONENTS
 
 Convert = Callable[[Any], Any]
 
@@ -23,7 +24,7 @@ def show_if(widget: w.Widget, shown: bool) -> None:
     widget.layout.display = None if shown else "none"
 
 
-def _look(label: str, width: int | None) -> dict[str, Any]:
+def labelled(label: str, width: int | None) -> dict[str, Any]:
     layout = {"width": f"{width}px" if width else "auto", "margin": "2px 12px 2px 0"}
     return {"description": label, "style": {"description_width": "initial"}, "layout": layout}
 
@@ -77,12 +78,12 @@ class Controls:
         live: bool = True, width: int = 320, shown: Convert | None = None,
     ) -> Any:  # fmt: skip
         slider = w.FloatLogSlider(
-            step=step, continuous_update=live, readout=False, **_look("", width)
+            step=step, continuous_update=live, readout=False, **labelled("", width)
         )
         slider.style.description_width = f"{8 * len(label) + 90}px"
         self.set_log_range(slider, low, high)
 
-        def labelled(value: float | None) -> float | None:
+        def described(value: float | None) -> float | None:
             # The slider's own readout would show the nearest step, not the value.
             if (value := shown(value) if shown else value) is not None:
                 slider.description = f"{label} = {number(value)}"
@@ -94,7 +95,7 @@ class Controls:
             at_step = abs(math.remainder(math.log10(new) - slider.min, step)) < 1e-9
             return old if old and at_step and abs(math.log10(new / old)) <= 0.501 * step else new
 
-        return self.bind(slider, name, labelled, unrounded)
+        return self.bind(slider, name, described, unrounded)
 
     def set_log_range(self, slider: w.FloatLogSlider, low: float, high: float) -> None:
         with self.muted(), slider.hold_sync():
@@ -102,27 +103,39 @@ class Controls:
             slider.max, slider.min = math.log10(high), math.log10(low)
 
     def share_slider(self, name: str, label: str, most: float) -> Any:
-        look = _look(label, 230) | {"continuous_update": False, "readout_format": ".0%"}
+        look = labelled(label, 230) | {"continuous_update": False, "readout_format": ".0%"}
         return self.bind(w.FloatSlider(max=most, step=0.01, **look), name)
 
     def whole(self, name: str, label: str, least: int, most: int, **conversions: Convert) -> Any:
         width = 8 * len(label) + 50 + 9 * len(str(most))
-        box = w.BoundedIntText(least, min=least, max=most, **_look(label, width))
+        box = w.BoundedIntText(least, min=least, max=most, **labelled(label, width))
         return self.bind(box, name, **conversions)
 
     def checkbox(self, name: str, label: str, **conversions: Convert) -> Any:
-        return self.bind(w.Checkbox(indent=False, **_look(label, None)), name, **conversions)
+        return self.bind(w.Checkbox(indent=False, **labelled(label, None)), name, **conversions)
 
     def dropdown(
         self, name: str, label: str, choices: Sequence[Any], **conversions: Convert
     ) -> Any:
-        dropdown = w.Dropdown(options=choices, **_look(label, None))
+        dropdown = w.Dropdown(options=choices, **labelled(label, None))
         dropdown.layout.max_width = "300px"
         return self.bind(dropdown, name, **conversions)
 
+    def axes(self, columns: Sequence[str]) -> list[Any]:
+        """Two dropdowns, for what is drawn across and what is drawn up."""
+        choices: list[tuple[str, int | str]] = [(shortened(c), j) for j, c in enumerate(columns)]
+        choices += [(f"principal component {pc[-1]}", pc) for pc in COMPONENTS[: len(columns)]]
+        owner = self._owner
+        across = {"shown": lambda axes: axes[0], "meant": lambda axis: (axis, owner.axes[1])}
+        up = {"shown": lambda axes: axes[1], "meant": lambda axis: (owner.axes[0], axis)}
+        return [
+            self.dropdown("axes", "across", choices, **across),
+            self.dropdown("axes", "up", choices, **up),
+        ]
+
     def views(self, labels: dict[str, str]) -> Any:
         choices = [(label, view) for view, label in labels.items()]
-        look = _look("", None) | {"style": {"button_width": "auto"}}
+        look = labelled("", None) | {"style": {"button_width": "auto"}}
         return self.bind(w.ToggleButtons(options=choices, **look), "view")
 
     def button(self, label: str, action: Callable[[], Any], **more: Any) -> Any:
@@ -156,7 +169,7 @@ class Stepper(Player):
     def __init__(self, controls: Controls, name: str, interval: int) -> None:
         super().__init__(controls, name, interval)
         slider = w.IntSlider(
-            max=0, readout=False, tooltip="Scrub through the run", **_look("", 170)
+            max=0, readout=False, tooltip="Scrub through the run", **labelled("", 170)
         )
         self._slider = controls.bind(slider, name)
         back, forward = (
@@ -168,7 +181,7 @@ class Stepper(Player):
     def set_length(
         self, length: int, in_full: int = 40, also: Sequence[int] = (), at_end: bool = False
     ) -> None:
-        """Play shows the first `in_full` steps and those in `also`, and strides through the rest."""
+        """Play shows the first `in_full` steps and those in `also`, and strides past the rest."""
         later = np.geomspace(min(in_full, length), length, 25).round().astype(int) - 1
         self.set_stops(np.unique(np.r_[np.arange(min(in_full, length)), later, also].astype(int)))
         with self._controls.muted():

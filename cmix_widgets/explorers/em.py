@@ -16,6 +16,7 @@ from ..methods.trace import Trace, trace
 from . import settings
 from .base import Explorer, Layout, State
 from .calls import Call, Named, literal
+from .chrome import wanted_in_words
 from .controls import Stepper
 from .picture import Picture
 from .settings import Setting
@@ -153,12 +154,11 @@ class EMExplorer(Explorer):
             )
         if k == 0:
             return f"The start: a guess, with {height}. No point has been assigned yet."
-        binding = (
-            f" The ratio bound is binding: unconstrained, it would be {number(now.wanted_ratio)}."
-        )
+        gain = number(now.loglik - steps[k - 1].loglik)
+        binding = f" The bound is binding: unconstrained, {wanted_in_words(now)}."
         return (
             f"M-step {k}: the tints hold still, and each component moves to fit its points. That "
-            f"gains {number(now.loglik - steps[k - 1].loglik)}, to {height}.{binding * now.enforced}"
+            f"gains {gain}, to {height}.{binding * now.enforced}"
         )
 
     def _result(self) -> Trace:

@@ -65,7 +65,7 @@ class Picture:
         )
 
     def slots_like(self, reference: Mixture, slots: Sequence[int], mixture: Mixture) -> list[int]:
-        """Colours for `mixture`, such that each component keeps that of its match in `reference`."""
+        """Colours for `mixture`: each component keeps that of its match in `reference`."""
         order = matching_order(self._sample, reference, mixture)
         spare = (slot for slot in range(len(order) + len(slots)) if slot not in slots)
         matched = dict(zip(order.tolist(), slots, strict=False))

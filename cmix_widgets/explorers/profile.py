@@ -95,7 +95,8 @@ class ProfileExplorer(Explorer):
         )
         return (
             f"At k = {number(self.k)} the best fit has log-likelihood {fit.loglik:.2f}. The cut "
-            f"k ≥ {number(self.cut)} chooses k = {number(k_of(chosen))} ({chosen.loglik:.2f}): {where}."
+            f"k ≥ {number(self.cut)} chooses k = {number(k_of(chosen))} ({chosen.loglik:.2f}): "
+            f"{where}."
         )
 
     def _result(self) -> Profile:

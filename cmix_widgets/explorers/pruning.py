@@ -132,8 +132,9 @@ class PruningExplorer(Explorer):
                 f"{pruning.penalty} penalty ({at}) cut them to {pruning.fit.n_components}."
             )
         gone = int((self._removed == step).sum())
+        lately = f", {gone} just removed" if gone else ""
         return (
-            f"Step {step}: {len(living)} components are left{f', {gone} just removed' * bool(gone)}. "
+            f"Step {step}: {len(living)} components are left{lately}. "
             f"The penalised log-likelihood is {pruning.trace.objectives[step]:.1f}."
         )
 

@@ -21,8 +21,8 @@ UPLOAD_MB = 10  # Jupyter's own limit on one message, unless the server was set 
 INVITATION = "Choose a bundled set, or upload a CSV, text or .xlsx file."
 LIMIT = f"Uploads may be up to {UPLOAD_MB} MB."
 TOO_LARGE = (
-    f"If an upload did nothing, the file was over {UPLOAD_MB} MB. Put it beside the notebook, and use "
-    "cm.explore(cm.read_table('its name')). The upload button works again."
+    f"If an upload did nothing, the file was over {UPLOAD_MB} MB. Put it beside the notebook, "
+    "and use cm.explore(cm.read_table('its name')). The upload button works again."
 )
 # The options of read_table that settle a doubtful file.
 CHOICES: dict[str, list[tuple[str, Any]]] = {
@@ -43,7 +43,7 @@ class Source:
         look = {"layout": {"width": "auto"}, "style": {"description_width": "initial"}}
         names = [("choose…", None), *((name, name) for name in datasets.names())]
         self._bundled = w.Dropdown(options=names, description="bundled set", **look)
-        self._bundled.observe(lambda change: change["new"] and self._pick(change["new"]), "value")
+        self._bundled.observe(lambda change: self._pick(change["new"]), "value")
         self._slot, self._message = w.Box(), w.HTML(paragraph(INVITATION))
         stuck = w.Button(description="Upload stuck?", layout={"width": "auto"})
         stuck.on_click(lambda _: self._recover())
@@ -79,10 +79,11 @@ class Source:
         """Take the invitation, or any message, away."""
         self._tell("", "")
 
-    def _pick(self, name: str) -> None:
-        self.worker.cancel()
-        self.clear()
-        self._loaded(datasets.load(name))
+    def _pick(self, name: str | None) -> None:
+        if name:
+            self.worker.cancel()
+            self.clear()
+            self._loaded(datasets.load(name))
 
     def _new_button(self) -> None:
         """A button that has sent too large a file stays dead, so each upload gets a new one."""

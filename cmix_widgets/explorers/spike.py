@@ -44,7 +44,7 @@ class SpikeExplorer(ShrinkingExplorer):
     def _compute(self, state: State) -> _Curve:
         row = self._checked_row(state)
         sensible = self._run(Call(fit, self._data, 2)).loglik
-        # Each power of ten adds log 10 for every row on the spike. Go on well past the sensible fit.
+        # Each power of ten adds log 10 for every row on the spike. Go well past the sensible fit.
         tied = int((self.table.values == self.table.values[row]).sum())
         behind = sensible - spike(self.table, row, 1e-3 * self._spread).loglik
         decades = min(max(1.6 * (3 + behind / (tied * math.log(10))), 8), 140)

@@ -23,7 +23,7 @@ from ..methods.trace import Trace, trace
 from . import settings
 from .base import Explorer, Layout, State
 from .calls import Call, Named
-from .controls import Stepper, row, show_if
+from .controls import Stepper, labelled, row, show_if
 from .picture import Picture
 from .race import Race
 from .settings import Setting
@@ -84,9 +84,8 @@ class StructureExplorer(Explorer):
         self._chart.on_select(lambda *combination: setattr(self, "selected", combination))
         self._levels = np.array([0, np.inf])
         self._range = w.SelectionRangeSlider(
-            options=[("0", 0), ("∞", 1)], description="bounds [a, b]", continuous_update=False,
-            style={"description_width": "initial"}, layout={"width": "420px", "margin": "2px 16px 2px 0"},
-        )  # fmt: skip
+            options=[("0", 0), ("∞", 1)], continuous_update=False, **labelled("bounds [a, b]", 420)
+        )
         controls.bind(self._range, "bounds", self._handles, self._from_handles)
         reset = controls.button("From the data", lambda: setattr(self, "bounds", "data"))
         self._stepper = Stepper(controls, "step", interval=250)

@@ -2,24 +2,22 @@
 
 import threading
 from base64 import b64encode
-from collections.abc import Callable
-from dataclasses import replace
-from itertools import count
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
 import ipywidgets as w
-import numpy as np
 import pandas as pd
 from traitlets import Unicode
 
 from ..canvases.axis import shortened
 from ..core.errors import DataError
+from ..data.columns import Columns
 from ..data.dataset import Dataset
-from ..data.export import csv_bytes, labelled
+from ..data.export import labelled, save_new
 from ..data.reader import read_table
-from ..data.table import as_frame, as_table, holds_numbers, listed, unique_names
+from ..data.table import as_frame, as_table, listed
 from . import cleanup, settings
 from .base import Explorer
 from .chrome import in_words, paragraph, style_sheet
@@ -51,6 +49,7 @@ MOST_LINKED_BYTES = 5_000_000  # a larger export is saved, but not offered as a 
 class Workbench(w.VBox):
     """What `explore` returns. `.explorer` is the open tab's explorer, and `.result` its result."""
 
+    children: Sequence[w.Widget]
     columns = settings.Setting((), lambda name, value: tuple(map(str, value)), "input")
     n_components = settings.components()
     scale = settings.flag(False, "input")
@@ -66,9 +65,10 @@ class Workbench(w.VBox):
         elif data is not None and not isinstance(data, Dataset):
             data = Dataset("The data", as_frame(data), None, "")
         self._lock, self._explorers = threading.RLock(), dict[str, Explorer]()
-        self._full: Dataset | None = None
+        self._full: Columns | None = None
         self._chosen: Dataset | None = None
         self._loading = self._closed = False
+        self._pages = {title: w.Box() for title in TABS}
         super().__init__(_dom_classes=["cmix"])
         self._build()
         try:
@@ -127,12 +127,7 @@ class Workbench(w.VBox):
 
     def export(self, path: str | PathLike[str] | None = None) -> Path:
         """Write `labelled()` as CSV to a new file, by default labelled.csv, labelled-2.csv, ..."""
-        content = csv_bytes(self.labelled())
-        names = (Path(f"labelled{f'-{n}' * (n > 1)}.csv") for n in count(1))
-        path = next(name for name in names if not name.exists()) if path is None else Path(path)
-        with path.open("xb") as file:
-            file.write(content)
-        return path
+        return save_new(self.labelled(), path)
 
     def close(self) -> None:
         if getattr(self, "_closed", True):
@@ -146,7 +141,7 @@ class Workbench(w.VBox):
             part.close()
         self.unobserve_all()
         self.children, self._full, self._chosen, self._pages = (), None, None, {}
-        del self._source, self._controls, self._picker, self._tabs, self._settings
+        cleanup.forget_parts(self, keep=[])
 
     def __repr__(self) -> str:
         return f"Workbench: {self.error or self.sentence}"
@@ -165,7 +160,6 @@ class Workbench(w.VBox):
         )
         controls.bind(self._picker, "columns", shown=lambda names: self._offered(names))
         self._status, self._problem, self._link = w.HTML(), w.HTML(), w.HTML()
-        self._pages = {title: w.Box() for title in TABS}
         self._tabs = w.Tab()
         self._tabs.observe(self._tab_clicked, "selected_index")
         export = controls.button("Export CSV", self._exported, icon="download")
@@ -194,26 +188,17 @@ class Workbench(w.VBox):
         return tuple(name for name in names if name in [value for _, value in self._picker.options])
 
     def _load(self, data: Dataset, **state: Any) -> None:
-        frame = data.frame.set_axis(
-            unique_names([str(name) for name in data.frame.columns]), axis=1
-        )
-        numeric = [
-            name for name in frame if holds_numbers(frame[name]) and frame[name].notna().any()
-        ]
-        if not numeric:
-            raise DataError(
-                f"{data.name} has no column of numbers. Its columns: {listed(map(repr, frame))}."
-            )
+        full = Columns(data)
         if unknown := set(state) - {"columns", "n_components", "scale", "tab"}:
             raise TypeError(
                 f"Unknown option {unknown.pop()!r}. Choose from columns, n_components, scale, tab."
             )
         with self._lock:
-            self._full, self._loading = replace(data, frame=frame), True
+            self._full, self._loading = full, True
             try:
                 with self._controls.muted():
-                    self._picker.options = [(shortened(name), name) for name in numeric]
-                self.columns = [name for name in numeric if not _is_counter(frame[name])] or numeric
+                    self._picker.options = [(shortened(name), name) for name in full.numeric]
+                self.columns = full.proposed
                 self._controls.refresh()
                 for name, value in state.items():
                     setattr(self, name, value)
@@ -238,21 +223,14 @@ class Workbench(w.VBox):
         assert self._full is not None
         self._close_explorers()
         show_if(self._tabs, False)
-        full, names = self._full, list(self.columns)
-        if not names or not set(names) <= set(full.frame.columns):
-            raise DataError(f"Choose one or more columns from {listed(map(repr, full.frame))}.")
-        self._complete = full.frame[names].notna().all(axis=1).to_numpy()
-        frame, left_out = full.frame.loc[self._complete, names], int((~self._complete).sum())
-        table = as_table(frame)
-        untouched = names == list(full.frame.columns) and not left_out
-        code = f"{full.code or 'data'}{'.frame' * ('datasets' in (full.code or '')[:12])}[{names!r}].dropna()"
-        self._chosen = (
-            full if untouched else Dataset(full.name, frame, None, full.source, code=code)
-        )
+        names = list(self.columns)
+        chosen, self._complete = self._full.chosen(names)
+        table, left_out = as_table(chosen), int((~self._complete).sum())
+        self._chosen = chosen
         if propose_scale:
             self._loading, self.scale = True, table.uneven
             self._loading = False
-        sentence = f"{full.name}: {len(frame):,} rows of {listed(names, 5)}."
+        sentence = f"{chosen.name}: {len(chosen):,} rows of {listed(names, 5)}."
         sentence += f" {left_out:,} incomplete row(s) were left out." * bool(left_out)
         sentence += " Their units differ, so standardising is proposed." * table.uneven
         self._say(sentence)
@@ -326,13 +304,8 @@ class Workbench(w.VBox):
 
 
 def explore(data: Any = None, **state: Any) -> Workbench:
-    """Open the workbench on a DataFrame, an array, a bundled set or a path; or with an upload button.
+    """Open the workbench on a DataFrame, an array, a bundled set, a path, or an upload.
 
     `state` may set `columns`, `n_components`, `scale` and `tab`.
     """
     return Workbench(data, **state)
-
-
-def _is_counter(column: pd.Series) -> bool:
-    """Whether a column only numbers the rows."""
-    return len(column) > 5 and bool((np.diff(column.to_numpy(float, na_value=np.nan)) == 1).all())

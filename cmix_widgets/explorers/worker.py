@@ -33,7 +33,7 @@ class Worker:
 
     def wait(self, timeout: float | None = None) -> None:
         thread = self._thread
-        # An observer that asks for the result is called by the job itself, and must not wait for it.
+        # An observer that asks for the result runs within the job, and must not wait for it.
         if thread is not None and thread is not threading.current_thread():
             thread.join(timeout)
             if thread.is_alive():

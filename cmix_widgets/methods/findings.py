@@ -157,8 +157,11 @@ def _tied_columns(table: Table, values: Array, weights: Array) -> list[str]:
 
 
 def _standardised(table: Table, rows: Array) -> Array:
-    varying = table.spread > 0
-    return (rows - table.centre)[:, varying] / table.spread[varying]
+    """In their own spread: a tight cluster far from the others is not thereby flat."""
+    rows = rows[:, table.spread > 0]
+    rows = rows - rows[0]
+    spread = rows.std(axis=0)
+    return rows / np.where(spread > 0, spread, 1)
 
 
 def _flat_directions(rows: Array, weights: Array) -> Array:

@@ -236,7 +236,7 @@ def _ensemble(
     finite = np.flatnonzero(runs.status != DEGENERATE)
     if not finite.size:
         return shape_of(mixture), 0, "degenerate"
-    shapes = [astuple(shape_of(problem.mixture(runs.batch, i))) for i in finite]
+    shapes = [astuple(shape_of(problem.mixture(runs.batch, i))) for i in finite.tolist()]
     status = "max_iter" if runs.status[finite].any() else "converged"
     return Shape(*np.mean(shapes, axis=0)), int(runs.steps.max()), status
 

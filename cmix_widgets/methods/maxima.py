@@ -41,7 +41,9 @@ class Maxima(Report):
         self._runs: Runs | None = None  # for each maximum, the run that reached it soonest
         self._start_numbers: Integers = np.empty(0, dtype=np.intp)
         self._hits: Integers = np.empty(0, dtype=np.intp)
-        self._probes = np.empty((0, min(PROBE_ROWS, problem.sample.n_rows)), dtype=np.float32)
+        self._probes: Array = np.empty(
+            (0, min(PROBE_ROWS, problem.sample.n_rows)), dtype=np.float32
+        )
         self._counts = np.zeros(3, dtype=int)  # runs by status
 
     @property
@@ -72,7 +74,7 @@ class Maxima(Report):
         ratios = self._table["ratio"]
         # Maxima on one bound differ in ratio by rounding alone.
         smaller = ratios < ratios.cummin().shift(fill_value=np.inf) * (1 - 1e-6)
-        return [self._fit(i) for i in np.flatnonzero(smaller)]
+        return [self._fit(i) for i in np.flatnonzero(smaller).tolist()]
 
     def replay(self, index: int) -> Trace:
         """Plain EM from a start that led to the maximum in this row of the table."""
@@ -125,7 +127,7 @@ class Maxima(Report):
         return fit_of(self._problem, self._runs, int(self._order[index]))
 
     @cached_property
-    def _table(self) -> pd.DataFrame:  # type: ignore[override]
+    def _table(self) -> pd.DataFrame:
         assert self._runs is not None
         problem, runs = self._problem, self._runs[self._order]
         eigenvalues = constraint_eigenvalues(problem, runs.batch, runs.batch.eigenvalues)

@@ -99,7 +99,7 @@ class ShortList(Report):
         return [found[i] for i in sorted(found)]
 
     @cached_property
-    def _table(self) -> pd.DataFrame:  # type: ignore[override]
+    def _table(self) -> pd.DataFrame:
         rows = [
             (*span, fit.loglik, fit.ratio, fit.enforced, fit.mixture.weights.min() * fit.kept.sum())
             for span, fit in zip(self._ranges, self._fits, strict=True)

@@ -71,7 +71,7 @@ class Profile(Report):
     def at(self, k: float) -> Fit:
         """The best fit whose smallest standard deviation is exactly k times its largest."""
         k = _checked_k("k", k)
-        for i in np.flatnonzero(self._grid == k):
+        for i in np.flatnonzero(self._grid == k).tolist():
             return self._sweep.fit(k**-2, self._runs, i)
         return self._sweep.best_fit(k**-2, self._starts_near(k))
 

@@ -28,7 +28,7 @@ class ProfileStarts:
         moments = random_starts(sample, self._n_components, self._seed, numbers)
         points, ranks = np.divmod(numbers, starts)
         for point in np.unique(points):
-            spikes = self.spikes(sample, grid[point], (starts + 1) // 2)
+            spikes = self.spikes(sample, float(grid[point]), (starts + 1) // 2)
             places = np.flatnonzero((points == point) & (ranks < len(spikes.counts)))
             moments[places] = spikes[ranks[places]]
         return moments

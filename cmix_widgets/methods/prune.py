@@ -23,7 +23,7 @@ STARTS = {"log": 1, "scad": 8}
 
 
 class Pruning(Report):
-    """A pruned fit. `.table` has strength, n_components, loglik, bic and status for every λ tried."""
+    """A pruned fit. `.table` has strength, n_components, loglik, bic and status for each λ."""
 
     def __init__(self, penalty: str, table: pd.DataFrame, trace: Trace) -> None:
         self._penalty, self._table, self._trace = penalty, table.drop(columns="start"), trace

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.arrays import Array, Integers, Mask, outer, read_only
 from ..core.batch import THINNEST_SHAPE, Batch
@@ -213,5 +214,5 @@ def _step(problem: Problem, batch: Batch, loglik: float) -> Step:
     )
 
 
-def _ratio(eigenvalues: Array) -> float:
+def _ratio(eigenvalues: NDArray[np.floating]) -> float:
     return float(eigenvalues.max() / eigenvalues.min()) if eigenvalues.min() > 0 else np.inf

@@ -130,9 +130,10 @@ def select(
     table = as_table(data, sample_weight)
     if classes is not None:
         cross_table(classes, table.weights > 0)  # refuses a wrong length before the work begins
-    model = {"ratio": ratio, "bounds": bounds, "scale": scale, "trim": trim, "dynamic": dynamic}
-    pose(table, 1, **model)  # type: ignore[arg-type]  # and so does this a wrong option
-    posed = partial(pose, table, **model)
+    posed = partial(
+        pose, table, ratio=ratio, bounds=bounds, scale=scale, trim=trim, dynamic=dynamic
+    )
+    posed(1)  # and so does this a wrong option
 
     outcomes: dict[Key, Outcome] = {}
     keys = [(name, count) for count in counts for name in names]

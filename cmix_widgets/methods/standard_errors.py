@@ -144,7 +144,8 @@ def _asymptotic(table: Table, fit: Fit, method: str) -> Array:
 def _refitted(fit: Fit, seed: int, replicate: int) -> Array | None:
     table, limits = fit.data, fit.limits
     rows, counts = table.distinct
-    drawn = np.random.default_rng([seed, replicate]).multinomial(table.size, counts / table.size)
+    rng = np.random.default_rng([seed, replicate])
+    drawn = rng.multinomial(round(table.size), counts / table.size)
     bounded = limits.lower > 0 or limits.upper < math.inf
     try:
         problem = pose(

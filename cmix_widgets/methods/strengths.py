@@ -74,7 +74,7 @@ class Trials:
         return replace(self.problem, model=replace(self.problem.model, weight_rule=rule))
 
     def _coarse_grid(self) -> Array:
-        """From a λ that removes only components of a row or two, to one that leaves a single one."""
+        """From a λ that removes only components of a row or two, to one that leaves just one."""
         size = self.problem.sample.size
         if self.rule is ScadPenalty:  # it acts on every weight below a few times λ
             weakest = min(max(2 / size, 0.2 / self.problem.n_components), 0.02)

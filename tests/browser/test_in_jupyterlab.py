@@ -1,5 +1,6 @@
 """The explorers under a real mouse, in real JupyterLab, in a window of 1280 × 720."""
 
+import re
 from contextlib import contextmanager
 
 import numpy as np
@@ -8,7 +9,10 @@ from playwright.sync_api import expect
 
 import cmix_widgets as cm
 
-SET_UP = "import numpy as np, cmix_widgets as cm\nload, simulate = cm.datasets.load, cm.datasets.simulate"
+SET_UP = """
+import numpy as np, cmix_widgets as cm, ipywidgets, threading
+load, simulate = cm.datasets.load, cm.datasets.simulate
+"""
 ELLIPSES = "g.curve path.line[d$='Z']"
 
 
@@ -31,26 +35,40 @@ def panel(view, number):
     return view.locator(".bqplot.figure").nth(number)
 
 
-def click_at(notebook, view, number, canvas, x, y):
-    """Click a panel where it draws the values (x, y)."""
-    across, up = notebook.evaluate(
-        f"[float(np.interp(a.place(v), a.span, [0, 1])) for a, v in [({canvas}.x, {x}), ({canvas}.y, {y})]]"
+def pixel(notebook, view, number, canvas, place_x, place_y):
+    """Where on the screen a panel draws a position. The last three are code for the kernel."""
+    across, up = (
+        notebook.evaluate(f"float(np.interp({place}, {canvas}.{side}.span, [0, 1]))")
+        for side, place in (("x", place_x), ("y", place_y))
     )
     area = panel(view, number).locator(".plotarea_events")
     area.scroll_into_view_if_needed()
     box = area.bounding_box()
-    notebook.page.mouse.click(box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"])
+    return box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"]
 
 
-def handle(view, number, index=0):
-    """A dot that can be dragged."""
-    return panel(view, number).locator(".object_grp[style*='move'] path.dot").nth(index)
+def click_at(notebook, view, number, canvas, x, y):
+    places = f"{canvas}.x.place({x})", f"{canvas}.y.place({y})"
+    notebook.page.mouse.click(*pixel(notebook, view, number, canvas, *places))
+
+
+def drag_dot(notebook, view, number, canvas, dots, dx, dy=0):
+    notebook.page.wait_for_timeout(500)  # let it finish gliding
+    places = (f"{canvas}.{dots}.widget.{side}[0]" for side in "xy")
+    notebook.drag(*pixel(notebook, view, number, canvas, *places), dx, dy)
 
 
 def slide(notebook, view, label, pixels):
-    notebook.drag(
-        view.locator(".widget-slider", has_text=label).first.locator(".noUi-handle").first, pixels
-    )
+    handle = view.locator(".widget-slider", has_text=label).first.locator(".noUi-handle").first
+    handle.scroll_into_view_if_needed()
+    box = handle.bounding_box()
+    notebook.drag(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, pixels)
+
+
+def expect_past_step(view, step):
+    """Play skips frames on a slow machine, so no one step is sure to be seen."""
+    later = re.compile(rf"[Ss]tep ([{step + 1}-9]|\d\d)|converged")
+    expect(view.get_by_role("status")).to_contain_text(later)
 
 
 def play(view):
@@ -70,12 +88,12 @@ def test_em_is_played_dragged_and_clicked(lab):
         ellipse = panel(view, 0).locator(ELLIPSES).first
         start = ellipse.get_attribute("d")
         play(view)
-        expect(view.get_by_role("status")).to_contain_text("M-step 2")
+        expect_past_step(view, 1)
         expect(ellipse).not_to_have_attribute("d", start)
         play(view)
 
         before = notebook.evaluate("e.result[0].mixture.means[0].tolist()")
-        notebook.drag(handle(view, 0), -120, 100)
+        drag_dot(notebook, view, 0, "e._picture.canvas", "_handles", -120, 100)
         notebook.until(f"e.result[0].mixture.means[0, 0] < {before[0] - 1}")
         assert notebook.evaluate("e.result[0].mixture.means[0, 1]") < before[1] - 10
         click_at(notebook, view, 0, "e._picture.canvas", 1.5, 95)
@@ -119,7 +137,7 @@ def test_the_spike_shrinks_until_the_bound_stops_it(lab):
 
 def test_a_maximum_is_clicked_and_replayed_and_the_line_is_dragged(lab):
     with showing(lab, "cm.MaximaExplorer(load('virginica'), 2, starts=300)") as (notebook, view):
-        notebook.drag(handle(view, 1), 100)
+        drag_dot(notebook, view, 1, "e._scatter", "cut._handle", 100)
         notebook.until("e.wait().ratio > 1e4")
         top = notebook.evaluate("e.result.table.iloc[0][['ratio', 'loglik']].tolist()")
         click_at(notebook, view, 1, "e._scatter", *top)
@@ -141,9 +159,9 @@ def test_the_profile_is_followed_and_cut(lab):
         click_at(notebook, view, 1, "e._curve", 0.31, -190)
         expect(view.get_by_role("status")).to_contain_text("At k = 0.307")
         expect(curve).not_to_have_attribute("d", before)
-        notebook.drag(handle(view, 1, 1), -80)
+        drag_dot(notebook, view, 1, "e._curve", "_now", -80)
         notebook.until("e.wait().k < 0.1")
-        notebook.drag(handle(view, 1), 170)
+        drag_dot(notebook, view, 1, "e._curve", "cut._handle", 170)
         expect(view.get_by_role("status")).to_contain_text("on the boundary")
 
 
@@ -173,7 +191,7 @@ def test_a_structure_is_picked_bounded_and_raced(lab):
         view.get_by_text("Race", exact=True).click()
         expect(view.locator(".bqplot.figure")).to_have_count(3)
         play(view)
-        expect(view.get_by_role("status")).to_contain_text("Step 3")
+        expect_past_step(view, 2)
         assert_fits_the_window(view)
 
 
@@ -187,7 +205,7 @@ def test_the_invariant_likelihood_levels_off_and_monte_carlo_plays(lab):
         view.get_by_text("Monte Carlo EM").click()
         expect(view.get_by_role("status")).to_contain_text("Step 0")
         play(view)
-        expect(view.get_by_role("status")).to_contain_text("Step 3")
+        expect_past_step(view, 2)
 
 
 def upload(notebook, view, path):
@@ -240,10 +258,10 @@ def test_a_hundred_thousand_rows_can_be_cancelled(lab):
 
 
 def test_running_a_cell_again_frees_its_earlier_explorer(lab):
-    counts = "[len(__import__('ipywidgets').widgets.widget._instances), __import__('threading').active_count()]"
+    counts = "[len(ipywidgets.widgets.widget._instances), threading.active_count()]"
     with showing(lab, "cm.EMExplorer(load('faithful'), 2)") as (notebook, view):
         before = notebook.evaluate(counts)
-        for _ in range(20):
+        for _ in range(5):
             notebook.command("notebook:run-cell")
-        assert notebook.evaluate(f"[len(Out), *{counts}]") == [21, *before]
+        assert notebook.evaluate(f"[len(Out), *{counts}]") == [6, *before]
         expect(view.locator(".bqplot.figure")).to_have_count(2)

@@ -1,4 +1,4 @@
-"""The stored lessons. nbval holds their outputs to the code; this holds the prose to the outputs."""
+"""nbval holds the lessons' outputs to their code. This holds their prose to the outputs."""
 
 import re
 

@@ -21,17 +21,34 @@ HOSTILE = ["<img src=x onerror=alert(1)>", "$\\bad{x}$", "=1+1", 'a"b']
 CASES = {
     "EMExplorer": (3, {}, [{"frame": 4}, {"frame": 999}, {"n_components": 3, "ratio": np.inf}]),
     "SpikeExplorer": (1, {}, [{"sd": 1e-9, "row": 3}, {"bounded": True}]),
-    "ConstraintExplorer": (3, {"max_ratio": 100}, [{"ratio": 7.7}, {"trim": 0.1, "n_components": 1}]),
-    "MaximaExplorer": (3, {"starts": 30}, [{"selected": 0, "step": 1}, {"view": "monitor", "ratio": 3.3}, {"starts": 45}]),
+    "ConstraintExplorer": (
+        3,
+        {"max_ratio": 100},
+        [{"ratio": 7.7}, {"trim": 0.1, "n_components": 1}],
+    ),
+    "MaximaExplorer": (
+        3,
+        {"starts": 30},
+        [{"selected": 0, "step": 1}, {"view": "monitor", "ratio": 3.3}, {"starts": 45}],
+    ),
     "ProfileExplorer": (1, {}, [{"k": 0.123}, {"cut": 0.99}]),
     "StructureExplorer": (
-        3, {"n_components": [1, 2], "structures": ["II", "VE"]},
-        [{"selected": ("EII", 1), "view": "eigenvalues"}, {"bounds": (0.5, None)}, {"view": "race", "step": 5}],
+        3,
+        {"n_components": [1, 2], "structures": ["II", "VE"]},
+        [
+            {"selected": ("EII", 2), "view": "eigenvalues"},
+            {"bounds": (0.5, None)},
+            {"view": "race", "step": 5},
+        ],
     ),
-    "PruningExplorer": (3, {"n_components": 4}, [{"step": 999, "view": "strength"}, {"strength": 0.02, "penalty": "scad"}]),
+    "PruningExplorer": (
+        3,
+        {"n_components": 4},
+        [{"step": 999, "view": "strength"}, {"strength": 0.02, "penalty": "scad"}],
+    ),
     "InvarianceExplorer": (1, {}, [{"sd": 1e-6}, {"view": "monte_carlo", "draws": 50, "step": 2}]),
     "WeightExplorer": (3, {}, [{"weight": 0.3}]),
-}  # fmt: skip
+}
 SHAPES = [(name, n_dims) for name, case in CASES.items() for n_dims in {1, case[0]}]
 
 

@@ -21,6 +21,19 @@ def messy(blobs):
     return frame
 
 
+@pytest.mark.parametrize(
+    "given", [np.asarray, pd.DataFrame, lambda rows: pd.DataFrame(rows, columns=["a", "a", 7])]
+)
+def test_the_code_repeats_a_choice_of_columns_that_had_no_usable_names(closing, given):
+    rows = np.random.default_rng(0).normal(size=(60, 3))
+    rows[4, 1] = np.nan
+    bench = closing(cm.explore(data := given(rows)))
+    bench.columns = bench.columns[1:]
+    namespace = {"data": data}
+    exec(bench.to_code(), namespace)
+    assert namespace["result"].loglik == pytest.approx(bench.result.loglik)
+
+
 def test_it_chooses_columns_proposes_scaling_and_counts_incomplete_rows(closing, messy):
     bench = closing(cm.explore(messy))
     assert (bench.columns, bench.scale, bench.result.scale) == (("mm", "µm"), True, True)

@@ -32,9 +32,10 @@ def test_extreme_locations_and_scales(blobs, factor, shift):
     assert_allclose(moved.mixture.covariances / factor**2, plain.mixture.covariances, atol=1e-5)
 
 
-@pytest.mark.parametrize("ratio", [100, math.inf])
-def test_tight_clusters_very_far_apart(blobs, ratio):
-    rows = blobs + np.repeat([[0, 0], [1e9, 0]], 100, 0)
+# With no constraint, the reference's limit on a component's shape is reached near a gap of 1e7.
+@pytest.mark.parametrize(("ratio", "gap"), [(100, 1e9), (math.inf, 1e6)])
+def test_tight_clusters_very_far_apart(blobs, ratio, gap):
+    rows = blobs + np.repeat([[0, 0], [gap, 0]], 100, 0)
     fit = cm.fit(rows, 2, ratio=ratio)
     assert_allclose(fit.mixture.covariances[0], np.cov(rows[:100].T, bias=True), atol=1e-5)
     assert fit.findings == ()

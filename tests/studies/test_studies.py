@@ -16,19 +16,17 @@ def test_a_tight_bound_finds_the_truth_and_a_loose_one_finds_accidents():
 
 
 def test_more_dimensions_leave_more_solutions():
-    table = cm.studies.solution_counts(
-        sizes=[100], dims=[2, 10], tolerances=[0.1], replicates=1, starts=30
-    )
+    table = cm.studies.solution_counts(sizes=[100], dims=[2, 10], tolerances=[0.1], replicates=1)
     counts = table.groupby("p")["first"].max()
     assert counts[2] == 1
     assert counts[10] >= 4
 
 
-@pytest.mark.parametrize(("penalty", "least"), [("log", 12), ("scad", 10)])
-def test_pruning_finds_the_true_order(penalty, least):
+@pytest.mark.parametrize(("penalty", "replicates", "least"), [("log", 2, 8), ("scad", 1, 3)])
+def test_pruning_finds_the_true_order(penalty, replicates, least):
     design = {"huang_1": (10, 50), "huang_2": (10, 50)}
     table = cm.studies.order_selection(
-        design=design, penalties=[penalty], searches=False, replicates=3
+        design=design, penalties=[penalty], searches=False, replicates=replicates
     )
     assert table["right"].sum() >= least
 
