@@ -41,6 +41,10 @@ class Axis:
         return brentq(lambda v: self.place(v) - position, low, high, xtol=1e-9 * (high - low))
 
     @property
+    def ends(self) -> tuple[float, float]:
+        return self.start, self.end
+
+    @property
     def span(self) -> tuple[float, float]:
         return float(self.place(self.start)), float(self.place(self.end))
 

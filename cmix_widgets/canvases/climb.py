@@ -20,6 +20,7 @@ class ClimbCanvas(Panel):
         self._goal = Curves(self, width=1.2, dashed=True)
         self._played = Curves(self, INK, width=2.5)
         self._now = Dots(self, size=90)
+        self._far_below = Dots(self, size=90, marker="triangle-down")
 
     def set_run(
         self,
@@ -41,4 +42,9 @@ class ClimbCanvas(Panel):
 
     def draw(self, step: int) -> None:
         self._played.show(np.arange(step + 1), self._heights[: step + 1])
-        self._now.show(step, max(self._heights[step], self.y.start))
+        if self._heights[step] >= self.y.start:
+            self._now.show(step, self._heights[step])
+            self._far_below.hide()
+        else:
+            self._now.hide()
+            self._far_below.show(step, self.y.value_at(0.03))

@@ -41,7 +41,7 @@ class EigenvalueCanvas(Panel):
         allowed: Array,
         slots: Sequence[int],
         band: tuple[float, float],
-        names: tuple[str, str] = ("m", "cm"),
+        names: tuple[str, str] = ("m", "c·m"),
     ) -> None:
         n_dims = wanted.shape[1]
         offsets = 0.7 * ((np.arange(n_dims) + 0.5) / n_dims - 0.5)

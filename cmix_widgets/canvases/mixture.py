@@ -113,8 +113,12 @@ class MixtureCanvas(Panel):
         """Where the components' numbers go: on top of their outlines, but within the plot."""
         x, y = self._outlines(weights, means, covariances)
         top = np.arange(len(y)), y.argmax(axis=1)
-        low, high = np.interp([0.03, 0.93], [0, 1], [self.y.start, self.y.end])
-        return x[top].clip(self.x.start, self.x.end), y[top].clip(low, high)
+        across, up = self.x.place(x[top]).clip(0.03, 0.97), self.y.place(y[top]).clip(0.03, 0.93)
+        for g in range(len(across)):  # move a number aside if it would touch an earlier one
+            inwards = 0.02 if across[g] < 0.5 else -0.02
+            while (np.hypot(across[:g] - across[g], up[:g] - up[g]) < 0.06).any():
+                across[g] += inwards
+        return np.interp(across, [0, 1], self.x.ends), np.interp(up, [0, 1], self.y.ends)
 
     def _finish(self, scene: Scene, means: Array, covariances: Array) -> None:
         """Anything that only one kind of picture has."""

@@ -11,7 +11,7 @@ from .axis import Axis, linear
 from .style import INK
 
 # Left + right equals top + bottom, so that a square figure has a square plot.
-MARGIN = {"left": 64, "right": 14, "top": 32, "bottom": 46}
+MARGIN = {"left": 68, "right": 12, "top": 34, "bottom": 46}
 HEIGHT = 390
 COMPACT = 270  # the width of each of three panels in a row
 COMPACT_HEIGHT = 330
@@ -27,7 +27,7 @@ class Panel:
         self._axes = {
             "x": bq.Axis(scale=self.scales["x"], label_offset="36px", **look),
             "y": bq.Axis(
-                scale=self.scales["y"], label_offset="50px", orientation="vertical", **look
+                scale=self.scales["y"], label_offset="55px", orientation="vertical", **look
             ),
         }
         height = COMPACT_HEIGHT if width < COMPACT_HEIGHT else HEIGHT

@@ -26,9 +26,10 @@ class SelectionCanvas(Panel):
         self.caption("Lower is better. Click a point to see its fit.")
 
     def set_table(self, table: pd.DataFrame, counts: Sequence[int], zoom: bool) -> None:
-        """With `zoom`, only the better half of the fits is kept in view."""
+        """With `zoom`, only the better fits are kept in view."""
         self._table = table = table.dropna(subset="bic")
-        low, high = table["bic"].quantile([0, 0.5 if zoom else 1]) if len(table) else (0, 1)
+        in_view = table["bic"].nsmallest(max(5, 2 * len(table) // 5) if zoom else len(table))
+        low, high = (in_view.min(), in_view.max()) if len(table) else (0, 1)
         width = max(counts[-1] - counts[0], 1)
         x = axis.linear(
             "components", counts[0] - 0.06 * width, counts[-1] + 0.22 * width, whole=True

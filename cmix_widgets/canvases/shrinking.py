@@ -1,4 +1,4 @@
-"""Log-likelihoods against the width of a spike, which shrinks from left to right."""
+"""Log-likelihoods against the width of a spike."""
 
 import numpy as np
 
@@ -15,20 +15,20 @@ class ShrinkingCanvas(Panel):
     def __init__(self, width: int = 400) -> None:
         super().__init__(width=width)
         self._level = Curves(self, GREY, width=1.5, dashed=True)
-        self._level_name = Texts(self, dx=6, dy=-10)
+        self._level_name = Texts(self, align="end", dx=-6, dy=-10)
         self._unbounded = Curves(self, PALETTE[1], width=2.5)
         self._tamed = Curves(self, INK, width=2.5, dashed=True)
         self._now = Dots(self, size=100)
 
     def set_curve(self, sds: Array, logliks: Array, low: float, high: float) -> None:
         self._sds = sds
-        x = axis.logarithmic("σ of the spike (shrinking →)", sds.max(), sds.min(), pad=0.03)
+        x = axis.logarithmic("σ of the spike", sds.min(), sds.max(), pad=0.03)
         self.frame(x, axis.linear("log-likelihood", low - 0.08 * (high - low), high))
         self._unbounded.show(sds, logliks)
 
     def set_level(self, height: float, name: str) -> None:
         self._level.horizontal(height)
-        self._level_name.show(self.x.start, height, name)
+        self._level_name.show(self.x.end, height, name)
 
     def draw(self, sd: float, heights: list[float], tamed: Array | None) -> None:
         if tamed is None:

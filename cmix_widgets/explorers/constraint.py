@@ -68,8 +68,12 @@ class ConstraintExplorer(Explorer):
         reach = controls.log_slider("max_ratio", "largest c", 10, 1e10, step=1, live=False)
         return [self._player.play, self._slider, count, *scale], [trim, reach, *axes]
 
+    @staticmethod
+    def _follows(state: State) -> bool:
+        return state.init is not None and state.init.n_components == state.n_components
+
     def _compute(self, state: State) -> _Path:
-        follows = state.init is not None and state.init.n_components == state.n_components
+        follows = self._follows(state)
         search = {"init": state.init} if follows else {"starts": STARTS, "seed": state.seed}
         grid = log_grid(state.max_ratio, STEPS_PER_DECADE)
         options = {"ratios": grid, "scale": state.scale, "trim": state.trim, **search}
@@ -80,7 +84,8 @@ class ConstraintExplorer(Explorer):
         path, state = self._outcome.fits, self._state
         self._grid = path.table["c"].to_numpy()
         self._picture.set_data(self.table, state.scale, self.axes, key="- - without the bound")
-        self._slots = self._picture.slots_along([fit.mixture for fit in path.fits])
+        given = [state.init] if self._follows(state) else []  # its components keep their numbers
+        self._slots = self._picture.slots_along([*(fit.mixture for fit in path.fits), *given])
         floor = min(fit.eigenvalues.min() for fit in path.fits) / 10
         every = [
             v.clip(min=floor) for f in path.fits for v in (f.eigenvalues, f.wanted_eigenvalues)

@@ -83,7 +83,7 @@ class SpikeExplorer(ShrinkingExplorer):
             )
         gap = now.loglik - curve.sensible
         verdict = f"{abs(gap):.2f} {'above' if gap > 0 else 'below'} the best sensible fit"
-        ending = "Shrinking it further raises that without limit."
+        ending = "A smaller σ raises the log-likelihood without limit."
         if self.bounded:
             ending = "The bound does not bind yet."
         return f"With σ = {number(self.sd)} {height}, {verdict}. {ending}"

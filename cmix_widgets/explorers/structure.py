@@ -173,7 +173,7 @@ class StructureExplorer(Explorer):
         self._eigenvalues.set_range(every, fit.n_components, state.scale)
         powers = np.arange(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 0.6, 0.25)
         inner = [float(f"{value:.2g}") for value in 10**powers]
-        self._levels = np.unique([0, *inner, low, high, np.inf])
+        self._levels = np.unique([0, *inner, low, high, *self._limits(state.bounds), np.inf])
         with self._controls.muted():
             self._range.options = [
                 (f" {number(v) if v < np.inf else '∞'} ", i) for i, v in enumerate(self._levels)

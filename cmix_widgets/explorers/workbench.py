@@ -163,7 +163,7 @@ class Workbench(w.VBox):
         self._tabs = w.Tab()
         self._tabs.observe(self._tab_clicked, "selected_index")
         export = controls.button("Export CSV", self._exported, icon="download")
-        actions = row(controls.whole("n_components", "components", 1, 12), export, self._link)
+        actions = row(export, self._link)
         self._picker.layout.margin = "2px 16px 2px 0"
         self._status.layout.max_width = "100%"
         self._settings = row(
@@ -254,10 +254,13 @@ class Workbench(w.VBox):
             explorer = self._explorers[self.tab] = kind(
                 self._chosen, scale=self.scale, wait=False, **state
             )
-            explorer.observe(lambda change: setattr(self, "scale", change["new"]), "scale")
+            explorer.observe(self._adopt, ["scale", *state])
             explorer.layout.width = "100%"
             self._pages[self.tab].children = [explorer]
         self._share("scale", "n_components")
+
+    def _adopt(self, change: Any) -> None:
+        setattr(self, change["name"], change["new"])
 
     def _share(self, *names: str) -> None:
         """Pass settings on to the open tab. The others catch up when they are opened."""

@@ -34,6 +34,13 @@ def test_the_code_repeats_a_choice_of_columns_that_had_no_usable_names(closing, 
     assert namespace["result"].loglik == pytest.approx(bench.result.loglik)
 
 
+def test_a_number_of_components_chosen_in_one_tab_holds_in_the_next(closing, messy):
+    bench = closing(cm.explore(messy))
+    bench.explorer.n_components = 3
+    bench.tab = "EM"
+    assert (bench.n_components, bench.result.fit.n_components) == (3, 3)
+
+
 def test_it_chooses_columns_proposes_scaling_and_counts_incomplete_rows(closing, messy):
     bench = closing(cm.explore(messy))
     assert (bench.columns, bench.scale, bench.result.scale) == (("mm", "µm"), True, True)
