@@ -1,6 +1,5 @@
 """Write measured tables into the docs, between markers such as <!-- name --> and <!-- end -->."""
 
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,11 +13,7 @@ def markdown(rows: Iterable[Mapping[str, Any]]) -> str:
 
 def fill(page: str, name: str, text: str) -> None:
     print(f"\n{name}\n{text}", flush=True)
-    path, block = (
-        Path("docs", page),
-        re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL),
-    )
-    filled, count = block.subn(lambda _: f"{text}\n", path.read_text(encoding="utf-8"))
-    if count != 1:
-        raise ValueError(f"{path} must have one block named {name}.")
-    path.write_text(filled, encoding="utf-8")
+    path, opening, closing = Path("docs", page), f"<!-- {name} -->\n", "<!-- end -->"
+    before, rest = path.read_text(encoding="utf-8").split(opening)
+    after = rest[rest.index(closing) :]
+    path.write_text(f"{before}{opening}{text}\n{after}", encoding="utf-8")

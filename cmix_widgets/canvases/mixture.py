@@ -89,7 +89,8 @@ class MixtureCanvas(Panel):
             self._numbers.hide()
         else:
             x, y = self._tops(scene.weights, means, covariances)
-            self._numbers.show(x[numbered], y[numbered], map(str, np.take(scene.slots, numbered)))
+            slots = np.take(scene.slots, numbered)
+            self._numbers.show(x[numbered], y[numbered], map(str, slots), colours(slots))
 
     def on_handle_moved(self, moved: Callable[[int, Array], None]) -> None:
         self._handles.on_drag(lambda i, x, y: moved(i, self._drawn(x, y)))
@@ -114,10 +115,11 @@ class MixtureCanvas(Panel):
         x, y = self._outlines(weights, means, covariances)
         top = np.arange(len(y)), y.argmax(axis=1)
         across, up = self.x.place(x[top]).clip(0.03, 0.97), self.y.place(y[top]).clip(0.03, 0.93)
-        for g in range(len(across)):  # move a number aside if it would touch an earlier one
-            inwards = 0.02 if across[g] < 0.5 else -0.02
-            while (np.hypot(across[:g] - across[g], up[:g] - up[g]) < 0.06).any():
-                across[g] += inwards
+        inwards = 1 if across.mean() < 0.5 else -1
+        order = np.argsort(inwards * across)
+        for rank, g in enumerate(order):  # move a number aside while it touches an earlier one
+            while (np.hypot(across - across[g], up - up[g])[order[:rank]] < 0.045).any():
+                across[g] += 0.01 * inwards
         return np.interp(across, [0, 1], self.x.ends), np.interp(up, [0, 1], self.y.ends)
 
     def _finish(self, scene: Scene, means: Array, covariances: Array) -> None:

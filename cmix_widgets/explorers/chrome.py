@@ -19,7 +19,8 @@ STYLE = """<style>
 .cmix .bqplot .axis text.axislabel {font-size: 13px}
 .cmix .bqplot text.label {stroke: var(--jp-layout-color0); stroke-width: 3px; paint-order: stroke}
 .cmix .bqplot {margin: 0}
-.cmix .widget-tab > .widget-tab-contents {padding: 4px 8px}
+.cmix .widget-tab > .widget-tab-contents {padding: 4px 8px;
+  background: var(--jp-layout-color0)}
 .cmix .widget-play .jupyter-button {width: 40px; min-width: 0}
 .cmix .widget-slider .widget-label {text-align: left; margin: 0 4px}
 .cmix .widget-readout {min-width: 56px}

@@ -139,7 +139,8 @@ class Controls:
         return self.bind(w.ToggleButtons(options=choices, **look), "view")
 
     def button(self, label: str, action: Callable[[], Any], **more: Any) -> Any:
-        button = w.Button(description=label, layout={"width": "auto", "flex": "none"}, **more)
+        layout = {"width": "auto", "flex": "none", "margin": "2px 6px 2px 2px"}
+        button = w.Button(description=label, layout=layout, **more)
         button.on_click(lambda _: self._guarded(action))
         return button
 

@@ -79,6 +79,9 @@ def test_the_constraint_explorer_starts_from_a_scikit_learn_fit(closing):
     assert explorer.ratio > 1e5
     assert "tied_values" in oracles.kinds(explorer.result.findings)
     assert explorer.result.loglik >= 150 * model.score(petals)
+    thinnest = explorer.result.eigenvalues.min(axis=1).argmin()
+    numbers = explorer._slots[explorer._nearest(explorer.ratio)]
+    assert numbers[thinnest] == cm.diagnose(petals, model)[0].component
 
 
 def test_the_winner_is_no_lower_than_any_maximum_that_is_allowed(closing, virginica):
