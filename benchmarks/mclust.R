@@ -16,15 +16,12 @@ if (given[1] == "steps") {
   })
   control <- emControl(tol = c(0, 0), itmax = c(steps, steps))
   model <- if (NCOL(x) == 1) "V" else "VVV"
-  times <- replicate(3, {
-    taken <- 0  # a run that turns singular stops early, so count the steps really taken
-    time <- system.time(for (z in starts) {
-      fit <- me(data = x, modelName = model, z = z, control = control)
-      taken <- taken + abs(attr(fit, "info")[1])
-    })
-    time[["elapsed"]] / taken
+  taken <- 0  # a run that turns singular stops early, so count the steps really taken
+  time <- system.time(for (z in starts) {
+    fit <- me(data = x, modelName = model, z = z, control = control)
+    taken <- taken + abs(attr(fit, "info")[1])
   })
-  cat(sprintf("[%g]", min(times)))
+  cat(sprintf("[%g]", time[["elapsed"]] / taken))
 } else {
   models <- c("EII", "VII", "EEI", "VVI", "EEE", "EEV", "VVV", "VVE")
   time <- system.time(bic <- mclustBIC(x, G = 1:6, modelNames = models, verbose = FALSE))

@@ -15,7 +15,7 @@ import cmix_widgets as cm
 from cmix_widgets.core import step
 from cmix_widgets.studies.pruning import scikit_learn_bic_order
 
-from .timing import PEAK_MB, Row, mclust, seconds, verdict
+from .timing import PEAK_MB, Row, in_turn, mclust, seconds, timer, verdict
 
 STEPS = 50
 load = cm.datasets.load
@@ -30,6 +30,16 @@ def _fit(rows: Any, count: int, starts: int, steps: int = STEPS) -> Any:
     return partial(cm.fit, rows, count, starts=starts, max_iter=steps, tol=0)
 
 
+def _mclust_step(rows: Any, count: int, starts: int) -> float:
+    return (mclust("steps", rows, count, starts, STEPS) or [np.nan])[0]
+
+
+def _growth(small: Any, large: Any) -> float:
+    """The time of `large` over that of `small`, which is called ten times to last as long."""
+    short, long = in_turn(timer(small, calls=10), timer(large))
+    return long / short
+
+
 def one_step() -> Iterator[Row]:
     cases = [
         ("virginica, G = 2", load("virginica"), 2, 1000, 30),
@@ -38,18 +48,20 @@ def one_step() -> Iterator[Row]:
         ("n = 100,000, p = 5, G = 4", _cloud(100_000), 4, 2, 3),
     ]
     for name, data, count, starts, target in cases:
-        rows = np.asarray(data)
-        ours = seconds(_fit(rows, count, starts), 5) / (starts * STEPS)
+        rows, steps = np.asarray(data), starts * STEPS
         peer = GaussianMixture(count, tol=0, max_iter=STEPS, n_init=starts, init_params="random")
-        theirs = seconds(partial(peer.fit, rows), 1) / (starts * STEPS)
-        r = mclust("steps", rows, count, starts, STEPS)
-        met = theirs > target * ours and (not r or r[0] > 3 * ours)
+        theirs = seconds(partial(peer.fit, rows)) / steps
+        whole, r = in_turn(
+            timer(_fit(rows, count, starts), calls=3), partial(_mclust_step, rows, count, starts)
+        )
+        ours = whole / steps
+        met = theirs > target * ours and (np.isnan(r) or r > 3 * ours)
         yield {
             "Data": name,
             "Starts": str(starts),
             "Ours, µs": f"{1e6 * ours:,.1f}",
             "Times faster than scikit-learn": f"{theirs / ours:.1f}",
-            "Than mclust": f"{r[0] / ours:.1f}" if r else "not installed",
+            "Than mclust": "not installed" if np.isnan(r) else f"{r / ours:.1f}",
             "Target": f"{target} and 3: {verdict(met)}",
         }
 
@@ -67,9 +79,9 @@ def scaling() -> Iterator[Row]:
     few, many = _fit(flowers, 2, 2000), _fit(flowers, 2, 20_000)
     ratios = {
         "Time, 100,000 rows against 10,000": (
-            seconds(_fit(_cloud(100_000), 4, 4)) / seconds(_fit(_cloud(10_000), 4, 4)), 12,
+            _growth(_fit(_cloud(10_000), 4, 4), _fit(_cloud(100_000), 4, 4)), 12,
         ),
-        "Time, 20,000 starts against 2,000": (seconds(many, 2) / seconds(few), 12),
+        "Time, 20,000 starts against 2,000": (_growth(few, many), 12),
         "Working memory, 20,000 starts against 2,000": (_peak_bytes(many) / _peak_bytes(few), 1.1),
     }  # fmt: skip
     for name, (ratio, most) in ratios.items():
@@ -94,9 +106,13 @@ def scaling() -> Iterator[Row]:
 def pruning() -> Iterator[Row]:
     for example in ("huang_1", "huang_2"):
         rows = np.asarray(cm.datasets.simulate(example))
-        theirs = seconds(partial(scikit_learn_bic_order, rows, 0))
-        for penalty, count in (("log", 10), ("log", 50), ("scad", 10), ("scad", 50)):
-            ours = seconds(partial(cm.prune, rows, count, penalty=penalty), 2)
+        cases = [("log", 10), ("log", 50), ("scad", 10), ("scad", 50)]
+        theirs, *times = in_turn(
+            timer(partial(scikit_learn_bic_order, rows, 0)),
+            *(timer(partial(cm.prune, rows, count, penalty=penalty)) for penalty, count in cases),
+            rounds=3,
+        )
+        for (penalty, count), ours in zip(cases, times, strict=True):
             yield {
                 "Data": example,
                 "`prune`": f"{penalty} from {count}",
@@ -109,7 +125,7 @@ def pruning() -> Iterator[Row]:
 def selection() -> Iterator[Row]:
     for name in ("crabs", "wine"):
         data, found = load(name).standardised(), []
-        time = seconds(lambda: found.append(cm.select(data, bounds="data").best), 1)  # noqa: B023
+        time = seconds(lambda: found.append(cm.select(data, bounds="data").best))  # noqa: B023
         best, r = found[0], mclust("select", data)
         model = f"{best.structure},{best.n_components}"
         yield {
@@ -129,7 +145,8 @@ def profile() -> Iterator[Row]:
         f"`tol=0, max_iter={STEPS}`": ({"tol": 0, "max_iter": STEPS}, STEPS),
     }
     for name, (options, steps) in cases.items():
-        ratio = seconds(partial(cm.profile, lakes, **options)) / seconds(
-            _fit(lakes, 2, starts, steps)
+        ours, ordinary = in_turn(
+            timer(partial(cm.profile, lakes, **options)), timer(_fit(lakes, 2, starts, steps))
         )
+        ratio = ours / ordinary
         yield {"Profile": name, "Cost": f"{ratio:.2f} times", "Target": f"2: {verdict(ratio <= 2)}"}

@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +17,21 @@ Row = dict[str, str]
 PEAK_MB = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e6"
 
 
-def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
-    """The shortest of several runs, which is the one least disturbed by anything else."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
+def seconds(work: Callable[[], Any], calls: int = 1) -> float:
+    """The mean time of a call."""
+    start = time.perf_counter()
+    for _ in range(calls):
         work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return (time.perf_counter() - start) / calls
+
+
+def in_turn(*timers: Callable[[], float], rounds: int = 5) -> list[float]:
+    """Each timer's median. A shared machine's speed drifts, so rivals must take turns."""
+    return np.median([[measure() for measure in timers] for _ in range(rounds)], axis=0).tolist()
+
+
+def timer(work: Callable[[], Any], calls: int = 1) -> Callable[[], float]:
+    return partial(seconds, work, calls)
 
 
 def verdict(met: bool) -> str:

@@ -41,6 +41,9 @@ class Stacked:
         for name, value in self._stacked().items():
             value[members] = getattr(other, name)
 
+    def copy(self) -> Self:
+        return self.join([self])
+
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
         """One record with the members of all parts, in new arrays."""

@@ -69,7 +69,7 @@ def run(
     `record` is shown the start and every step of the members that are still climbing.
     """
     state = evaluate(sample, model, batch)
-    ended = Runs.join([Runs.of(state, 0)])
+    ended = Runs.of(state, 0).copy()
     if record:
         record(Runs.of(state, 0))
     climbing = np.arange(len(batch))

@@ -16,15 +16,8 @@ LOG_RANGE = 300.0  # keeps every count above zero, and exp away from its slow un
 
 def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
     """The log-likelihoods (B,) and the responsibility-weighted moments of a batch."""
-    alive = batch.weights > 0
-    if alive.all():
-        return _expect_accurately(sample, batch)
-    # Removed components cost nothing: move the living to the front and leave the rest behind.
-    front = np.argsort(~alive, axis=1, kind="stable")[:, : alive.sum(axis=1).max()]
-    living = np.arange(len(batch))[:, None], front
-    moments = batch.moments()
-    logliks, moments[living] = _expect_accurately(sample, batch[living])
-    moments.counts[~alive] = 0
+    logliks, moments = _expect_accurately(sample, batch)
+    moments.counts[batch.weights == 0] = 0
     return logliks, moments
 
 

@@ -1,6 +1,8 @@
 """One step of EM."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from .arrays import Array, Mask, Stacked
 from .batch import Batch, Moments
@@ -30,6 +32,21 @@ def advance(
     sample: Sample, model: Model, moments: Moments, previous: Batch, step: int
 ) -> tuple[State, Mask]:
     """An M-step and the next E-step. Members that collapse are marked, and stay where they were."""
+    alive = previous.weights > 0
+    if alive.all():
+        return _advance(sample, model, moments, previous, step)
+    # Removed components cost nothing: move the living to the front and leave the rest behind.
+    front = np.argsort(~alive, axis=1, kind="stable")[:, : alive.sum(axis=1).max()]
+    living = np.arange(len(previous))[:, None], front
+    state, collapsed = _advance(sample, model, moments[living], previous[living], step)
+    batch, moments = previous.copy(), moments.copy()
+    batch[living], moments[living] = state.batch, state.moments
+    return replace(state, batch=batch, moments=moments), collapsed
+
+
+def _advance(
+    sample: Sample, model: Model, moments: Moments, previous: Batch, step: int
+) -> tuple[State, Mask]:
     batch = model.maximise(moments, previous, step)
     collapsed = batch.collapsed()
     if collapsed.any():
