@@ -37,6 +37,16 @@ class Notebook:
     def command(self, name: str) -> None:
         self.page.evaluate("async name => { await window.jupyterapp.commands.execute(name) }", name)
 
+    def rerun_last(self, source: str) -> None:
+        """Replace the last cell's code, and run it."""
+        script = """source => {
+            const notebook = window.jupyterapp.shell.currentWidget.content;
+            notebook.activeCellIndex = notebook.widgets.length - 1;
+            notebook.activeCell.model.sharedModel.setSource(source);
+        }"""
+        self.page.evaluate(script, source)
+        self.command("notebook:run-cell")
+
     def output(self, cell: int = -1) -> Locator:
         return self.page.locator(".jp-CodeCell .jp-OutputArea:has(.jp-OutputArea-output)").nth(cell)
 

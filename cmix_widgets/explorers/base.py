@@ -126,8 +126,7 @@ class Explorer(w.VBox):
             self._drags.cancel()
             parts = cleanup.parts_of([self, *(panel.figure for panel in self._all_panels)])
             super().close()
-            for part in parts:
-                part.close()
+            cleanup.close_all(parts)
             self.unobserve_all()
             self.children, self._all_panels, self._memo = (), [], {}
             cleanup.forget_parts(self, keep=[self._worker, self._drags, self._data, self._outcome])

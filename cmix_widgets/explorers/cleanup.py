@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from IPython.core.getipython import get_ipython
-from ipywidgets import Widget
+from ipywidgets import Play, Widget
 
 _PART_MODULES = ("ipywidgets", "cmix_widgets.canvases", "cmix_widgets.explorers")
 # For each notebook cell: the execution that last made explorers there, and those explorers.
@@ -23,6 +23,13 @@ def parts_of(roots: Iterable[Any]) -> list[Widget]:
         elif isinstance(item, list | tuple | dict):
             waiting += item.values() if isinstance(item, dict) else item
     return list(found.values())
+
+
+def close_all(parts: Iterable[Widget]) -> None:
+    for part in parts:
+        if isinstance(part, Play):  # its timer lives in the browser, and would outlast it
+            part.playing = False
+        part.close()
 
 
 def forget_parts(owner: Any, keep: Sequence[Any]) -> None:

@@ -13,7 +13,7 @@ from ..data.dataset import Dataset
 from ..data.reader import read_table
 from .calls import Call
 from .chrome import in_words, paragraph
-from .cleanup import parts_of
+from .cleanup import close_all, parts_of
 from .controls import row, show_if
 from .worker import Worker
 
@@ -91,8 +91,7 @@ class Source:
         button = w.FileUpload(description="Upload a file", layout={"width": "auto"})
         button.observe(self._uploaded, "value")
         self._slot.children = [button]
-        for part in old:
-            part.close()
+        close_all(old)
 
     def _uploaded(self, change: Any) -> None:
         if change["new"]:

@@ -137,8 +137,7 @@ class Workbench(w.VBox):
         self._close_explorers()
         parts = cleanup.parts_of([self, *self._pages.values()])
         super().close()
-        for part in parts:
-            part.close()
+        cleanup.close_all(parts)
         self.unobserve_all()
         self.children, self._full, self._chosen, self._pages = (), None, None, {}
         cleanup.forget_parts(self, keep=[])

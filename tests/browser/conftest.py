@@ -5,13 +5,17 @@ from playwright.sync_api import expect
 
 from tools.lab import find_browser, open_lab
 
+SET_UP = """
+import numpy as np, cmix_widgets as cm, ipywidgets, threading
+load, simulate = cm.datasets.load, cm.datasets.simulate
+"""
 expect.set_options(timeout=90_000)
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory):
+def notebook(tmp_path_factory):
     if find_browser() is None:
         message = "No Chromium or Chrome on the PATH; CMIX_BROWSER can name one."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
-    with open_lab(tmp_path_factory.mktemp("lab")) as running:
-        yield running
+    with open_lab(tmp_path_factory.mktemp("lab")) as lab, lab.run([SET_UP, "e = None"]) as opened:
+        yield opened

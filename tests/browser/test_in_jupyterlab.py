@@ -9,26 +9,25 @@ from playwright.sync_api import expect
 
 import cmix_widgets as cm
 
-SET_UP = """
-import numpy as np, cmix_widgets as cm, ipywidgets, threading
-load, simulate = cm.datasets.load, cm.datasets.simulate
-"""
 ELLIPSES = "g.curve path.line[d$='Z']"
 
 
 @contextmanager
-def showing(lab, call):
-    with lab.run([SET_UP, f"e = {call}\ne"]) as notebook:
-        view = notebook.output()
-        expect(
-            view.get_by_text("Upload a file" if "explore(" in call else "Show code").first
-        ).to_be_visible()
-        if "explore()" not in call:
-            expect(view.locator(".bqplot.figure path.dot").first).to_be_attached()
-        notebook.page.wait_for_timeout(500)
-        yield notebook, view
-        assert notebook.evaluate("e.error") == ""
-        assert notebook.errors == []
+def showing(notebook, call):
+    """Loading JupyterLab is slow, so the tests share one notebook, and rewrite its last cell."""
+    notebook.page.set_viewport_size({"width": 1280, "height": 720})
+    notebook.errors.clear()
+    notebook.rerun_last(f"e = {call}\ne")
+    view = notebook.output()
+    expect(
+        view.get_by_text("Upload a file" if "explore(" in call else "Show code").first
+    ).to_be_visible()
+    if "explore()" not in call:
+        expect(view.locator(".bqplot.figure path.dot").first).to_be_attached()
+    notebook.page.wait_for_timeout(500)
+    yield view
+    assert notebook.evaluate("e.error") == ""
+    assert notebook.errors == []
 
 
 def panel(view, number):
@@ -82,8 +81,8 @@ def assert_fits_the_window(view):
     assert view.locator(".cmix").first.evaluate("box => box.scrollWidth <= box.clientWidth")
 
 
-def test_em_is_played_dragged_and_clicked(lab):
-    with showing(lab, "cm.EMExplorer(load('faithful'), 2)") as (notebook, view):
+def test_em_is_played_dragged_and_clicked(notebook):
+    with showing(notebook, "cm.EMExplorer(load('faithful'), 2)") as view:
         assert_fits_the_window(view)
         ellipse = panel(view, 0).locator(ELLIPSES).first
         start = ellipse.get_attribute("d")
@@ -107,8 +106,8 @@ def test_em_is_played_dragged_and_clicked(lab):
         assert panel(view, 1).bounding_box()["y"] > panel(view, 0).bounding_box()["y"] + 300
 
 
-def test_the_slider_pulls_the_ellipses_into_equal_circles(lab):
-    with showing(lab, "cm.ConstraintExplorer(load('faithful'), 2, ratio=25)") as (notebook, view):
+def test_the_slider_pulls_the_ellipses_into_equal_circles(notebook):
+    with showing(notebook, "cm.ConstraintExplorer(load('faithful'), 2, ratio=25)") as view:
         assert_fits_the_window(view)
 
         def sizes():
@@ -126,8 +125,8 @@ def test_the_slider_pulls_the_ellipses_into_equal_circles(lab):
         expect(view.get_by_role("status")).to_contain_text("c = 100 is not binding")
 
 
-def test_the_spike_shrinks_until_the_bound_stops_it(lab):
-    with showing(lab, "cm.SpikeExplorer(load('acidity'))") as (notebook, view):
+def test_the_spike_shrinks_until_the_bound_stops_it(notebook):
+    with showing(notebook, "cm.SpikeExplorer(load('acidity'))") as view:
         slide(notebook, view, "spike's σ", -400)
         expect(view.get_by_role("status")).to_contain_text("above the best sensible fit")
         view.get_by_text("bound the ratio").click()
@@ -135,8 +134,8 @@ def test_the_spike_shrinks_until_the_bound_stops_it(lab):
         assert_fits_the_window(view)
 
 
-def test_a_maximum_is_clicked_and_replayed_and_the_line_is_dragged(lab):
-    with showing(lab, "cm.MaximaExplorer(load('virginica'), 2, starts=300)") as (notebook, view):
+def test_a_maximum_is_clicked_and_replayed_and_the_line_is_dragged(notebook):
+    with showing(notebook, "cm.MaximaExplorer(load('virginica'), 2, starts=300)") as view:
         drag_dot(notebook, view, 1, "e._scatter", "cut._handle", 100)
         notebook.until("e.wait().ratio > 1e4")
         top = notebook.evaluate("e.result.table.iloc[0][['ratio', 'loglik']].tolist()")
@@ -151,8 +150,8 @@ def test_a_maximum_is_clicked_and_replayed_and_the_line_is_dragged(lab):
         expect(view.get_by_role("status")).to_contain_text("A: c = 1")
 
 
-def test_the_profile_is_followed_and_cut(lab):
-    with showing(lab, "cm.ProfileExplorer(load('acidity'))") as (notebook, view):
+def test_the_profile_is_followed_and_cut(notebook):
+    with showing(notebook, "cm.ProfileExplorer(load('acidity'))") as view:
         assert_fits_the_window(view)
         curve = panel(view, 0).locator(ELLIPSES).last
         before = curve.get_attribute("d")
@@ -165,8 +164,8 @@ def test_the_profile_is_followed_and_cut(lab):
         expect(view.get_by_role("status")).to_contain_text("on the boundary")
 
 
-def test_ten_ellipses_are_pruned_to_three(lab):
-    with showing(lab, "cm.PruningExplorer(simulate('huang_1'), 10)") as (notebook, view):
+def test_ten_ellipses_are_pruned_to_three(notebook):
+    with showing(notebook, "cm.PruningExplorer(simulate('huang_1'), 10)") as view:
         assert_fits_the_window(view)
         expect(panel(view, 0).locator(ELLIPSES)).to_have_count(10)
         play(view)
@@ -179,9 +178,9 @@ def test_ten_ellipses_are_pruned_to_three(lab):
         expect(panel(view, 0).locator(ELLIPSES)).to_have_count(1)
 
 
-def test_a_structure_is_picked_bounded_and_raced(lab):
+def test_a_structure_is_picked_bounded_and_raced(notebook):
     call = "cm.StructureExplorer(load('iris'), [2, 3], structures=['EE', 'VV'], zoom=False)"
-    with showing(lab, call) as (notebook, view):
+    with showing(notebook, call) as view:
         click_at(notebook, view, 1, "e._chart", 2, notebook.evaluate("e.result.fits['EE', 2].bic"))
         expect(view.get_by_role("status")).to_contain_text("share size, shape and orientation")
         assert notebook.evaluate("e.bounds") == "data"
@@ -195,8 +194,8 @@ def test_a_structure_is_picked_bounded_and_raced(lab):
         assert_fits_the_window(view)
 
 
-def test_the_invariant_likelihood_levels_off_and_monte_carlo_plays(lab):
-    with showing(lab, "cm.InvarianceExplorer(simulate('model_1', n=20))") as (notebook, view):
+def test_the_invariant_likelihood_levels_off_and_monte_carlo_plays(notebook):
+    with showing(notebook, "cm.InvarianceExplorer(simulate('model_1', n=20))") as view:
         assert_fits_the_window(view)
         before = notebook.evaluate("e.result")
         slide(notebook, view, "spike's σ", -400)
@@ -214,7 +213,7 @@ def upload(notebook, view, path):
     chooser.value.set_files(path)
 
 
-def test_a_windows_file_is_uploaded_after_one_that_was_too_large(lab, tmp_path):
+def test_a_windows_file_is_uploaded_after_one_that_was_too_large(notebook, tmp_path):
     names = ["<img src=x onerror=alert(1)>", "Länge $x$"]
     frame = cm.datasets.load("faithful").frame.set_axis(names, axis=1)
     frame.to_csv(
@@ -226,7 +225,7 @@ def test_a_windows_file_is_uploaded_after_one_that_was_too_large(lab, tmp_path):
         lineterminator="\r\n",
     )
     (tmp_path / "large.csv").write_bytes(b"1.5\n" * 3_000_000)
-    with showing(lab, "cm.explore()") as (notebook, view):
+    with showing(notebook, "cm.explore()") as view:
         expect(view).to_contain_text("up to 10 MB")
         upload(notebook, view, tmp_path / "large.csv")
         notebook.page.wait_for_timeout(4000)
@@ -244,11 +243,11 @@ def test_a_windows_file_is_uploaded_after_one_that_was_too_large(lab, tmp_path):
         view.get_by_text("Export CSV").click()
         with notebook.page.expect_download() as download:
             view.get_by_text("Download it").click()
-        assert download.value.path().read_bytes() == (lab.folder / "labelled.csv").read_bytes()
+        assert download.value.path().read_bytes() == (notebook.folder / "labelled.csv").read_bytes()
 
 
-def test_a_hundred_thousand_rows_can_be_cancelled(lab):
-    with showing(lab, "cm.explore(simulate('huang_2', n=100_000))") as (notebook, view):
+def test_a_hundred_thousand_rows_can_be_cancelled(notebook):
+    with showing(notebook, "cm.explore(simulate('huang_2', n=100_000))") as view:
         expect(view).to_contain_text("1,000 of 100,000 rows")
         view.locator(".lm-TabBar-tab", has_text="Maxima").click()
         notebook.until("e.tab == 'Maxima' and e.explorer.busy")  # the kernel answers while it works
@@ -257,11 +256,11 @@ def test_a_hundred_thousand_rows_can_be_cancelled(lab):
         assert notebook.evaluate("e.explorer._outcome is None or e.explorer.starts < 1000")
 
 
-def test_running_a_cell_again_frees_its_earlier_explorer(lab):
+def test_running_a_cell_again_frees_its_earlier_explorer(notebook):
     counts = "[len(ipywidgets.widgets.widget._instances), threading.active_count()]"
-    with showing(lab, "cm.EMExplorer(load('faithful'), 2)") as (notebook, view):
-        before = notebook.evaluate(counts)
+    with showing(notebook, "cm.EMExplorer(load('faithful'), 2)") as view:
+        runs, before = notebook.evaluate(f"[len(Out), {counts}]")
         for _ in range(5):
             notebook.command("notebook:run-cell")
-        assert notebook.evaluate(f"[len(Out), *{counts}]") == [6, *before]
+        assert notebook.evaluate(f"[len(Out), *{counts}]") == [runs + 5, *before]
         expect(view.locator(".bqplot.figure")).to_have_count(2)
