@@ -6,7 +6,7 @@ export OMP_NUM_THREADS ?= 1
 .PHONY: lab test lint bench reproduce refresh clean
 
 lab: .venv/.lab
-	$(BIN)/cmix lab $(FOLDER)
+	$(BIN)/cmix lab $(FOLDER) $(OPTIONS)
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadscope

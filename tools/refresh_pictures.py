@@ -7,10 +7,12 @@ from pathlib import Path
 
 from PIL import Image
 
+from cmix_widgets.canvases.still import paletted
+
 from .lab import Lab, Notebook, open_lab
 
 FOLDER = Path("docs/pictures")
-WINDOW = (1240, 1000)
+WINDOW = (1380, 1000)
 SET_UP = "import cmix_widgets as cm\nload, simulate = cm.datasets.load, cm.datasets.simulate"
 # Each scene of the animation: an explorer, one of its traits, and the values that it goes through.
 TOUR = [
@@ -57,8 +59,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, open_lab(Path(folder)) as lab:
         for name, call in GALLERY.items():
             with lab.run([SET_UP, call], WINDOW) as notebook:
-                picture = screenshot(notebook).quantize(128, Image.Quantize.MAXCOVERAGE)
+                picture = paletted(screenshot(notebook))
                 picture.save(FOLDER / f"{name}.png", optimize=True)
         frames, durations = zip(*tour(lab), strict=True)
-    first, *rest = (frame.quantize(96, Image.Quantize.MAXCOVERAGE) for frame in frames)
+    first, *rest = map(paletted, frames)
     first.save(FOLDER / "tour.gif", save_all=True, append_images=rest, duration=durations, loop=0)

@@ -49,12 +49,15 @@ def still(panels: Sequence[Panel], sentence: str) -> Figure:
     return figure
 
 
+def paletted(image: Image.Image) -> Image.Image:
+    """The image in 256 colours, at a third of the size. The k-means round keeps greys grey."""
+    return image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
+
+
 def small_png(figure: Figure) -> bytes:
-    """The figure in 64 colours, which makes a notebook a third of the size."""
     full, small = BytesIO(), BytesIO()
     figure.savefig(full, format="png", dpi=PIXELS_PER_INCH)
-    image = Image.open(full).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE)
-    image.save(small, format="png", optimize=True)
+    paletted(Image.open(full)).save(small, format="png", optimize=True)
     return small.getvalue()
 
 

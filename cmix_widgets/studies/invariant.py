@@ -27,6 +27,7 @@ def estimator_comparison(
     sizes: Iterable[int] = (100, 500),
     replicates: int = 500,
     draws: int = 500,
+    starts: int = 30,
     seed: int | None = 0,
     progress: Progress = False,
     n_jobs: int | None = None,
@@ -35,8 +36,9 @@ def estimator_comparison(
 
     Components are labelled by the order of their means. `sd` is the spread of the estimates over
     the samples, and `se` the median standard error over the `with_se` samples that have one.
+    `draws` is for Monte Carlo, and `starts` for constrained EM.
     """
-    work = partial(_estimates, draws)
+    work = partial(_estimates, draws, starts)
     rows = gather(work, examples, sizes, seeds(seed, replicates), progress=progress, n_jobs=n_jobs)
     groups = rows.groupby(["example", "n", "estimator", "parameter"], sort=False)
     return groups.agg(
@@ -44,12 +46,12 @@ def estimator_comparison(
     ).reset_index()
 
 
-def _estimates(draws: int, example: str, n: int, seed: int) -> Rows:
+def _estimates(draws: int, starts: int, example: str, n: int, seed: int) -> Rows:
     data = simulate(example, n=n, seed=seed)
     assert data.truth is not None
     monte_carlo = fit_invariant(data, method="monte_carlo", draws=draws, seed=seed)
     fits = {
-        "constrained EM": fit(data, 2, starts=30, seed=seed),
+        "constrained EM": fit(data, 2, starts=starts, seed=seed),
         "exact": fit_invariant(data, seed=seed),
         "Monte Carlo": monte_carlo,
         "Monte Carlo, then EM": fit(data, 2, ratio=math.inf, init=monte_carlo),
