@@ -204,6 +204,7 @@ def initialisations(table: pd.DataFrame) -> str:
 def estimators(table: pd.DataFrame) -> str:
     return markdown(
         {"Model": example[-1], "n": n, "Estimator": estimator}
+        | {"With s.e.": rows["with_se"].min()}
         | {
             row.parameter: f"{row.bias:+.3f} / {row.sd:.3f} / {row.se:.3f}"
             for row in rows.itertuples()
