@@ -79,17 +79,17 @@ class Curves(Mark):
         super().show(*_without_trailing_gaps(x, y), **style)
 
     def vertical(self, x: float) -> None:
-        self.show([x, x], [self.panel.y.start, self.panel.y.end])
+        self.show([x, x], self.panel.y.ends)
 
     def horizontal(self, y: float) -> None:
-        self.show([self.panel.x.start, self.panel.x.end], [y, y])
+        self.show(self.panel.x.ends, [y, y])
 
     def box(
         self, x: tuple[float, float] | None = None, y: tuple[float, float] | None = None
     ) -> None:
         """A rectangle. A side that is not given spans the panel."""
-        left, right = x or (self.panel.x.start, self.panel.x.end)
-        bottom, top = y or (self.panel.y.start, self.panel.y.end)
+        left, right = x or self.panel.x.ends
+        bottom, top = y or self.panel.y.ends
         self.show([left, right, right, left], [bottom, bottom, top, top])
 
     def segments(self, x: tuple[Any, Any], y: tuple[Any, Any]) -> None:

@@ -129,17 +129,13 @@ def _best_floor(d: Array, shrunk: Array, weights: Array) -> Array:
 def _pair_at_ratio(variances: Array, shares: Array, ratio: Array) -> Array:
     """Two components get m and ratio × m (Yao, Algorithm 1), in whichever order is better."""
     (a, b), (first, second) = shares.T, variances.T
-    if_first_is_wide, if_second_is_wide = (
-        a * first / ratio + b * second,
-        a * first + b * second / ratio,
-    )
+    if_first_is_wide = a * first / ratio + b * second
+    if_second_is_wide = a * first + b * second / ratio
     # At its best m, either choice costs log m + (the wide one's share) × log ratio.
     first_is_wide = if_first_is_wide * ratio**a < if_second_is_wide * ratio**b
     floor = np.where(first_is_wide, if_first_is_wide, if_second_is_wide)
-    return (
-        np.where(np.stack([first_is_wide, ~first_is_wide], axis=1), ratio[:, None], 1)
-        * floor[:, None]
-    )
+    is_wide = np.stack([first_is_wide, ~first_is_wide], axis=1)
+    return np.where(is_wide, ratio[:, None], 1) * floor[:, None]
 
 
 def _stretched(variances: Array, shares: Array, ratio: Array) -> Array:
