@@ -40,7 +40,10 @@ class Batch(Stacked):
 
     def matrices(self, eigenvalues: Array) -> Array:
         """The matrices that have these eigenvalues along the batch's axes."""
-        return (self.axes * eigenvalues[..., None, :]) @ np.ascontiguousarray(self.axes.mT)
+        scaled = self.axes * eigenvalues[..., None, :]
+        if self.axes.flags.f_contiguous:  # members lie side by side, which suits einsum
+            return np.einsum("...ik,...jk->...ij", scaled, self.axes)
+        return scaled @ np.ascontiguousarray(self.axes.mT)
 
     def moments(self) -> Moments:
         """The moments of which these mixtures are the unconstrained fit."""

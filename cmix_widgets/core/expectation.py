@@ -10,7 +10,7 @@ from .forms import DirectForm, FastForm
 from .interrupt import checkpoint
 from .sample import Sample, kept_weights
 
-TILE_CELLS = 24_000  # small enough for a tile to stay in the processor's cache
+TILE_CELLS = 48_000  # small enough for a tile to stay in the processor's cache
 LOG_RANGE = 300.0  # keeps every count above zero, and exp away from its slow underflow
 
 

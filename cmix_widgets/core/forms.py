@@ -62,23 +62,30 @@ class FastForm:
         constant = log_peaks(batch) - 0.5 * np.einsum("bgi,bgi->bg", linear, batch.means)
         quadratic = precisions[..., i, j] * np.where(i == j, -0.5, -1.0)
         coefficients = np.concatenate([constant[..., None], linear, quadratic], axis=-1)
-        self.coefficients = coefficients.swapaxes(0, 1)
+        # Shape (features, G, B). NumPy is fastest along the axis that is last in memory, and B is
+        # the long one. The moments inherit this layout, and pass it on to the M-step.
+        self.coefficients = coefficients.T
         self.sums = np.zeros(self.coefficients.shape)
 
     def log_joint(self, members: slice, rows: slice) -> Array:
-        return _product(self.coefficients[:, members], self.features[:, rows])
+        coefficients = self.coefficients[..., members]
+        # One large product: without the reshape, NumPy would make one for each component.
+        product = coefficients.reshape(len(coefficients), -1).T @ self.features[:, rows]
+        return product.reshape(*coefficients.shape[1:], -1)
 
     def add(self, members: slice, rows: slice, responsibilities: Array) -> None:
-        self.sums[:, members] += _product(responsibilities, self.features[:, rows].T)
+        stacked = responsibilities.reshape(-1, responsibilities.shape[-1])
+        product = self.features[:, rows] @ stacked.T
+        self.sums[..., members] += product.reshape(-1, *responsibilities.shape[:2])
 
     def moments(self) -> Moments:
         p, (i, j) = self.n_dims, pairs(self.n_dims)
-        sums = np.ascontiguousarray(self.sums.swapaxes(0, 1))
+        sums = self.sums.T
         averages = sums / sums[..., :1]
         means = averages[..., 1 : p + 1]
         position = np.empty((p, p), dtype=np.intp)
         position[i, j] = position[j, i] = p + 1 + np.arange(len(i))
-        return Moments(sums[..., 0], means, averages.take(position, axis=-1) - outer(means))
+        return Moments(sums[..., 0], means, averages.T[position].T - outer(means))
 
     @staticmethod
     def suits(batch: Batch) -> Mask:
@@ -93,11 +100,6 @@ class FastForm:
         variances = np.einsum("bgii->bgi", moments.scatters)
         survived = variances * LARGEST_CANCELLATION**2 >= moments.means**2
         return np.asarray(survived.reshape(len(survived), -1).all(axis=1))
-
-
-def _product(stack: Array, matrix: Array) -> Array:
-    """stack @ matrix as one large product; NumPy would make one small product per layer."""
-    return (stack.reshape(-1, stack.shape[-1]) @ matrix).reshape(*stack.shape[:-1], -1)
 
 
 def weighted_moments(columns: Array, responsibilities: Array) -> Moments:

@@ -49,7 +49,7 @@ class Model(Stacked):
         wanted = np.maximum(wanted, 0)  # rounding can leave a zero eigenvalue slightly negative
         eigenvalues = self.constraint.at(step).apply(wanted, shares)
         eigenvalues[weights == 0] = 1  # a removed component only has to stay harmless
-        return Batch(weights, moments.means.copy(), axes, eigenvalues, wanted)
+        return Batch(weights, moments.means.copy(order="K"), axes, eigenvalues, wanted)
 
 
 def _shares(counts: Array) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 from .arrays import Array
 from .batch import Batch
 from .common_axes import improved_axes
+from .eigen import eigh
 
 Shape = tuple[Array, Array]  # axes (B, G, p, p) and eigenvalues (B, G, p)
 
@@ -25,7 +26,7 @@ def pooled(values: Array, shares: Array) -> Array:
 def free(scatters: Array, shares: Array, previous: Batch | None) -> Shape:
     if scatters.shape[-1] == 1:
         return diagonal(scatters, shares, previous)
-    eigenvalues, axes = np.linalg.eigh(scatters)
+    eigenvalues, axes = eigh(scatters)
     return axes, eigenvalues
 
 
@@ -40,6 +41,7 @@ def equal(scatters: Array, shares: Array, previous: Batch | None) -> Shape:
 
 
 def equal_axes(scatters: Array, shares: Array, previous: Batch | None) -> Shape:
+    scatters = np.ascontiguousarray(scatters)  # the layout that matrix products want
     if previous is None:
         axes = equal(scatters, shares, None)[0][:, 0]
     else:
@@ -51,8 +53,8 @@ def equal_axes(scatters: Array, shares: Array, previous: Batch | None) -> Shape:
 
 
 def diagonal(scatters: Array, shares: Array, previous: Batch | None) -> Shape:
-    axes = np.broadcast_to(np.eye(scatters.shape[-1]), scatters.shape).copy()
-    return axes, np.einsum("bgii->bgi", scatters).copy()
+    axes = np.zeros_like(scatters) + np.eye(scatters.shape[-1])
+    return axes, np.einsum("bgii->bgi", scatters).copy(order="K")
 
 
 def equal_diagonal(scatters: Array, shares: Array, previous: Batch | None) -> Shape:
