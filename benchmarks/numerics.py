@@ -34,6 +34,13 @@ def _mclust_step(rows: Any, count: int, starts: int) -> float:
     return (mclust("steps", rows, count, starts, STEPS) or [np.nan])[0]
 
 
+def _exp_alone(rows: Any, count: int) -> float:
+    """The time of the exponentials in one step of one start."""
+    logs = np.linspace(-30, 0, 50_000)
+    each = seconds(partial(np.exp, logs, out=np.empty_like(logs)), calls=1000) / logs.size
+    return each * len(np.unique(rows, axis=0)) * count
+
+
 def _growth(small: Any, large: Any) -> float:
     """The time of `large` over that of `small`, which is called ten times to last as long."""
     short, long = in_turn(timer(small, calls=10), timer(large))
@@ -51,8 +58,10 @@ def one_step() -> Iterator[Row]:
         rows, steps = np.asarray(data), starts * STEPS
         peer = GaussianMixture(count, tol=0, max_iter=STEPS, n_init=starts, init_params="random")
         theirs = seconds(partial(peer.fit, rows)) / steps
-        whole, r = in_turn(
-            timer(_fit(rows, count, starts), calls=3), partial(_mclust_step, rows, count, starts)
+        whole, r, exp = in_turn(
+            timer(_fit(rows, count, starts), calls=3),
+            partial(_mclust_step, rows, count, starts),
+            partial(_exp_alone, rows, count),
         )
         ours = whole / steps
         met = theirs > target * ours and (np.isnan(r) or r > 3 * ours)
@@ -60,6 +69,7 @@ def one_step() -> Iterator[Row]:
             "Data": name,
             "Starts": str(starts),
             "Ours, µs": f"{1e6 * ours:,.1f}",
+            "Of which `np.exp`": f"{exp / ours:.0%}",
             "Times faster than scikit-learn": f"{theirs / ours:.1f}",
             "Than mclust": "not installed" if np.isnan(r) else f"{r / ours:.1f}",
             "Target": f"{target} and 3: {verdict(met)}",
