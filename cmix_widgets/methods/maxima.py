@@ -18,7 +18,7 @@ from .jobs import Progress, run_jobs
 from .problem import Problem, pose
 from .report import LazyFits, Report
 from .result import Fit, binding, constraint_eigenvalues, fit_of
-from .search import MAX_ITER, TOL, batches, climb
+from .search import MAX_ITER, TOL, batch_size, batches, climb
 from .trace import Trace
 
 # Two runs have reached the same maximum when both of these hold. Neither looks at labels.
@@ -45,6 +45,7 @@ class Maxima(Report):
             (0, min(PROBE_ROWS, problem.sample.n_rows)), dtype=np.float32
         )
         self._counts = np.zeros(3, dtype=int)  # runs by status
+        self._before_short_batch: Maxima | None = None
 
     @property
     def starts(self) -> int:
@@ -94,9 +95,11 @@ class Maxima(Report):
         on_update: Callable[["Maxima"], None] | None = None,
     ) -> "Maxima":
         """A new result with further starts: the one that asking for them all would have given."""
-        numbers = range(self.starts, self.starts + options.whole_number("starts", starts))
+        # A run's rounding depends on its batch, so a short last batch is run again, filled up.
+        result = self if self._before_short_batch is None else self._before_short_batch
+        numbers = range(result.starts, self.starts + options.whole_number("starts", starts))
         work = partial(_run_starts, self._problem, self._seed, self._max_iter, self._tol)
-        tasks, result = batches(self._problem, numbers, BATCH), self
+        tasks = batches(self._problem, numbers, BATCH)
         for runs, probes in run_jobs(work, tasks, progress=progress, n_jobs=n_jobs):
             result = result._merged(runs, probes)
             if on_update:
@@ -105,6 +108,8 @@ class Maxima(Report):
 
     def _merged(self, runs: Runs, probes: Array) -> "Maxima":
         new = Maxima(self._problem, self._seed, self._max_iter, self._tol)
+        if len(runs) < batch_size(self._problem, BATCH):
+            new._before_short_batch = self
         new._counts = self._counts + np.bincount(runs.status, minlength=3)
         reached = np.flatnonzero(runs.status == CONVERGED)
         every = runs[reached] if self._runs is None else Runs.join([self._runs, runs[reached]])

@@ -18,6 +18,7 @@ PLAIN_STEPS = 30
 SCREENING = Stopping(max_iter=150, tol=1e-3, leap_after=PLAIN_STEPS)
 FINALISTS = 6
 KMEANS_STARTS = 10
+LARGEST_BATCH = 1000
 SCREENING_ROWS = 5000  # with more than twice as many distinct rows, screen on a sample
 
 
@@ -85,12 +86,17 @@ def starting_moments(
     return Moments.join(parts)
 
 
-def batches(problem: Problem, numbers: range, most: int = 1000) -> list[range]:
-    """Cut numbered runs into batches that fit a fixed memory budget, whatever n_jobs is."""
+def batch_size(problem: Problem, most: int = LARGEST_BATCH) -> int:
+    """How many runs fit a fixed memory budget. It does not depend on n_jobs."""
     sample, n_components = problem.sample, problem.n_components
     matrices = n_components + sample.n_dims * (problem.model.structure.name == "VE")
     by_rows = 2_000_000 // (sample.n_rows * n_components)
-    size = max(1, min(most, by_rows, 150_000 // (matrices * sample.n_dims**2)))
+    return max(1, min(most, by_rows, 150_000 // (matrices * sample.n_dims**2)))
+
+
+def batches(problem: Problem, numbers: range, most: int = LARGEST_BATCH) -> list[range]:
+    """Cut numbered runs into batches. Only the last may be short."""
+    size = batch_size(problem, most)
     return [numbers[i : i + size] for i in range(0, len(numbers), size)]
 
 
@@ -113,7 +119,7 @@ def leaders(runs: Runs, count: int = FINALISTS) -> Runs:
 def _with_nearby(problem: Problem, best: Runs, starts: int, seed: int, stopping: Stopping) -> Runs:
     """Add one batch of starts near the best run so far."""
     sample, model = problem.sample, problem.model.settled()
-    count = len(batches(problem, range(starts))[0])
+    count = min(starts, batch_size(problem))
     nearby = nearby_starts(sample, best.batch[:1], count, np.random.default_rng(seed))
     return leaders(Runs.join([best, run(sample, model, model.start(nearby), stopping)]))
 

@@ -52,10 +52,13 @@ def test_unconverged_runs_are_counted_apart(virginica):
     assert "0 distinct" in repr(none)
 
 
-def test_more_starts_give_what_asking_for_all_would(maxima, virginica):
-    first = cm.local_maxima(virginica, 2, starts=250)
-    pd.testing.assert_frame_equal(first.more(450).table, maxima.table, rtol=1e-4)
-    assert first.starts == 250
+@pytest.mark.parametrize("counts", [(250, 450), (500, 200), (30, 15, 600, 55)], ids=str)
+def test_more_starts_give_exactly_what_asking_for_all_would(maxima, virginica, counts):
+    first = found = cm.local_maxima(virginica, 2, starts=counts[0])
+    for count in counts[1:]:
+        found = found.more(count)
+    pd.testing.assert_frame_equal(found.table, maxima.table, check_exact=True)
+    assert (first.starts, found.starts) == (counts[0], maxima.starts)
 
 
 def test_a_replay_ends_at_its_maximum(maxima):
