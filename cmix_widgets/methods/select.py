@@ -36,10 +36,19 @@ class Selection(Report):
     combination could not be fitted). With known classes it also has ari.
     """
 
-    def __init__(self, outcomes: Mapping[Key, Outcome], classes: Any) -> None:
+    def __init__(
+        self, outcomes: Mapping[Key, Outcome], classes: Any, earlier: "Selection | None" = None
+    ) -> None:
         self._fits = {key: fit for key, fit in outcomes.items() if isinstance(fit, Fit)}
         self._classes = classes
-        self._table = pd.DataFrame([self._row(*key, outcome) for key, outcome in outcomes.items()])
+        # Scoring a fit against the classes is slow, so one that `earlier` holds keeps its row.
+        self._rows: dict[Key, dict[str, Any]] = {
+            key: earlier._rows[key]
+            if earlier is not None and earlier._fits.get(key) is outcome
+            else self._row(*key, outcome)
+            for key, outcome in outcomes.items()
+        }
+        self._table = pd.DataFrame(list(self._rows.values()))
 
     @property
     def fits(self) -> Mapping[Key, Fit]:
@@ -136,6 +145,7 @@ def select(
     posed(1)  # and so does this a wrong option
 
     outcomes: dict[Key, Outcome] = {}
+    so_far = None
     keys = [(name, count) for count in counts for name in names]
     own = partial(_from_own_starts, posed, starts, seed, max_iter, tol)
     for key, outcome in zip(
@@ -143,13 +153,14 @@ def select(
     ):
         outcomes[key] = outcome
         if on_update:
-            on_update(Selection(outcomes, classes))
+            so_far = Selection(outcomes, classes, so_far)
+            on_update(so_far)
     peers = [
         {key: outcomes[key] for key in keys if key[1] == count} for count in counts if count > 1
     ]
     for improved in run_jobs(partial(_exchanged, posed, seed, max_iter, tol), peers, n_jobs=n_jobs):
         outcomes |= improved
-    result = Selection(outcomes, classes)
+    result = Selection(outcomes, classes, so_far)
     warn_about(result.best.findings if result.fits else ())
     return result
 

@@ -1,7 +1,9 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
+from sklearn.metrics import adjusted_rand_score
 
 import cmix_widgets as cm
 from tests import oracles
@@ -37,6 +39,17 @@ def test_progress_and_partial_results_are_reported(blobs):
         on_update=lambda partial: sizes.append(len(partial.table)),
     )  # fmt: skip
     assert (reports, sizes) == ([(1, 4), (2, 4), (3, 4), (4, 4)], [1, 2, 3, 4])
+
+
+def test_watching_changes_no_row_and_fits_that_improve_late_are_scored_again():
+    crabs, seen = cm.datasets.load("crabs").standardised(), []
+    options = {"structures": ["EE", "EV", "VV"], "bounds": "data", "starts": 1}
+    watched = cm.select(crabs, [3, 4], on_update=seen.append, **options)
+    assert (watched.table["loglik"] > seen[-1].table["loglik"]).any()
+    pd.testing.assert_frame_equal(watched.table, cm.select(crabs, [3, 4], **options).table)
+    for selection in (*seen, watched):
+        scores = [adjusted_rand_score(crabs.classes, fit.labels) for fit in selection.fits.values()]
+        assert selection.table["ari"].tolist() == pytest.approx(scores)
 
 
 def test_a_combination_that_always_collapses_keeps_its_row(blobs):
