@@ -11,6 +11,7 @@ import warnings
 from importlib.metadata import version
 from pathlib import Path
 
+from numpy.lib.introspect import opt_func_info
 from threadpoolctl import threadpool_limits
 
 from . import numerics
@@ -36,7 +37,9 @@ def machine() -> str:
     )
     name = processor[1] if processor else platform.machine()
     python = f"Python {platform.python_version()}"
-    return f"Measured on {name} ({os.cpu_count()} cores), with {python}, {libraries}."
+    exp_kernel = opt_func_info("^exp$", "float64").get("exp", {}).get("dd", {}).get("current", "")
+    vectors = "AVX-512" if re.search("AVX512|X86_V4", exp_kernel) else "no AVX-512"
+    return f"Measured on {name} ({os.cpu_count()} cores, {vectors}), with {python}, {libraries}."
 
 
 if __name__ == "__main__":
