@@ -99,8 +99,8 @@ def test_the_scatter_fills_in_as_starts_finish(closing, virginica, monkeypatch):
     explorer.observe(lambda change: sentences.append(change["new"]), "sentence")
     explorer.more_starts(1000)
     explorer.wait()
-    assert sentences[0].startswith("600 starts")
-    assert sentences[-1].startswith("1,100 starts")
+    counts = dict.fromkeys(sentence.split(" starts")[0] for sentence in sentences)
+    assert list(counts) == ["500", "1,000", "1,100"]  # the first 100 are part of the first batch
 
 
 def test_a_sample_of_rows_is_drawn_and_all_are_fitted(closing, rng):
