@@ -65,7 +65,7 @@ class FastForm:
         # Shape (features, G, B). NumPy is fastest along the axis that is last in memory, and B is
         # the long one. The moments inherit this layout, and pass it on to the M-step.
         self.coefficients = coefficients.T
-        self.sums = np.zeros(self.coefficients.shape)
+        self.sums = np.zeros(coefficients.swapaxes(0, 1).shape)
 
     def log_joint(self, members: slice, rows: slice) -> Array:
         coefficients = self.coefficients[..., members]
@@ -75,12 +75,14 @@ class FastForm:
 
     def add(self, members: slice, rows: slice, responsibilities: Array) -> None:
         stacked = responsibilities.reshape(-1, responsibilities.shape[-1])
-        product = self.features[:, rows] @ stacked.T
-        self.sums[..., members] += product.reshape(-1, *responsibilities.shape[:2])
+        features = self.features[:, rows].T
+        if len(stacked) > len(features):  # a small copy, in the layout that BLAS is fastest with
+            features = features.copy()
+        self.sums[:, members] += (stacked @ features).reshape(*responsibilities.shape[:2], -1)
 
     def moments(self) -> Moments:
         p, (i, j) = self.n_dims, pairs(self.n_dims)
-        sums = self.sums.T
+        sums = np.asfortranarray(self.sums.swapaxes(0, 1))
         averages = sums / sums[..., :1]
         means = averages[..., 1 : p + 1]
         position = np.empty((p, p), dtype=np.intp)
