@@ -112,7 +112,7 @@ class Profile(Report):
     def _starts_near(self, k: float) -> Moments:
         above = int(self._grid.searchsorted(k))
         near = self._runs.batch[max(above - 2, 0) : above + 2].moments()
-        return Moments.join([near, self._starts.spikes(self._sweep.problem.sample, k, 5)])
+        return Moments.join([near, *self._starts.spikes(self._sweep.problem.sample, [k], 5)])
 
     def _refined_modes(self) -> tuple[Fit, ...]:
         """Free the ratio at each peak of the grid: a mode of p(k) is a mode of the likelihood."""

@@ -1,5 +1,6 @@
 """Starts for the profile. At small k the narrow component has to begin on an observation."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -27,34 +28,36 @@ class ProfileStarts:
         """Random starts, of which the first half at each k are replaced by spikes."""
         moments = random_starts(sample, self._n_components, self._seed, numbers)
         points, ranks = np.divmod(numbers, starts)
-        for point in np.unique(points):
-            spikes = self.spikes(sample, float(grid[point]), (starts + 1) // 2)
+        distinct = np.unique(points)
+        each = self.spikes(sample, grid[distinct], (starts + 1) // 2)
+        for point, spikes in zip(distinct, each, strict=True):
             places = np.flatnonzero((points == point) & (ranks < len(spikes.counts)))
             moments[places] = spikes[ranks[places]]
         return moments
 
-    def spikes(self, sample: Sample, k: float, count: int) -> Moments:
-        """Up to `count` starts, where the rows most outnumber what the simpler fit expects."""
+    def spikes(self, sample: Sample, ks: Iterable[float], count: int) -> Iterator[Moments]:
+        """For each k, up to `count` starts where the rows most outnumber the simpler fit's."""
         order = sample.columns[0].argsort()
         x, total = sample.columns[0, order], np.r_[0, sample.weights[order].cumsum()]
-        sd = k * np.sqrt(self._base.eigenvalues.max())
-        seen = (
-            total[x.searchsorted(x + WINDOW * sd, "right")] - total[x.searchsorted(x - WINDOW * sd)]
-        )
-        log_expected = log_densities(sample, self._base)[0, order] + np.log(
-            total[-1] * 2 * WINDOW * sd
-        )
-        surprise = seen * (np.log(np.maximum(seen, 1e-300)) - log_expected - 1) + np.exp(
-            log_expected
-        )
-        ranked = np.argsort(-surprise, kind="stable")
-        # One start per stretch of one standard deviation, or they would all crowd one spot.
-        chosen = ranked[np.sort(np.unique(x[ranked] // sd, return_index=True)[1])[:count]]
+        log_density = log_densities(sample, self._base)[0, order]
+        base = self._base.moments()[[0] * count]
+        for k in ks:
+            sd = k * np.sqrt(self._base.eigenvalues.max())
+            reach = WINDOW * sd
+            seen = total[x.searchsorted(x + reach, "right")] - total[x.searchsorted(x - reach)]
+            log_expected = log_density + np.log(total[-1] * 2 * WINDOW * sd)
+            log_excess = np.log(np.maximum(seen, 1e-300)) - log_expected
+            surprise = seen * (log_excess - 1) + np.exp(log_expected)
+            ranked = np.argsort(-surprise, kind="stable")
+            # One start per stretch of one standard deviation, or they would all crowd one spot.
+            chosen = ranked[np.sort(np.unique(x[ranked] // sd, return_index=True)[1])[:count]]
+            shares = np.clip(seen[chosen] / total[-1], 1e-12, 0.5)
+            yield _with_spike(base[: len(chosen)], shares, x[chosen], sd)
 
-        base = self._base.moments()[[0] * len(chosen)]
-        share = np.clip(seen[chosen, None] / total[-1], 1e-12, 0.5)
-        return Moments(
-            np.hstack([share, (1 - share) * base.counts]),
-            np.hstack([x[chosen, None, None], base.means]),
-            np.hstack([np.full((len(chosen), 1, 1, 1), sd**2), base.scatters]),
-        )
+
+def _with_spike(base: Moments, shares: Array, means: Array, sd: float) -> Moments:
+    return Moments(
+        np.hstack([shares[:, None], (1 - shares[:, None]) * base.counts]),
+        np.hstack([means[:, None, None], base.means]),
+        np.hstack([np.full((len(means), 1, 1, 1), sd**2), base.scatters]),
+    )

@@ -19,6 +19,7 @@ from .search import MAX_ITER, TOL, batches, first_stage, thinned
 
 NEIGHBOURS = np.array([-4, -1, 1, 4])  # the long hops spread a good solution in fewer rounds
 WORTH_PASSING = 1e-4
+BATCH = 3000  # a batch lasts as long as its slowest run, so a few large ones waste the least
 
 StartMaker = Callable[[Sample, range], Moments]
 
@@ -64,7 +65,7 @@ class Sweep:
         """One run for each pair of a ratio and a start."""
         stopping = stopping or Stopping(self.max_iter, self.tol, leap_after=2)
         parts = []
-        for members in map(list, batches(self.problem, range(len(ratios)))):
+        for members in map(list, batches(self.problem, range(len(ratios)), BATCH)):
             model = self.problem.constrained(self.family(ratios[members])).model
             parts.append(run(self.problem.sample, model, model.start(start[members]), stopping))
         return Runs.join(parts)
@@ -82,7 +83,7 @@ class Sweep:
     ) -> Runs:
         first = first_stage(self.max_iter, self.tol)
         work = partial(self._screen, starts, make_starts, first)
-        tasks = batches(self.problem, range(starts * len(self.ratios)))
+        tasks = batches(self.problem, range(starts * len(self.ratios)), BATCH)
         points, runs = zip(*run_jobs(work, tasks, progress=progress, n_jobs=n_jobs), strict=True)
         best = _best_at_each(np.concatenate(points), Runs.join(runs))[1]
         screened = first.max_iter < self.max_iter
