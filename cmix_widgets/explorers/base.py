@@ -3,7 +3,7 @@
 import threading
 from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -48,7 +48,8 @@ class Explorer(w.VBox):
     axes = settings.Setting((0,), lambda name, value: tuple(value), "frame")
 
     def __init__(self, data: Any, *, wait: bool = True, **state: Any) -> None:
-        self._lock, self._worker, self._drags = threading.RLock(), Worker(), Worker()
+        self._lock = threading.RLock()
+        self._worker, self._drags = Worker(self._work_failed), Worker(self._complain)
         self._all_panels: list[Panel] = []
         self._outcome: Any = None
         self._failure: BaseException | None = None
@@ -84,8 +85,10 @@ class Explorer(w.VBox):
         """Block until pending work ends, and raise its error, if any."""
         self._drags.wait(timeout)
         self._worker.wait(timeout)
-        if self._failure:
+        if isinstance(self._failure, Exception):
             raise self._failure
+        if self._failure:  # raising a job's SystemExit here would end the caller too
+            raise RuntimeError(self.error) from self._failure
         if self._outcome is None:
             raise RuntimeError("The work was cancelled before it gave a result. Press Compute.")
         return self
@@ -202,24 +205,24 @@ class Explorer(w.VBox):
 
     def _request(self) -> None:
         with self._lock:
-            self._set_status(busy=True)
-            if self._outcome is None:
-                self._say("Working on the first picture…")
-            self._worker.submit(partial(self._work, self._inputs()))
+            try:
+                self._set_status(busy=True)
+                if self._outcome is None:
+                    self._say("Working on the first picture…")
+            finally:  # only the job can make the explorer idle again
+                self._worker.submit(partial(self._work, self._inputs()))
 
     def _work(self, state: State) -> None:
-        try:
-            with quietly():
-                outcome = self._compute(state)
-            with self._lock:
-                checkpoint()
-                self._accept(state, outcome)
-        except Cancelled:
-            raise
-        except Exception as error:
-            with self._lock:
-                checkpoint()
-                self._set_status(busy=False, failure=error)
+        with quietly():
+            outcome = self._compute(state)
+        with self._lock:
+            checkpoint()
+            self._accept(state, outcome)
+
+    def _work_failed(self, error: BaseException) -> None:
+        with self._lock:
+            checkpoint()
+            self._set_status(busy=False, failure=error)
 
     def _run(self, call: Call, slot: str = "", **extras: Any) -> Any:
         """Run a call, unless it is the one that was last run."""
@@ -276,14 +279,20 @@ class Explorer(w.VBox):
         except Cancelled:
             pass
         except Exception as error:
-            if not self._closed:
-                self._set_status(busy=self.busy, failure=error)
+            self._complain(error)
+
+    def _complain(self, error: BaseException) -> None:
+        if not self._closed:
+            self._set_status(busy=self.busy, failure=error)
 
     def _set_status(self, *, busy: bool, failure: BaseException | None = None) -> None:
         self._failure = failure
-        self.set_trait("error", in_words(failure) if failure else "")
-        self._footer.set_state(busy=busy, error=self.error, empty=self._outcome is None)
-        self.set_trait("busy", busy)
+        error = in_words(failure) if failure else ""
+        # The page may be out of reach, or an observer may raise. The traits must still be true.
+        with ExitStack() as each_of:
+            each_of.callback(self.set_trait, "busy", busy)
+            each_of.callback(self.set_trait, "error", error)
+            self._footer.set_state(busy=busy, error=error, empty=self._outcome is None)
 
     def _say(self, sentence: str) -> None:
         self._footer.say(sentence)

@@ -8,6 +8,7 @@ import ipywidgets as w
 
 from ..canvases.axis import number
 from ..core.batch import THINNEST_SHAPE
+from ..core.interrupt import Cancelled
 from ..methods.result import Step
 from .controls import Controls, row, show_if
 
@@ -45,7 +46,9 @@ def paragraph(text: str, role: str = "note") -> str:
 
 def in_words(error: BaseException) -> str:
     if isinstance(error, ValueError | TypeError | OSError):
-        return str(error)
+        return str(error) or f"Something went wrong ({type(error).__name__})."
+    if isinstance(error, KeyboardInterrupt | SystemExit | Cancelled):
+        return "The work was interrupted before it gave a result."
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Use fewer rows, columns or components."
     return f"Something went wrong ({type(error).__name__}: {error})."
@@ -96,7 +99,7 @@ class Footer:
         self._error.value = paragraph(error, "alert")
         show_if(self._error, bool(error))
         show_if(self._working, busy)
-        show_if(self._retry, empty and not busy and not error)
+        show_if(self._retry, not busy and (empty or bool(error)))
 
     def progress(self, done: int, total: int) -> None:
         if time.monotonic() - self._reported > PROGRESS_INTERVAL:

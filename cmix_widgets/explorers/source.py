@@ -37,7 +37,7 @@ class Source:
     """The top row of the workbench. `loaded` is given each new data set."""
 
     def __init__(self, loaded: Callable[[Dataset], None]) -> None:
-        self._loaded, self.worker = loaded, Worker()
+        self._loaded, self.worker = loaded, Worker(self._refuse)
         self._file: tuple[str, bytes] | None = None
         self.error = ""
         look = {"layout": {"width": "auto"}, "style": {"description_width": "initial"}}
@@ -110,12 +110,7 @@ class Source:
             self.worker.submit(partial(self._parse, *self._file, given))
 
     def _parse(self, name: str, content: bytes, options: dict[str, Any]) -> None:
-        try:
-            frame: pd.DataFrame = read_table(content, **options)
-        except Exception as error:
-            checkpoint()
-            self._tell(f"{name} was not read. {in_words(error)}", "alert", options=True)
-            return
+        frame: pd.DataFrame = read_table(content, **options)
         checkpoint()
         notes = frame.attrs["notes"]
         self._tell(" ".join(notes), "note", options=bool(notes or options))
@@ -123,6 +118,10 @@ class Source:
         self._loaded(
             Dataset(name, frame, None, "uploaded", code=Call(read_table, name, **options).code())
         )
+
+    def _refuse(self, error: BaseException) -> None:
+        name = self._file[0] if self._file else "The file"
+        self._tell(f"{name} was not read. {in_words(error)}", "alert", options=True)
 
     def _tell(self, text: str, role: str, options: bool = False) -> None:
         self.error = text if role == "alert" else ""

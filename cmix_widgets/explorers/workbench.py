@@ -259,7 +259,8 @@ class Workbench(w.VBox):
         self._share("scale", "n_components")
 
     def _adopt(self, change: Any) -> None:
-        setattr(self, change["name"], change["new"])
+        # Not change["new"]: an earlier observer may have changed the trait again.
+        setattr(self, change["name"], getattr(change["owner"], change["name"]))
 
     def _share(self, *names: str) -> None:
         """Pass settings on to the open tab. The others catch up when they are opened."""
