@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The matrices here are small, and a second BLAS thread only gets in the way.
 export OMP_NUM_THREADS ?= 1
 
-.PHONY: lab test lint bench reproduce refresh clean
+.PHONY: lab test lint hosts bench reproduce refresh clean
 
 lab: .venv/.lab
 	$(BIN)/cmix lab $(FOLDER) $(OPTIONS)
@@ -15,6 +15,9 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+hosts: .venv/.dev
+	$(BIN)/python -m tools.hosts $(ONLY)
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks.run $(ONLY)

@@ -1,4 +1,4 @@
-"""Open a notebook in a real JupyterLab and a headless Chromium, on loopback only."""
+"""Open a notebook in a real JupyterLab or Notebook and a headless browser, on loopback only."""
 
 import json
 import os
@@ -75,6 +75,21 @@ class Notebook:
         mouse.move(x + dx, y + dy, steps=8)
         mouse.up()
 
+    def slide(self, view: Locator, label: str, pixels: float) -> None:
+        """Drag the handle of the slider with this label."""
+        handle = view.locator(".widget-slider", has_text=label).first.locator(".noUi-handle").first
+        handle.scroll_into_view_if_needed()
+        box = handle.bounding_box()
+        self.drag(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, pixels)
+
+    def play(self, view: Locator) -> None:
+        view.locator(".widget-play button:visible").first.click()
+
+    def upload(self, view: Locator, path: Path) -> None:
+        with self.page.expect_file_chooser() as chooser:
+            view.get_by_text("Upload a file").first.click()
+        chooser.value.set_files(path)
+
 
 class Lab:
     """A running server and browser."""
@@ -84,9 +99,12 @@ class Lab:
 
     @contextmanager
     def run(
-        self, cells: Sequence[str] | Path, size: tuple[int, int] = (1280, 720)
+        self, cells: Sequence[str] | Path, size: tuple[int, int] = (1280, 720), app: str = "lab"
     ) -> Iterator[Notebook]:
-        """Open a copy of a notebook, or a new one with these cells, and run it all."""
+        """Open a copy of a notebook, or a new one with these cells, and run it all.
+
+        With `app="notebook"` it opens in Notebook 7, which must be installed beside JupyterLab.
+        """
         name = f"n{secrets.token_hex(4)}"
         if isinstance(cells, Path):
             shutil.copy(cells, self.folder / f"{name}.ipynb")
@@ -101,7 +119,8 @@ class Lab:
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda request: request.abort())
         notebook = Notebook(page, self.folder)
         try:
-            page.goto(f"{self._address}lab/workspaces/{name}/tree/{name}.ipynb?token={self._token}")
+            route = {"lab": f"lab/workspaces/{name}/tree", "notebook": "notebooks"}[app]
+            page.goto(f"{self._address}{route}/{name}.ipynb?token={self._token}")
             page.wait_for_function(
                 f"{KERNEL}?.status === 'idle' && !document.getElementById('jupyterlab-splash')"
             )
@@ -115,8 +134,18 @@ class Lab:
 
 
 @contextmanager
-def open_lab(folder: Path, *, dark: bool = False) -> Iterator[Lab]:
-    """Start `cmix lab` on a scratch folder, with settings of its own."""
+def open_lab(
+    folder: Path,
+    *,
+    dark: bool = False,
+    python: Sequence[str] = (sys.executable,),
+    firefox: str | None = None,
+) -> Iterator[Lab]:
+    """Start `cmix lab` on a scratch folder, with settings of its own.
+
+    `python` is the command of the environment to use. `firefox` is the path of a Firefox, to
+    drive in place of Chromium.
+    """
     home, token = folder / "home", secrets.token_hex(16)
     settings = {
         "notebook-extension/tracker": {"windowingMode": "none"},
@@ -136,20 +165,23 @@ def open_lab(folder: Path, *, dark: bool = False) -> Iterator[Lab]:
     ]
     environment = os.environ | dict.fromkeys(private, str(home)) | {"JUPYTER_TOKEN": token}
     command = [
-        sys.executable, "-m", "cmix_widgets", "lab", str(folder / "work"), "--no-browser",
+        *python, "-m", "cmix_widgets", "lab", str(folder / "work"), "--no-browser",
         "--allow-root", "--ip=127.0.0.1", "--expose-app-in-browser",
-        "--LabApp.extension_manager=readonly",
+        "--LabApp.extension_manager=readonly", "--JupyterNotebookApp.expose_app_in_browser=True",
     ]  # fmt: skip
     with ExitStack() as stack:
         log = stack.enter_context((folder / "server.log").open("w"))
         server = subprocess.Popen(
-            command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
         )
         stack.callback(server.wait)
         stack.callback(server.terminate)
         address = _address(server, home)
         playwright = stack.enter_context(sync_playwright())
-        browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET_BROWSER)
+        if firefox:  # this channel speaks WebDriver BiDi, which a stock Firefox understands
+            browser = playwright.firefox.launch(channel="moz-firefox", executable_path=firefox)
+        else:
+            browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET_BROWSER)
         stack.callback(browser.close)
         yield Lab(browser, address, token, folder / "work")
 

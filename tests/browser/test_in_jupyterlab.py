@@ -57,21 +57,10 @@ def drag_dot(notebook, view, number, canvas, dots, dx, dy=0):
     notebook.drag(*pixel(notebook, view, number, canvas, *places), dx, dy)
 
 
-def slide(notebook, view, label, pixels):
-    handle = view.locator(".widget-slider", has_text=label).first.locator(".noUi-handle").first
-    handle.scroll_into_view_if_needed()
-    box = handle.bounding_box()
-    notebook.drag(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, pixels)
-
-
 def expect_past_step(view, step):
     """Play skips frames on a slow machine, so no one step is sure to be seen."""
     later = re.compile(rf"[Ss]tep ([{step + 1}-9]|\d\d)|converged")
     expect(view.get_by_role("status")).to_contain_text(later)
-
-
-def play(view):
-    view.locator(".widget-play button:visible").first.click()
 
 
 def assert_fits_the_window(view):
@@ -86,10 +75,10 @@ def test_em_is_played_dragged_and_clicked(notebook):
         assert_fits_the_window(view)
         ellipse = panel(view, 0).locator(ELLIPSES).first
         start = ellipse.get_attribute("d")
-        play(view)
+        notebook.play(view)
         expect_past_step(view, 1)
         expect(ellipse).not_to_have_attribute("d", start)
-        play(view)
+        notebook.play(view)
 
         before = notebook.evaluate("e.result[0].mixture.means[0].tolist()")
         drag_dot(notebook, view, 0, "e._picture.canvas", "_handles", -120, 100)
@@ -117,17 +106,17 @@ def test_the_slider_pulls_the_ellipses_into_equal_circles(notebook):
 
         assert np.ptp(sizes()) > 20
         assert notebook.evaluate("e.ratio") == 25
-        slide(notebook, view, "bound c", -400)
+        notebook.slide(view, "bound c", -400)
         expect(view.get_by_role("status")).to_contain_text("c = 1 is binding")
         assert sizes().shape == (2, 2)
         assert np.ptp(sizes()) < 0.5
-        play(view)
+        notebook.play(view)
         expect(view.get_by_role("status")).to_contain_text("c = 100 is not binding")
 
 
 def test_the_spike_shrinks_until_the_bound_stops_it(notebook):
     with showing(notebook, "cm.SpikeExplorer(load('acidity'))") as view:
-        slide(notebook, view, "spike's σ", -400)
+        notebook.slide(view, "spike's σ", -400)
         expect(view.get_by_role("status")).to_contain_text("above the best sensible fit")
         view.get_by_text("bound the ratio").click()
         expect(view.get_by_role("status")).to_contain_text("The bound is binding")
@@ -142,7 +131,7 @@ def test_a_maximum_is_clicked_and_replayed_and_the_line_is_dragged(notebook):
         click_at(notebook, view, 1, "e._scatter", *top)
         expect(view.get_by_role("status")).to_contain_text("Maximum 1 of")
         assert_fits_the_window(view)
-        play(view)
+        notebook.play(view)
         expect(view.get_by_role("status")).to_contain_text("on the way to this maximum")
         view.get_by_text("More starts").click()
         notebook.until("e.result.starts == 1300")
@@ -168,7 +157,7 @@ def test_ten_ellipses_are_pruned_to_three(notebook):
     with showing(notebook, "cm.PruningExplorer(simulate('huang_1'), 10)") as view:
         assert_fits_the_window(view)
         expect(panel(view, 0).locator(ELLIPSES)).to_have_count(10)
-        play(view)
+        notebook.play(view)
         expect(view.get_by_role("status")).to_contain_text("3 of 10 components survive")
         expect(panel(view, 0).locator(ELLIPSES)).to_have_count(3)
         view.get_by_text("BIC against λ").click()
@@ -185,11 +174,11 @@ def test_a_structure_is_picked_bounded_and_raced(notebook):
         expect(view.get_by_role("status")).to_contain_text("share size, shape and orientation")
         assert notebook.evaluate("e.bounds") == "data"
         view.get_by_text("Eigenvalues", exact=True).click()
-        slide(notebook, view, "bounds", 40)
+        notebook.slide(view, "bounds", 40)
         notebook.until("e.bounds != 'data' and e.fit.eigenvalues.min() > 0.1")
         view.get_by_text("Race", exact=True).click()
         expect(view.locator(".bqplot.figure")).to_have_count(3)
-        play(view)
+        notebook.play(view)
         expect_past_step(view, 2)
         assert_fits_the_window(view)
 
@@ -198,19 +187,13 @@ def test_the_invariant_likelihood_levels_off_and_monte_carlo_plays(notebook):
     with showing(notebook, "cm.InvarianceExplorer(simulate('model_1', n=20))") as view:
         assert_fits_the_window(view)
         before = notebook.evaluate("e.result")
-        slide(notebook, view, "spike's σ", -400)
+        notebook.slide(view, "spike's σ", -400)
         notebook.until("e.sd < 1e-6")
         assert notebook.evaluate("e.result") == pytest.approx(before, abs=0.1)
         view.get_by_text("Monte Carlo EM").click()
         expect(view.get_by_role("status")).to_contain_text("Step 0")
-        play(view)
+        notebook.play(view)
         expect_past_step(view, 2)
-
-
-def upload(notebook, view, path):
-    with notebook.page.expect_file_chooser() as chooser:
-        view.get_by_text("Upload a file").first.click()
-    chooser.value.set_files(path)
 
 
 def test_a_windows_file_is_uploaded_after_one_that_was_too_large(notebook, tmp_path):
@@ -227,12 +210,12 @@ def test_a_windows_file_is_uploaded_after_one_that_was_too_large(notebook, tmp_p
     (tmp_path / "large.csv").write_bytes(b"1.5\n" * 3_000_000)
     with showing(notebook, "cm.explore()") as view:
         expect(view).to_contain_text("up to 10 MB")
-        upload(notebook, view, tmp_path / "large.csv")
+        notebook.upload(view, tmp_path / "large.csv")
         notebook.page.wait_for_timeout(4000)
         view.get_by_text("Upload stuck?").click()
         expect(view.get_by_role("alert")).to_contain_text("over 10 MB")
 
-        upload(notebook, view, tmp_path / "mine.csv")
+        notebook.upload(view, tmp_path / "mine.csv")
         expect(view.get_by_role("status")).to_contain_text("is binding")
         assert notebook.evaluate("e.result.data.values.tolist()") == frame.to_numpy().tolist()
         for name in names:
