@@ -51,8 +51,7 @@ def _work_the_controls(notebook: Notebook) -> None:
     ellipses = view.locator(".bqplot.figure").first.locator(ELLIPSES)
     expect(ellipses).to_have_count(2)
 
-    view.get_by_label("components").fill("3")
-    view.get_by_label("components").press("Enter")
+    view.get_by_label("components").press("ArrowUp")
     expect(ellipses).to_have_count(3)
 
     notebook.page.wait_for_timeout(500)  # let the ellipses finish gliding
