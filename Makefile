@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The matrices here are small, and a second BLAS thread only gets in the way.
 export OMP_NUM_THREADS ?= 1
+# Packages are installed uncompiled. Without a cache, every new process would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: lab test lint hosts bench reproduce refresh clean
 
@@ -15,6 +17,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 hosts: .venv/.dev
 	$(BIN)/python -m tools.hosts $(ONLY)

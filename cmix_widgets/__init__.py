@@ -5,29 +5,31 @@ libraries, are loaded when one is first used.
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from . import studies
+from . import _moved, studies  # noqa: F401  (_moved must come first)
 from .core.errors import DataError, FitWarning
 from .core.mixture import Mixture
 from .data import datasets
-from .data.reader import read_table
+from .data.reading.reader import read_table
 from .methods.compare import adjusted_rand_index, cross_table, discrepancy
 from .methods.diagnose import diagnose
-from .methods.findings import Finding
 from .methods.fit import fit
-from .methods.invariant import fit_invariant, invariant_loglik
+from .methods.invariant.fit import fit_invariant
+from .methods.invariant.likelihood import invariant_loglik
 from .methods.maxima import local_maxima
 from .methods.monitor import monitor
 from .methods.profile import profile
 from .methods.prune import prune
-from .methods.result import Fit
 from .methods.select import select
 from .methods.smoothed import fit_smoothed
 from .methods.spike import spike
 from .methods.standard_errors import standard_errors
 from .methods.trace import trace
 from .methods.weight_profile import weight_profile
+from .results.findings import Finding
+from .results.fit import Fit
 
 if TYPE_CHECKING:
     from .explorers.constraint import ConstraintExplorer
@@ -39,22 +41,9 @@ if TYPE_CHECKING:
     from .explorers.spike import SpikeExplorer
     from .explorers.structure import StructureExplorer
     from .explorers.weight import WeightExplorer
-    from .explorers.workbench import explore
+    from .workbench.bench import explore
 
 __version__ = "0.1.0"
-
-_EXPLORERS = {
-    "ConstraintExplorer": "constraint",
-    "EMExplorer": "em",
-    "InvarianceExplorer": "invariance",
-    "MaximaExplorer": "maxima",
-    "ProfileExplorer": "profile",
-    "PruningExplorer": "pruning",
-    "SpikeExplorer": "spike",
-    "StructureExplorer": "structure",
-    "WeightExplorer": "weight",
-    "explore": "workbench",
-}
 
 __all__ = [
     "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit", "FitWarning",
@@ -67,9 +56,12 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _EXPLORERS:
+    home = f".explorers.{name.removesuffix('Explorer').lower()}"
+    if name == "explore":
+        home = ".workbench.bench"
+    elif not (name.isidentifier() and name.endswith("Explorer") and find_spec(home, __name__)):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".explorers.{_EXPLORERS[name]}", __name__), name)
+    return getattr(import_module(home, __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -16,8 +16,8 @@ except ImportError as error:
 
 from .core.arrays import Array, Integers
 from .methods.fit import STARTS, fit
-from .methods.options import Bounds, whole_number
-from .methods.search import MAX_ITER, TOL
+from .search.checks import Bounds, whole_number
+from .search.options import MAX_ITER, TOL
 
 
 class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):

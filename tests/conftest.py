@@ -31,3 +31,12 @@ def acidity():
 @pytest.fixture(scope="session")
 def virginica():
     return cm.datasets.load("virginica")
+
+
+@pytest.fixture
+def closing():
+    """Hands an explorer back, and closes it after the test."""
+    made = []
+    yield lambda explorer: made.append(explorer) or explorer
+    for explorer in made:
+        explorer.close()

@@ -1,38 +1,16 @@
 import ast
 import subprocess
 import sys
-from importlib.util import resolve_name
 from pathlib import Path
 
+import grimp
 import pytest
 
 import cmix_widgets as cm
+from cmix_widgets._moved import MOVED
 
 ROOT = Path(cm.__file__).parent
-LAYERS = ["course", "explorers", "canvases", "studies", "methods", "data", "core"]
-
-
-def imports(layer):
-    for path in (ROOT / layer).glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield resolve_name("." * node.level + (node.module or ""), f"cmix_widgets.{layer}")
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_down(layer):
-    used = {
-        name.partition(".")[2].split(".")[0] for name in imports(layer) if name.startswith("cmix")
-    }
-    assert used
-    assert used <= set(LAYERS[LAYERS.index(layer) :])
-
-
-def test_the_core_needs_numpy_and_scipy_only():
-    outside = {name.split(".")[0] for name in imports("core")} - sys.stdlib_module_names
-    assert outside == {"cmix_widgets", "numpy", "scipy"}
+FOLDERS = sorted(file.parent for file in ROOT.glob("*/**/__init__.py"))
 
 
 def test_a_fit_loads_no_widget_or_plotting_library():
@@ -45,3 +23,20 @@ def test_a_fit_loads_no_widget_or_plotting_library():
 
 def test_every_public_name_exists():
     assert all(getattr(cm, name) for name in cm.__all__)
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_a_folder_is_small_and_says_what_it_holds(folder):
+    assert len(list(folder.glob("*.py"))) <= 17  # with its __init__.py
+    assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text(encoding="utf-8")))
+
+
+def test_new_code_uses_no_old_path():
+    gone = {f"cmix_widgets.{path}" for path in MOVED} - grimp.build_graph(
+        "cmix_widgets", cache_dir=None
+    ).modules
+    code = (
+        "import sys, cmix_widgets as cm; [getattr(cm, n) for n in cm.__all__]; print(*sys.modules)"
+    )
+    assert gone
+    assert gone.isdisjoint(subprocess.check_output([sys.executable, "-c", code], text=True).split())

@@ -1,1 +1,5 @@
-"""The one EM engine and its interchangeable parts. Start reading at `engine.py`."""
+"""The model and the EM step, as in a textbook.
+
+Read in this order: mixture, batch, sample, e_step, then the M-step (weight_rules, structures,
+constraints, model), and last the loop (step, convergence, engine).
+"""

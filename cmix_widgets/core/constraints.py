@@ -12,6 +12,7 @@ from itertools import permutations
 import numpy as np
 
 from .arrays import Array, Stacked
+from .fast.floor import best_floor, bisected_floor
 
 OPENING_STEPS = 25
 
@@ -46,7 +47,7 @@ class Limits(Constraint):
         if np.isinf(self.ratio).all():
             return wanted.clip(self.lower, self.upper)
         ratio = self.ratio
-        floor = optimal_floor(wanted, shares, ratio)
+        floor = bisected_floor(wanted, shares, ratio)  # optimal_floor, found sooner
         # The objective has a single valley in the floor, so bounds simply clip it.
         floor = floor.clip(self.lower, np.maximum(self.lower, self.upper / ratio))
         ceiling = np.minimum(ratio * floor, self.upper)
@@ -99,31 +100,21 @@ def optimal_floor(wanted: Array, shares: Array, ratio: float | Array) -> Array:
 
     An eigenvalue d is raised when m > d and lowered when m < d / ratio. Between two such
     breakpoints the same eigenvalues are clipped, and the best m is their weighted mean, the
-    lowered ones divided by the ratio. The paper tries every interval. The objective has a
-    single valley, so bisecting on the sign of its slope finds the same one.
+    lowered ones divided by the ratio. That leaves 2Gp + 1 candidates to compare.
 
     Shapes: wanted (B, G, p), shares (B, G), ratio (B,).
     """
-    d = np.ascontiguousarray(wanted.reshape(len(wanted), -1).T)
-    return _best_floor(d, d / ratio, shares.T.repeat(wanted.shape[2], axis=0))
-
-
-def _best_floor(d: Array, shrunk: Array, weights: Array) -> Array:
-    """Each eigenvalue pulls the floor down to `d` and up to `shrunk`. Shapes: (eigenvalues, B)."""
-    members = np.arange(d.shape[1])
-    breakpoints = np.sort(np.concatenate([shrunk, d]), axis=0)
-
-    falling = np.zeros_like(members)  # the last breakpoint at which the objective still falls
-    for power in reversed(range((len(breakpoints) - 1).bit_length())):
-        probe = np.minimum(falling + 2**power, len(breakpoints) - 1)
-        m = breakpoints[probe, members]
-        slope = np.einsum("kb,kb->b", weights, m - np.minimum(np.maximum(m, shrunk), d))
-        falling = np.where(slope < 0, probe, falling)
-
-    edge = breakpoints[falling, members]
-    raised, lowered = weights * (d <= edge), weights * (shrunk > edge)
-    total, weight = (raised * d + lowered * shrunk).sum(axis=0), (raised + lowered).sum(axis=0)
-    return np.divide(total, weight, out=edge, where=weight > 0)
+    d = wanted.reshape(len(wanted), 1, -1)
+    weights, c = shares.repeat(wanted.shape[2], axis=1)[:, None], np.reshape(ratio, (-1, 1, 1))
+    breakpoints = np.sort(np.concatenate([d, d / c], axis=2)).mT
+    edges = np.concatenate([0 * breakpoints[:, :1], breakpoints, 3 * breakpoints[:, -1:]], axis=1)
+    inside = (edges[:, :-1] + edges[:, 1:]) / 2  # a point in each interval
+    raised, lowered = weights * (d < inside), weights * (d / c > inside)
+    total, weight = (raised * d + lowered * d / c).sum(axis=2), (raised + lowered).sum(axis=2)
+    candidates = np.divide(total, weight, out=inside[..., 0].copy(), where=weight > 0)
+    given = d.clip(candidates[..., None], c * candidates[..., None]).clip(min=1e-300)
+    costs = (weights * (np.log(given) + d / given)).sum(axis=2)
+    return candidates[np.arange(len(d)), costs.argmin(axis=1)]
 
 
 def _pair_at_ratio(variances: Array, shares: Array, ratio: Array) -> Array:
@@ -149,7 +140,7 @@ def _stretched(variances: Array, shares: Array, ratio: Array) -> Array:
     for narrow, wide in permutations(range(variances.shape[1]), 2):
         d, shrunk = variances.T.copy(), variances.T / ratio
         shrunk[narrow], d[wide] = d[narrow], shrunk[wide]  # a pinned variance pulls both ways
-        floor = _best_floor(d, shrunk, shares.T)
+        floor = best_floor(d, shrunk, shares.T)
         given = variances.clip(floor[:, None], (ratio * floor)[:, None])
         given[:, narrow], given[:, wide] = floor, ratio * floor
         cost = np.vecdot(shares, np.log(given) + variances / given)

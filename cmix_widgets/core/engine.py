@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .acceleration import FIRST_REACH, leap
 from .arrays import Array, Integers, Mask, Stacked
 from .batch import Batch
 from .convergence import Watch
+from .fast.leaps import FIRST_REACH, leap
+from .fast.survivors import advance_survivors
 from .model import Model
 from .sample import Sample
-from .step import State, advance, evaluate
+from .step import State, evaluate
 
 STATUSES = ("converged", "max_iter", "degenerate")
 CONVERGED, MAX_ITER, DEGENERATE = range(3)
@@ -78,7 +79,7 @@ def run(
 
     for step in range(1, stopping.max_iter + 1):
         before = state.objective
-        state, collapsed = advance(sample, model, state.moments, state.batch, step)
+        state, collapsed = advance_survivors(sample, model, state.moments, state.batch, step)
         watch = watch.after(before, state.objective, stopping.tol, sample.size)
         path = [*path[-2:], state.moments]
         if record and not collapsed.all():

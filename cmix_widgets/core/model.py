@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Array, Stacked
 from .batch import Batch, Moments, resolution
 from .constraints import Constraint
-from .structures import Structure
+from .structures.structure import Structure
 from .weight_rules import WeightRule
 
 STARTING_WIDTH = 1e-6

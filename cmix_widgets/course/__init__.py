@@ -1,1 +1,1 @@
-"""The course's exercises, one module for each lesson, and the `cmix` command."""
+"""The `cmix` command, and exercises that check themselves."""

@@ -1,1 +1,1 @@
-"""Bundled data sets, simulated examples, and the reading and checking of users' tables."""
+"""From whatever a user passes as data to a checked table."""

@@ -1,1 +1,1 @@
-"""One file for each explorer, on the common ground of `base.py`."""
+"""One file for each explorer. `cm.NameExplorer` is found in `name.py`."""

@@ -8,17 +8,18 @@ import numpy as np
 
 from ..canvases.axis import number
 from ..canvases.eigenvalues import EigenvalueCanvas
+from ..data.given_models import as_mixture, is_model
 from ..methods.diagnose import fitted_columns
-from ..methods.foreign import as_mixture, is_model
 from ..methods.monitor import Monitoring, monitor
-from ..methods.result import Fit
-from . import settings
-from .base import Explorer, Layout, State
-from .calls import Call, log_grid
-from .chrome import wanted_in_words
-from .controls import Player
-from .picture import Picture
-from .settings import Setting
+from ..results.fit import Fit
+from ..shell import settings
+from ..shell.explorer import Explorer, Layout
+from ..shell.picture import Picture
+from ..shell.players import Player
+from ..shell.sentences import wanted_in_words
+from ..shell.settings import Setting
+from ..shell.shown_code import Call, log_grid
+from ..shell.state import State
 
 STEPS_PER_DECADE = 10
 STARTS = 20  # for each of the slider's positions, which also share their solutions

@@ -9,17 +9,19 @@ from ..canvases.axis import number
 from ..canvases.climb import ClimbCanvas
 from ..core.arrays import Array
 from ..core.mixture import Mixture
+from ..data.given_models import as_mixture
 from ..data.table import Table, as_table
-from ..methods.foreign import as_mixture
-from ..methods.result import Fit
-from ..methods.trace import Trace, trace
-from . import settings
-from .base import Explorer, Layout, State
-from .calls import Call, Named, literal
-from .chrome import wanted_in_words
-from .controls import Stepper
-from .picture import Picture
-from .settings import Setting
+from ..methods.trace import trace
+from ..results.fit import Fit
+from ..results.trace import Trace
+from ..shell import settings
+from ..shell.explorer import Explorer, Layout
+from ..shell.picture import Picture
+from ..shell.players import Stepper
+from ..shell.sentences import wanted_in_words
+from ..shell.settings import Setting
+from ..shell.shown_code import Call, Named, literal
+from ..shell.state import State
 
 ENDINGS = {
     "converged": "EM has converged: further steps would gain next to nothing.",

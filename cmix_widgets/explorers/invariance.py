@@ -11,21 +11,17 @@ from ..canvases.climb import ClimbCanvas
 from ..canvases.panel import COMPACT, Panel
 from ..canvases.shrinking import ImportanceCanvas, IntegrandCanvas, ShrinkingCanvas
 from ..core.arrays import Array
-from ..methods.invariant import (
-    InvariantFit,
-    fit_invariant,
-    invariant_loglik,
-    located,
-    shape_of,
-    shift_integral,
-)
-from ..methods.result import Fit
+from ..methods.invariant.fit import InvariantFit, fit_invariant
+from ..methods.invariant.likelihood import invariant_loglik, located, shape_of, shift_integral
 from ..methods.spike import Spike, spike, spike_logliks
-from . import settings
-from .base import Layout, State
-from .calls import Call, Named
-from .controls import Stepper, row, show_if
-from .shrinking import ShrinkingExplorer
+from ..results.fit import Fit
+from ..shell import settings
+from ..shell.controls import row, show_if
+from ..shell.explorer import Layout
+from ..shell.players import Stepper
+from ..shell.shown_code import Call, Named
+from ..shell.shrinking import ShrinkingExplorer
+from ..shell.state import State
 
 VIEWS = {"spike": "Spike", "monte_carlo": "Monte Carlo EM"}
 DECADES = 8

@@ -13,13 +13,15 @@ from ..canvases.maxima import MaximaCanvas, MonitorCanvas
 from ..canvases.panel import Panel
 from ..methods.maxima import Maxima, local_maxima
 from ..methods.monitor import Monitoring, monitor
-from ..methods.result import Fit
-from ..methods.trace import Trace
-from . import settings
-from .base import Explorer, Layout, State
-from .calls import Call, Named, log_grid
-from .controls import Stepper, show_if
-from .picture import Picture
+from ..results.fit import Fit
+from ..results.trace import Trace
+from ..shell import settings
+from ..shell.controls import show_if
+from ..shell.explorer import Explorer, Layout
+from ..shell.picture import Picture
+from ..shell.players import Stepper
+from ..shell.shown_code import Call, Named, log_grid
+from ..shell.state import State
 
 LARGEST = 1e10
 MORE_STARTS = 1000

@@ -10,11 +10,12 @@ import numpy as np
 from ..canvases.axis import number
 from ..canvases.profile import ProfileCanvas
 from ..methods.profile import SMALLEST_K, Profile, k_of, profile
-from ..methods.result import Fit
-from . import settings
-from .base import Explorer, Layout, State
-from .calls import Call
-from .picture import Picture
+from ..results.fit import Fit
+from ..shell import settings
+from ..shell.explorer import Explorer, Layout
+from ..shell.picture import Picture
+from ..shell.shown_code import Call
+from ..shell.state import State
 
 ABOVE_ONE = 1 + 1e-12
 

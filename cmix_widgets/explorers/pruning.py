@@ -10,12 +10,13 @@ from ..canvases.axis import number
 from ..canvases.panel import Panel
 from ..canvases.pruning import StrengthCanvas, WeightsCanvas
 from ..methods.prune import PENALTIES, Pruning, prune
-from ..methods.result import Fit
-from . import settings
-from .base import Explorer, Layout, State
-from .calls import Call
-from .controls import Stepper
-from .picture import Picture
+from ..results.fit import Fit
+from ..shell import settings
+from ..shell.explorer import Explorer, Layout
+from ..shell.picture import Picture
+from ..shell.players import Stepper
+from ..shell.shown_code import Call
+from ..shell.state import State
 
 VIEWS = {"weights": "Weights", "strength": "BIC against λ"}
 CROWD = 15  # with more ellipses than this, the doomed ones are drawn faintly from the start

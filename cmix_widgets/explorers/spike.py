@@ -11,11 +11,12 @@ from ..canvases.shrinking import ShrinkingCanvas
 from ..core.arrays import Array
 from ..methods.fit import fit
 from ..methods.spike import SMALLEST_SD, Spike, spike, spike_logliks
-from . import settings
-from .base import Layout, State
-from .calls import Call
-from .controls import show_if
-from .shrinking import ShrinkingExplorer
+from ..shell import settings
+from ..shell.controls import show_if
+from ..shell.explorer import Layout
+from ..shell.shown_code import Call
+from ..shell.shrinking import ShrinkingExplorer
+from ..shell.state import State
 
 
 @dataclass(frozen=True)

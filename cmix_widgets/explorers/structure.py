@@ -14,30 +14,34 @@ from ..canvases.panel import Panel
 from ..canvases.selection import SelectionCanvas
 from ..core.structures import STRUCTURES, structure_named
 from ..data.dataset import Dataset
-from ..methods import options
 from ..methods.compare import adjusted_rand_index
-from ..methods.problem import data_bounds
-from ..methods.result import Fit
-from ..methods.select import Selection, checked_counts, checked_structures, select
-from ..methods.trace import Trace, trace
-from . import settings
-from .base import Explorer, Layout, State
-from .calls import Call, Named
-from .controls import Stepper, labelled, row, show_if
-from .picture import Picture
-from .race import Race
-from .settings import Setting
+from ..methods.select import Selection, select
+from ..methods.trace import trace
+from ..results.fit import Fit
+from ..results.trace import Trace
+from ..search import checks
+from ..search.checks import checked_counts, checked_structures
+from ..search.posing import data_bounds
+from ..shell import settings
+from ..shell.controls import labelled, row, show_if
+from ..shell.explorer import Explorer, Layout
+from ..shell.picture import Picture
+from ..shell.players import Stepper
+from ..shell.race import Race
+from ..shell.settings import Setting
+from ..shell.shown_code import Call, Named
+from ..shell.state import State
 
 VIEWS = {"bic": "BIC", "eigenvalues": "Eigenvalues", "race": "Race"}
 
 
 def _bounds(name: str, value: Any) -> Any:
-    return value if isinstance(value, str) and value == "data" else options.checked_bounds(value)
+    return value if isinstance(value, str) and value == "data" else checks.checked_bounds(value)
 
 
 def _combination(name: str, value: Any) -> tuple[str, int]:
     structure, count = value
-    return structure_named(structure).name, options.whole_number(name, count)
+    return structure_named(structure).name, checks.whole_number(name, count)
 
 
 @dataclass(frozen=True)

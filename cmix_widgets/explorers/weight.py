@@ -5,10 +5,11 @@ import numpy as np
 from ..canvases.axis import number
 from ..canvases.weight_profile import WeightProfileCanvas
 from ..methods.weight_profile import WeightProfile, weight_profile
-from . import settings
-from .base import Explorer, Layout, State
-from .calls import Call
-from .picture import Picture
+from ..shell import settings
+from ..shell.explorer import Explorer, Layout
+from ..shell.picture import Picture
+from ..shell.shown_code import Call
+from ..shell.state import State
 
 
 class WeightExplorer(Explorer):

@@ -1,1 +1,1 @@
-"""One file for each question that a user can ask of their data."""
+"""One file for each question that a user asks."""

@@ -10,7 +10,7 @@ from scipy.special import comb
 from ..core.arrays import Array, Integers
 from ..core.mixture import Mixture
 from ..data.table import Table, as_table
-from . import options
+from ..search import checks
 
 KINDS = ("classification", "mixture")
 
@@ -21,7 +21,7 @@ def discrepancy(data: Any, first: Any, second: Any, *, kind: str = "classificati
     "classification" is the share of rows that they classify differently, and "mixture" is half
     the mean L1 distance between their responsibilities (García-Escudero et al., section 4).
     """
-    table, kind = as_table(data), options.choice("kind", kind, KINDS)
+    table, kind = as_table(data), checks.choice("kind", kind, KINDS)
     costs = _costs(
         table, getattr(first, "mixture", first), getattr(second, "mixture", second), kind
     )

@@ -9,10 +9,10 @@ import pandas as pd
 from ..core.arrays import Integers
 from ..core.errors import DataError
 from ..core.mixture import Mixture
+from ..data.given_models import as_mixture
 from ..data.table import Table, as_frame, as_table, listed
-from .findings import Finding, Findings, column_findings, component_findings
-from .foreign import as_mixture
-from .result import Fit
+from ..results.findings import Finding, Findings, column_findings, component_findings
+from ..results.fit import Fit
 
 
 def diagnose(data: Any, model: Any, *, sample_weight: Any = None) -> Findings:

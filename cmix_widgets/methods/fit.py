@@ -1,13 +1,17 @@
 """What is the best mixture that obeys a constraint?"""
 
+from dataclasses import replace
 from typing import Any
 
-from . import options
-from .findings import warn_about
-from .jobs import Progress
-from .problem import pose
-from .result import Fit, fit_of
-from .search import MAX_ITER, TOL, climb, search
+from ..data.table import as_table
+from ..results.findings import warn_about
+from ..results.fit import Fit
+from ..results.from_runs import fit_of
+from ..search import checks
+from ..search.jobs import Progress
+from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
+from ..search.posing import pose
+from ..search.screening import climb, search
 
 STARTS = 200
 
@@ -17,7 +21,7 @@ def fit(
     n_components: int,
     *,
     ratio: float | None = None,
-    bounds: options.Bounds | None = None,
+    bounds: checks.Bounds | None = None,
     structure: str = "VV",
     scale: bool = False,
     sample_weight: Any = None,
@@ -55,27 +59,14 @@ def fit(
     progress : True for a bar, or a function of (batches done, batches in all).
     n_jobs : joblib's number of workers.
     """
-    max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
-    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
-    problem = pose(
-        data,
-        n_components,
-        ratio=ratio,
-        bounds=bounds,
-        structure=structure,
-        scale=scale,
-        sample_weight=sample_weight,
-        trim=trim,
-        dynamic=dynamic,
-    )
+    effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
+    options = ModelOptions(ratio, bounds, structure, scale, trim, dynamic)
+    problem = pose(as_table(data, sample_weight), n_components, options)
     if init is not None:
-        runs = climb(problem, problem.moments_of(init), max_iter, tol)
+        runs = climb(problem, problem.moments_of(init), effort.max_iter, effort.tol)
     else:
-        if n_components == 1 and not trim and tol > 0:
-            starts = 1  # one normal has one maximum
-        runs = search(
-            problem, starts, seed, max_iter=max_iter, tol=tol, progress=progress, n_jobs=n_jobs
-        )
+        one_maximum = n_components == 1 and not trim and tol > 0
+        runs = search(problem, replace(effort, starts=1) if one_maximum else effort)
     result = fit_of(problem, runs)
     # With tol=0 the caller asked for exactly max_iter steps, so stopping there is no surprise.
     warn_about(f for f in result.findings if tol > 0 or f.kind != "not_converged")

@@ -10,16 +10,20 @@ import pandas as pd
 
 from ..core.arrays import Array, Integers
 from ..core.engine import CONVERGED, DEGENERATE, Runs
-from ..core.expectation import log_densities
+from ..core.fast.e_step import log_densities
 from ..core.sample import Sample
-from ..core.starts import random_starts
-from . import options
-from .jobs import Progress, run_jobs
-from .problem import Problem, pose
-from .report import LazyFits, Report
-from .result import Fit, binding, constraint_eigenvalues, fit_of
-from .search import MAX_ITER, TOL, batch_size, batches, climb
-from .trace import Trace
+from ..data.table import as_table
+from ..results.fit import Fit
+from ..results.from_runs import binding, constraint_eigenvalues, fit_of
+from ..results.tabulated import LazyFits, Report
+from ..results.trace import Trace
+from ..search import checks
+from ..search.jobs import Progress, run_jobs
+from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
+from ..search.posed_problem import Problem
+from ..search.posing import pose
+from ..search.screening import batch_size, batches, climb
+from ..search.starts import random_starts
 
 # Two runs have reached the same maximum when both of these hold. Neither looks at labels.
 SAME_LOGLIK = 1e-3  # the log-likelihoods differ by less than this
@@ -97,7 +101,7 @@ class Maxima(Report):
         """A new result with further starts: the one that asking for them all would have given."""
         # A run's rounding depends on its batch, so a short last batch is run again, filled up.
         result = self if self._before_short_batch is None else self._before_short_batch
-        numbers = range(result.starts, self.starts + options.whole_number("starts", starts))
+        numbers = range(result.starts, self.starts + checks.whole_number("starts", starts))
         work = partial(_run_starts, self._problem, self._seed, self._max_iter, self._tol)
         tasks = batches(self._problem, numbers, BATCH)
         for runs, probes in run_jobs(work, tasks, progress=progress, n_jobs=n_jobs):
@@ -159,7 +163,7 @@ def local_maxima(
     *,
     starts: int = 1000,
     ratio: float | None = None,
-    bounds: options.Bounds | None = None,
+    bounds: checks.Bounds | None = None,
     structure: str = "VV",
     scale: bool = False,
     sample_weight: Any = None,
@@ -176,18 +180,11 @@ def local_maxima(
     The default ratio is 1e10, which forbids next to nothing. `on_update` is given the result so
     far after every batch of starts. Other options are as for `fit`.
     """
-    max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
-    problem = pose(
-        data,
-        n_components,
-        ratio=1e10 if ratio is None and bounds is None else ratio,
-        bounds=bounds,
-        structure=structure,
-        scale=scale,
-        sample_weight=sample_weight,
-        trim=trim,
-    )
-    nothing_yet = Maxima(problem, options.fixed_seed(seed), max_iter, tol)
+    effort = Effort(starts, seed, max_iter, tol)
+    ratio = 1e10 if ratio is None and bounds is None else ratio
+    options = ModelOptions(ratio, bounds, structure, scale, trim)
+    problem = pose(as_table(data, sample_weight), n_components, options)
+    nothing_yet = Maxima(problem, effort.seed, effort.max_iter, effort.tol)
     return nothing_yet.more(starts, progress=progress, n_jobs=n_jobs, on_update=on_update)
 
 

@@ -11,15 +11,17 @@ from ..core.batch import Moments
 from ..core.constraints import Limits
 from ..core.engine import Runs
 from ..core.sample import Sample
-from ..core.starts import kmeans_start, random_starts
-from . import options
+from ..data.table import as_table
+from ..results.fit import Fit
+from ..results.sweep_fits import FitSweep
+from ..results.tabulated import Report
+from ..search import checks
+from ..search.jobs import Progress
+from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
+from ..search.posing import pose
+from ..search.starts import kmeans_start, random_starts
+from ..search.sweep import WORTH_PASSING
 from .compare import KINDS, discrepancy
-from .jobs import Progress
-from .problem import pose
-from .report import Report
-from .result import Fit
-from .search import MAX_ITER, TOL
-from .sweep import WORTH_PASSING, Sweep
 
 PAPER_RATIOS = (*(2.0**k for k in range(10)), *(10.0**k for k in range(3, 11)))
 
@@ -27,7 +29,7 @@ PAPER_RATIOS = (*(2.0**k for k in range(10)), *(10.0**k for k in range(3, 11)))
 class Monitoring(Report):
     """The best fit at each bound c. `.table` has c, loglik, ratio (the one reached), enforced."""
 
-    def __init__(self, sweep: Sweep, runs: Runs) -> None:
+    def __init__(self, sweep: FitSweep, runs: Runs) -> None:
         self._sweep, self._runs = sweep, runs
         self._fits = tuple(sweep.fit(c, runs, i) for i, c in enumerate(sweep.ratios))
         rows = [(fit.loglik, fit.ratio, fit.enforced) for fit in self._fits]
@@ -40,7 +42,7 @@ class Monitoring(Report):
 
     def at(self, ratio: float) -> Fit:
         """The fit at any finite bound. Off the grid, EM runs from the neighbouring solutions."""
-        ratio = options.number("ratio", options.checked_ratio(ratio), least=1)
+        ratio = checks.number("ratio", checks.checked_ratio(ratio), least=1)
         grid = self._sweep.ratios
         nearest = int(np.abs(np.log(grid / ratio)).argmin())
         if np.isclose(grid[nearest], ratio, rtol=1e-12, atol=0):
@@ -55,8 +57,8 @@ class Monitoring(Report):
         `tolerance`, measured by `discrepancy`. Otherwise it founds a new one.
         """
         tolerance, kind = (
-            options.number("tolerance", tolerance),
-            options.choice("kind", kind, KINDS),
+            checks.number("tolerance", tolerance),
+            checks.choice("kind", kind, KINDS),
         )
         groups: list[list[int]] = []
         for i, fit in enumerate(self._fits):
@@ -145,24 +147,15 @@ def monitor(
     mixtures to try at every bound as well. With `init` there is no search: that one mixture is
     followed through the bounds. Other options are as for `fit`.
     """
-    grid = options.checked_grid("ratios", ratios, 1, options.LARGEST_RATIO)
-    max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
-    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
-    problem = pose(
-        data, n_components, structure=structure, scale=scale, sample_weight=sample_weight, trim=trim
-    )
-    sweep = Sweep(problem, Limits, grid, max_iter, tol)
+    grid = checks.checked_grid("ratios", ratios, 1, checks.LARGEST_RATIO)
+    effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
+    options = ModelOptions(structure=structure, scale=scale, trim=trim)
+    problem = pose(as_table(data, sample_weight), n_components, options)
+    sweep = FitSweep(problem, Limits, grid, effort.max_iter, effort.tol)
     if init is None:
         given = [problem.moments_of(fit) for fit in known]
-        runs = sweep.solve(
-            starts,
-            partial(_own_starts, problem.n_components, starts, seed),
-            seed=seed,
-            nearby=starts // 2,
-            known=Moments.join(given) if given else None,
-            progress=progress,
-            n_jobs=n_jobs,
-        )
+        own = partial(_own_starts, problem.n_components, effort.starts, effort.seed)
+        runs = sweep.best_runs(own, effort, starts // 2, Moments.join(given) if given else None)
     else:
         runs = sweep.run_from(grid, problem.moments_of(init)[[0] * len(grid)])
     for i in range(1, len(grid)):

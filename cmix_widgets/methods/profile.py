@@ -16,14 +16,15 @@ from ..core.batch import Moments
 from ..core.constraints import ExactRatio, Limits
 from ..core.engine import DEGENERATE, Runs
 from ..core.errors import DataError
-from . import options
-from .jobs import Progress
-from .problem import pose
-from .profile_starts import ProfileStarts
-from .report import Report
-from .result import Fit
-from .search import MAX_ITER, TOL
-from .sweep import Sweep
+from ..data.table import as_table
+from ..results.fit import Fit
+from ..results.sweep_fits import FitSweep
+from ..results.tabulated import Report
+from ..search import checks
+from ..search.jobs import Progress
+from ..search.options import MAX_ITER, TOL, Effort
+from ..search.posing import pose
+from ..search.profile_starts import ProfileStarts
 
 SMALLEST_K = 1e-10
 MOST_COMPONENTS = 10  # the M-step tries every pair
@@ -57,7 +58,7 @@ def _bend(smallest: float) -> float:
 class Profile(Report):
     """The profile log-likelihood p(k). `.table` has k and loglik."""
 
-    def __init__(self, sweep: Sweep, runs: Runs, grid: Array, starts: ProfileStarts) -> None:
+    def __init__(self, sweep: FitSweep, runs: Runs, grid: Array, starts: ProfileStarts) -> None:
         self._sweep, self._runs, self._grid, self._starts = sweep, runs, grid, starts
         self._bounded = replace(sweep, family=Limits)
         self._table = pd.DataFrame({"k": grid, "loglik": runs.loglik + sweep.problem.loglik_offset})
@@ -161,27 +162,24 @@ def profile(
     `starts` starts of its own and then its neighbours' solutions. Other options are as for
     `fit`.
     """
-    n_components = options.whole_number("n_components", n_components, 2, MOST_COMPONENTS)
+    n_components = checks.whole_number("n_components", n_components, 2, MOST_COMPONENTS)
     if isinstance(grid, Integral):
         grid = spaced_grid(
-            options.whole_number("grid", grid, least=2), _checked_k("smallest", smallest)
+            checks.whole_number("grid", grid, least=2), _checked_k("smallest", smallest)
         )
-    ks = options.checked_grid("grid", grid, SMALLEST_K, 1)
-    max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
-    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
-    problem = pose(x, n_components, sample_weight=sample_weight)
+    ks = checks.checked_grid("grid", grid, SMALLEST_K, 1)
+    effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
+    problem = pose(as_table(x, sample_weight), n_components)
     if problem.table.n_dims != 1:
         raise DataError(
             f"The profile is defined for one variable, and the data has {problem.table.n_dims}. "
             "Choose a column, or use cm.monitor."
         )
-    maker = ProfileStarts(problem, seed)
-    sweep = Sweep(problem, ExactRatio, ks**-2, max_iter, tol)
-    runs = sweep.solve(
-        starts, partial(maker.for_grid, ks, starts), seed=seed, progress=progress, n_jobs=n_jobs
-    )
+    maker = ProfileStarts(problem, effort.seed)
+    sweep = FitSweep(problem, ExactRatio, ks**-2, effort.max_iter, effort.tol)
+    runs = sweep.best_runs(partial(maker.for_grid, ks, effort.starts), effort)
     return Profile(sweep, runs, ks, maker)
 
 
 def _checked_k(name: str, k: Any) -> float:
-    return float(options.checked_grid(name, [options.number(name, k)], SMALLEST_K, 1)[0])
+    return float(checks.checked_grid(name, [checks.number(name, k)], SMALLEST_K, 1)[0])

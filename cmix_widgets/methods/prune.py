@@ -7,16 +7,18 @@ import pandas as pd
 
 from ..core.batch import Moments
 from ..core.engine import Stopping
-from ..core.starts import kmeans_start
 from ..core.weight_rules import LogPenalty, ScadPenalty
-from . import options
-from .findings import warn_about
-from .jobs import Progress
-from .problem import pose
-from .report import Report
-from .result import Fit
-from .strengths import Trials, ranked
-from .trace import Trace
+from ..data.table import as_table
+from ..results.findings import warn_about
+from ..results.fit import Fit
+from ..results.tabulated import Report
+from ..results.trace import Trace
+from ..search import checks
+from ..search.jobs import Progress
+from ..search.options import Effort, ModelOptions
+from ..search.posing import pose
+from ..search.starts import kmeans_start
+from ..search.strengths import Trials, ranked
 
 PENALTIES = {"log": LogPenalty, "scad": ScadPenalty}
 STARTS = {"log": 1, "scad": 8}
@@ -70,7 +72,7 @@ def prune(
     penalty: str = "log",
     strength: float | None = None,
     ratio: float | None = None,
-    bounds: options.Bounds | None = None,
+    bounds: checks.Bounds | None = None,
     scale: bool = False,
     sample_weight: Any = None,
     init: Any = None,
@@ -89,21 +91,31 @@ def prune(
     is 1 for "log", and 8 for "scad", whose result depends far more on its start.
     Other options are as for `fit`.
     """
-    rule = PENALTIES[options.choice("penalty", penalty, PENALTIES)]
-    stopping = Stopping(options.whole_number("max_iter", max_iter), options.number("tol", tol))
-    strength = None if strength is None else options.number("strength", strength)
-    problem = pose(
-        data, n_components, ratio=ratio, bounds=bounds, scale=scale, sample_weight=sample_weight
-    )
-    seed = options.fixed_seed(seed)
+    rule = PENALTIES[checks.choice("penalty", penalty, PENALTIES)]
+    starts = STARTS[penalty] if starts is None else starts
+    effort = Effort(starts if init is None else 1, seed, max_iter, tol)
+    strength = None if strength is None else checks.number("strength", strength)
+    options = ModelOptions(ratio, bounds, scale=scale)
+    problem = pose(as_table(data, sample_weight), n_components, options)
     if init is None:
-        count = options.whole_number("starts", STARTS[penalty] if starts is None else starts)
-        rngs = (np.random.default_rng([seed, k]) for k in range(count))
+        rngs = (np.random.default_rng([effort.seed, k]) for k in range(effort.starts))
         start = Moments.join([kmeans_start(problem.sample, n_components, rng) for rng in rngs])
     else:
         start = problem.moments_of(init)
-    trials = Trials(problem, rule, start, stopping)
+    trials = Trials(problem, rule, start, Stopping(effort.max_iter, effort.tol))
     table = trials.explore(progress, n_jobs) if strength is None else trials.at([strength], n_jobs)
-    table, trace = trials.finished(table)
+    table, trace = finished(trials, table)
     warn_about(trace.fit.findings)
     return Pruning(penalty, table, trace)
+
+
+def finished(trials: Trials, table: pd.DataFrame) -> tuple[pd.DataFrame, Trace]:
+    """Run the best row to its end, and the next best if that changes the ranking."""
+    table, traces = table.copy(), {}
+    while (best := ranked(table).index[0]) not in traces:
+        problem = trials.penalised(table["strength"][[best]].to_numpy())
+        start = trials.starts[[table["start"][best]]]
+        traces[best] = Trace(problem, start, trials.stopping.max_iter, trials.stopping.tol)
+        for column in ("n_components", "loglik", "bic", "status"):
+            table.loc[best, column] = getattr(traces[best].fit, column)
+    return table, traces[best]

@@ -1,8 +1,8 @@
 """Which covariance structure, and how many components?"""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
-from numbers import Integral
 from types import MappingProxyType
 from typing import Any
 
@@ -11,18 +11,19 @@ import pandas as pd
 
 from ..core.batch import Moments
 from ..core.errors import DataError
-from ..core.structures import STRUCTURES, structure_named
 from ..data.dataset import Dataset
-from ..data.limits import MAX_COMPONENTS
-from ..data.table import as_table
-from . import options
+from ..data.table import Table, as_table
+from ..results.findings import warn_about
+from ..results.fit import Fit
+from ..results.from_runs import fit_of
+from ..results.tabulated import Report
+from ..search import checks
+from ..search.checks import checked_counts, checked_structures
+from ..search.jobs import Progress
+from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
+from ..search.posing import pose
+from ..search.screening import climb, finish, search, thinned
 from .compare import adjusted_rand_index, cross_table
-from .findings import warn_about
-from .jobs import Progress, run_jobs
-from .problem import Problem, pose
-from .report import Report
-from .result import Fit, fit_of
-from .search import MAX_ITER, TOL, climb, finish, search, thinned
 
 Key = tuple[str, int]  # a structure and a number of components
 Outcome = Fit | str  # a fit, or the reason why there is none
@@ -111,7 +112,7 @@ def select(
     structures: Iterable[str] | str | None = None,
     classes: Any = None,
     ratio: float | None = None,
-    bounds: options.Bounds | None = None,
+    bounds: checks.Bounds | None = None,
     scale: bool = False,
     sample_weight: Any = None,
     trim: float = 0.0,
@@ -132,25 +133,20 @@ def select(
     combination. Other options are as for `fit`.
     """
     counts, names = checked_counts(n_components), checked_structures(structures)
-    max_iter, tol = options.whole_number("max_iter", max_iter), options.number("tol", tol)
-    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
+    effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
+    options = ModelOptions(ratio, bounds, scale=scale, trim=trim, dynamic=dynamic)
     if classes is None and isinstance(data, Dataset):
         classes = data.classes
     table = as_table(data, sample_weight)
     if classes is not None:
         cross_table(classes, table.weights > 0)  # refuses a wrong length before the work begins
-    posed = partial(
-        pose, table, ratio=ratio, bounds=bounds, scale=scale, trim=trim, dynamic=dynamic
-    )
-    posed(1)  # and so does this a wrong option
+    pose(table, 1, options)  # and so does this data that nothing can fit
 
     outcomes: dict[Key, Outcome] = {}
     so_far = None
     keys = [(name, count) for count in counts for name in names]
-    own = partial(_from_own_starts, posed, starts, seed, max_iter, tol)
-    for key, outcome in zip(
-        keys, run_jobs(own, keys, progress=progress, n_jobs=n_jobs), strict=True
-    ):
+    own = partial(_from_own_starts, table, options, effort.within_a_job())
+    for key, outcome in zip(keys, effort.run(own, keys), strict=True):
         outcomes[key] = outcome
         if on_update:
             so_far = Selection(outcomes, classes, so_far)
@@ -158,30 +154,29 @@ def select(
     peers = [
         {key: outcomes[key] for key in keys if key[1] == count} for count in counts if count > 1
     ]
-    for improved in run_jobs(partial(_exchanged, posed, seed, max_iter, tol), peers, n_jobs=n_jobs):
+    exchange = partial(_exchanged, table, options, effort.within_a_job())
+    for improved in effort.unreported().run(exchange, peers):
         outcomes |= improved
     result = Selection(outcomes, classes, so_far)
     warn_about(result.best.findings if result.fits else ())
     return result
 
 
-def _from_own_starts(
-    posed: Callable[..., Problem], starts: int, seed: int, max_iter: int, tol: float, key: Key
-) -> Outcome:
+def _from_own_starts(table: Table, options: ModelOptions, effort: Effort, key: Key) -> Outcome:
     try:
-        problem = posed(key[1], structure=key[0])
+        problem = pose(table, key[1], replace(options, structure=key[0]))
     except DataError as error:
         return str(error)
-    starts = 1 if key[1] == 1 and not problem.sample.trimmed else starts
-    fit = fit_of(problem, search(problem, starts, seed, max_iter=max_iter, tol=tol, n_jobs=1))
+    one_maximum = key[1] == 1 and not problem.sample.trimmed
+    fit = fit_of(problem, search(problem, replace(effort, starts=1) if one_maximum else effort))
     return COLLAPSED if fit.status == "degenerate" else fit
 
 
 def _exchanged(
-    posed: Callable[..., Problem], seed: int, max_iter: int, tol: float, peers: dict[Key, Outcome]
+    table: Table, options: ModelOptions, effort: Effort, peers: dict[Key, Outcome]
 ) -> dict[Key, Outcome]:
     """Start every structure from the others' solutions, until none improves."""
-    peers = dict(peers)
+    peers, max_iter, tol = dict(peers), effort.max_iter, effort.tol
     fresh = [fit for fit in peers.values() if isinstance(fit, Fit)]
     while fresh:
         sources, fresh = fresh, []
@@ -189,30 +184,13 @@ def _exchanged(
             others = [fit for fit in sources if fit.structure != name]
             if not others:
                 continue
-            problem = posed(count, structure=name, dynamic=None)
+            problem = pose(table, count, replace(options, structure=name, dynamic=None))
             start = Moments.join([problem.moments_of(fit) for fit in others])
-            runs = climb(thinned(problem, seed), start, min(max_iter, 150), max(tol, 1e-3), 2)
+            stand_in = thinned(problem, effort.seed)
+            runs = climb(stand_in, start, min(max_iter, 150), max(tol, 1e-3), 2)
             fit = fit_of(problem, finish(problem, runs.batch[runs.ranking()[:1]], max_iter, tol))
             height = held.loglik if isinstance(held, Fit) else -np.inf
             if fit.status != "degenerate" and fit.loglik > height + 1e-3:
                 peers[name, count] = fit
                 fresh.append(fit)
     return peers
-
-
-def checked_counts(n_components: Any) -> list[int]:
-    counts = [n_components] if isinstance(n_components, Integral) else n_components
-    if not isinstance(counts, Iterable):
-        raise TypeError(f"n_components must be whole numbers, such as range(1, 7); got {counts!r}.")
-    checked = {options.whole_number("n_components", c, most=MAX_COMPONENTS) for c in counts}
-    if not checked:
-        raise ValueError("n_components is empty. Give some counts, such as range(1, 7).")
-    return sorted(checked)
-
-
-def checked_structures(structures: Iterable[str] | str | None) -> list[str]:
-    given = [structures] if isinstance(structures, str) else structures
-    names = [structure_named(name).name for name in (STRUCTURES if given is None else given)]
-    if not names:
-        raise ValueError(f"structures is empty. Choose from {', '.join(STRUCTURES)}.")
-    return list(dict.fromkeys(names))

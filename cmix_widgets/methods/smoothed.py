@@ -16,12 +16,14 @@ from ..core.errors import DataError
 from ..core.mixture import Mixture
 from ..data.limits import MAX_ROWS
 from ..data.table import Table, as_table
-from . import options
-from .findings import Finding, warn_about
-from .jobs import Progress
-from .problem import pose
-from .result import Fit, fit_at, fit_of
-from .search import search
+from ..results.findings import Finding, warn_about
+from ..results.fit import Fit
+from ..results.from_runs import fit_at, fit_of
+from ..search import checks
+from ..search.jobs import Progress
+from ..search.options import Effort, ModelOptions
+from ..search.posing import pose
+from ..search.screening import search
 
 POINTS_PER_SD = 4
 KERNEL_SDS = 7
@@ -50,19 +52,19 @@ def fit_smoothed(
     n_jobs: int | None = None,
 ) -> SmoothedFit:
     """The doubly smoothed estimator for one variable. `bandwidth` is the kernel's variance h."""
-    table, bandwidth = as_table(x), options.number("bandwidth", bandwidth)
-    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
+    table, bandwidth = as_table(x), checks.number("bandwidth", bandwidth)
+    effort = Effort(starts, seed, progress=progress, n_jobs=n_jobs)
     if table.n_dims != 1:
         raise DataError(f"fit_smoothed is for one variable, and the data has {table.n_dims}.")
-    plain, variance = pose(table, n_components, ratio=math.inf), float(table.spread[0]) ** 2
+    plain, variance = pose(table, n_components, ModelOptions(math.inf)), float(table.spread[0]) ** 2
     if not 1e-12 * variance <= bandwidth <= 1e4 * variance:
         raise ValueError(
             f"bandwidth is a variance, and must be from 1e-12 to 1e4 times the data's, which is "
             f"{variance:.3g}; got {bandwidth:g}. Try {variance / 100:.1g}."
         )
     points, weights = _blurred(table, math.sqrt(bandwidth))
-    problem = pose(points, n_components, bounds=(bandwidth, None), sample_weight=weights)
-    blurred = fit_of(problem, search(problem, starts, seed, progress=progress, n_jobs=n_jobs))
+    problem = pose(as_table(points, weights), n_components, ModelOptions(bounds=(bandwidth, None)))
+    blurred = fit_of(problem, search(problem, effort))
 
     variances = np.maximum(blurred.mixture.covariances - bandwidth, 1e-9 * bandwidth)
     mixture = Mixture(blurred.mixture.weights, blurred.mixture.means + table.centre, variances)

@@ -10,7 +10,7 @@ from ..core.arrays import Array
 from ..core.errors import DataError
 from ..core.mixture import Mixture
 from ..data.table import Table, as_table
-from . import options
+from ..search import checks
 
 SMALLEST_SD = 1e-150  # its square is still a float
 
@@ -36,10 +36,10 @@ def spike(x: Any, row: int, sd: float, *, ratio: float = math.inf) -> Spike:
 
     The spike has standard deviation `sd`, or the nearest that a finite `ratio` allows.
     """
-    table, ratio = spike_table(x), options.checked_ratio(ratio)
+    table, ratio = spike_table(x), checks.checked_ratio(ratio)
     values = table.values[:, 0]
-    row = options.whole_number("row", row, least=0, most=len(values) - 1)
-    sd = options.number("sd", sd, least=SMALLEST_SD, below=1 / SMALLEST_SD)
+    row = checks.whole_number("row", row, least=0, most=len(values) - 1)
+    sd = checks.number("sd", sd, least=SMALLEST_SD, below=1 / SMALLEST_SD)
     rest, share = np.delete(values, row), 1 / len(values)
     allowed = float(np.clip(sd, rest.std() / math.sqrt(ratio), rest.std() * math.sqrt(ratio)))
     mixture = Mixture([1 - share, share], [rest.mean(), values[row]], [rest.var(), allowed**2])

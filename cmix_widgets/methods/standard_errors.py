@@ -14,14 +14,15 @@ from ..core.mixture import Mixture
 from ..core.sample import pairs
 from ..core.structures import STRUCTURES
 from ..data.table import Table, as_table
-from . import options
+from ..results.findings import Finding, warn_about
+from ..results.fit import Fit
+from ..results.information import derivatives, parameters
+from ..search import checks
+from ..search.jobs import Progress, run_jobs
+from ..search.options import ModelOptions
+from ..search.posing import pose
+from ..search.screening import climb
 from .compare import matching_order
-from .findings import Finding, warn_about
-from .information import derivatives, parameters
-from .jobs import Progress, run_jobs
-from .problem import pose
-from .result import Fit
-from .search import climb
 
 METHODS = ("sandwich", "observed", "bootstrap")
 MOST_PARAMETERS = 1500
@@ -45,13 +46,13 @@ def standard_errors(
     binds. "bootstrap" refits `replicates` resamples under the fit's own options, each from the
     fit itself, and matches their labels to it. The fit's sample weights count as repeats.
     """
-    method = options.choice("method", method, METHODS)
-    replicates = options.whole_number("replicates", replicates, least=2)
+    method = checks.choice("method", method, METHODS)
+    replicates = checks.whole_number("replicates", replicates, least=2)
     table = _fitted_table(data, fit)
     _check_covered(fit, method)
     doubts = []
     if method == "bootstrap":
-        work = partial(_refitted, fit, options.fixed_seed(seed))
+        work = partial(_refitted, fit, checks.fixed_seed(seed))
         ends = run_jobs(work, range(replicates), progress=progress, n_jobs=n_jobs)
         estimates = [end for end in ends if end is not None]
         if len(estimates) < 2:
@@ -147,17 +148,15 @@ def _refitted(fit: Fit, seed: int, replicate: int) -> Array | None:
     rng = np.random.default_rng([seed, replicate])
     drawn = rng.multinomial(round(table.size), counts / table.size)
     bounded = limits.lower > 0 or limits.upper < math.inf
+    options = ModelOptions(
+        ratio=None if bounded else float(limits.ratio),
+        bounds=(limits.lower, limits.upper) if bounded else None,
+        structure=fit.structure,
+        scale=fit.scale,
+        trim=fit.trimmed / table.size,
+    )
     try:
-        problem = pose(
-            rows,
-            fit.n_components,
-            ratio=None if bounded else float(limits.ratio),
-            bounds=(limits.lower, limits.upper) if bounded else None,
-            structure=fit.structure,
-            scale=fit.scale,
-            sample_weight=drawn,
-            trim=fit.trimmed / table.size,
-        )
+        problem = pose(as_table(rows, drawn), fit.n_components, options)
     except DataError:  # too few distinct rows were drawn
         return None
     runs = climb(problem, problem.moments_of(fit), tol=1e-6, plain_steps=5)

@@ -12,11 +12,15 @@ from ..core.batch import Moments
 from ..core.engine import Runs, Stopping, run
 from ..core.mixture import Mixture
 from ..core.weight_rules import WeightRule
-from . import options
-from .problem import Problem, pose
-from .report import Report
-from .result import fit_of
-from .search import search, starting_moments
+from ..data.table import as_table
+from ..results.from_runs import fit_of
+from ..results.tabulated import Report
+from ..search import checks
+from ..search.options import Effort, ModelOptions
+from ..search.posed_problem import Problem
+from ..search.posing import pose
+from ..search.screening import search
+from ..search.starts import starting_moments
 
 WEIGHTS = tuple(np.logspace(-4, -0.4, 19).tolist())
 
@@ -59,9 +63,9 @@ def weight_profile(
     seed: int | None = 0,
 ) -> WeightProfile:
     """The best two-component fit at each of several fixed weights, at the default ratio bound."""
-    grid = options.checked_grid("weights", weights, 1e-12, 0.5)
-    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
-    problem = pose(data, 2, scale=scale)
+    grid = checks.checked_grid("weights", weights, 1e-12, 0.5)
+    starts, seed = checks.whole_number("starts", starts), checks.fixed_seed(seed)
+    problem = pose(as_table(data), 2, ModelOptions(scale=scale))
     runs = _best_at_each(
         problem, grid, starting_moments(problem.sample, 2, seed, range(starts), starts)
     )
@@ -70,7 +74,7 @@ def weight_profile(
     return WeightProfile(
         pd.DataFrame({"weight": grid, "loglik": runs.loglik + problem.loglik_offset}),
         tuple(problem.mixture(runs.batch, i) for i in range(len(grid))),
-        fit_of(single, search(single, 1, seed)).loglik,
+        fit_of(single, search(single, Effort(1, seed))).loglik,
     )
 
 

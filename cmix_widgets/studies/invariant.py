@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..data.dataset import Dataset
-from ..data.generators import simulate
+from ..data.datasets.simulated import simulate
 from ..methods.fit import fit
-from ..methods.information import parameters
-from ..methods.invariant import fit_invariant
-from ..methods.jobs import Progress
-from ..methods.result import Fit
+from ..methods.invariant.fit import fit_invariant
 from ..methods.smoothed import fit_smoothed
 from ..methods.standard_errors import standard_errors
+from ..results.fit import Fit
+from ..results.information import parameters
+from ..search.jobs import Progress
 from .replicates import Rows, gather, seeds
 
 PARAMETERS = ("mean 1", "mean 2", "variance 1", "variance 2", "weight 1")

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..core.arrays import Array
 from ..data.dataset import Dataset
-from ..data.generators import simulate
-from ..methods.jobs import Progress
+from ..data.datasets.simulated import simulate
 from ..methods.prune import prune
 from ..methods.select import select
+from ..search.jobs import Progress
 from .replicates import Rows, gather, seeds
 
 # Each example with the numbers of components from which the paper starts.

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..data.generators import simulate
-from ..methods import options
+from ..data.datasets.simulated import simulate
 from ..methods.compare import KINDS, discrepancy
 from ..methods.fit import fit
-from ..methods.jobs import Progress
 from ..methods.maxima import local_maxima
 from ..methods.monitor import monitor
+from ..search import checks
+from ..search.jobs import Progress
 from .replicates import Rows, gather, seeds
 
 
@@ -33,7 +33,7 @@ def concordance(
     `tolerance`. It is spurious if it is not, and its likelihood beats that of the maximum that
     EM reaches from the generating mixture.
     """
-    work = partial(_concordance, starts, tolerance, options.fixed_seed(seed))
+    work = partial(_concordance, starts, tolerance, checks.fixed_seed(seed))
     return gather(work, sizes, dims, ratios, progress=progress, n_jobs=n_jobs)
 
 

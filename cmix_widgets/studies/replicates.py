@@ -7,17 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from ..methods import options
-from ..methods.findings import quietly
-from ..methods.jobs import Progress, run_jobs
+from ..results.findings import quietly
+from ..search import checks
+from ..search.jobs import Progress, run_jobs
 
 Rows = list[dict[str, Any]]
 
 
 def seeds(seed: int | None, replicates: int) -> range:
     """Consecutive seeds, so that any one sample can be drawn again with `datasets.simulate`."""
-    first = options.fixed_seed(seed)
-    return range(first, first + options.whole_number("replicates", replicates))
+    first = checks.fixed_seed(seed)
+    return range(first, first + checks.whole_number("replicates", replicates))
 
 
 def gather(

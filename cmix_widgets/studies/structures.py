@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ..core.engine import DEGENERATE
-from ..core.starts import random_starts
-from ..data.generators import simulate
-from ..methods import options
+from ..data.datasets.simulated import simulate
+from ..data.table import as_table
 from ..methods.compare import adjusted_rand_index
-from ..methods.jobs import Progress
-from ..methods.problem import pose
-from ..methods.search import climb
 from ..methods.select import select
+from ..search import checks
+from ..search.jobs import Progress
+from ..search.options import ModelOptions
+from ..search.posing import pose
+from ..search.screening import climb
+from ..search.starts import random_starts
 from .replicates import Rows, gather, seeds
 
 SIDES = ("neither", "lower", "upper", "both")
@@ -60,7 +62,7 @@ def initialisations(
     `highest` counts the starts from which a variant ended within 0.001 of the best of the four,
     so ties count for each. `degenerate` counts the starts from which it collapsed.
     """
-    starts, seed = options.whole_number("starts", starts), options.fixed_seed(seed)
+    starts, seed = checks.whole_number("starts", starts), checks.fixed_seed(seed)
     work = partial(_initialisations, data, starts, seed)
     return gather(work, structures, n_components, progress=progress, n_jobs=n_jobs)
 
@@ -78,9 +80,9 @@ def _robustness(counts: tuple[int, ...], structures: Any, example: str, seed: in
 
 
 def _initialisations(data: Any, starts: int, seed: int, structure: str, count: int) -> Rows:
-    heights = np.empty((len(SIDES), starts))
+    table, heights = as_table(data), np.empty((len(SIDES), starts))
     for i, side in enumerate(SIDES):
-        problem = pose(data, count, ratio=math.inf, structure=structure, dynamic=side)
+        problem = pose(table, count, ModelOptions(math.inf, structure=structure, dynamic=side))
         runs = climb(problem, random_starts(problem.sample, count, seed, range(starts)))
         heights[i] = np.where(
             runs.status == DEGENERATE, -np.inf, runs.loglik + problem.loglik_offset

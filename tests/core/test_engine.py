@@ -102,13 +102,13 @@ def test_common_axes_climb_on_data_of_wildly_different_variances():
 
 
 def test_tol_zero_takes_every_step_of_every_start(blobs, monkeypatch):
-    taken, advance = [], engine.advance
+    taken, advance = [], engine.advance_survivors
 
     def counted(sample, model, moments, *rest):
         taken.append(len(moments.counts))
         return advance(sample, model, moments, *rest)
 
-    monkeypatch.setattr(engine, "advance", counted)
+    monkeypatch.setattr(engine, "advance_survivors", counted)
     fit = cm.fit(blobs, 2, starts=7, max_iter=200, tol=0)
     assert (taken, fit.n_iter, fit.status) == ([7] * 200, 200, "max_iter")
 

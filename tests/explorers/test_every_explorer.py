@@ -12,7 +12,7 @@ from ipywidgets import Button, Widget
 from ipywidgets.widgets.widget import _instances
 
 import cmix_widgets as cm
-from cmix_widgets.explorers.cleanup import parts_of
+from cmix_widgets.shell.closing import parts_of
 from tests import oracles
 
 pytestmark = oracles.spurious_fits_expected

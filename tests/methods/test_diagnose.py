@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from sklearn.mixture import GaussianMixture
 
 import cmix_widgets as cm
-from cmix_widgets.methods.foreign import as_mixture
+from cmix_widgets.data.given_models import as_mixture
 from tests.oracles import kinds
 
 TYPES = ["full", "tied", "diag", "spherical"]

@@ -1,0 +1,45 @@
+"""The E-step's own formulas, one tile of members and rows at a time.
+
+log(weight × density) has shape (G, B, n) here, components first, because sums over components
+are then sums of long contiguous blocks.
+"""
+
+import numpy as np
+
+from ..arrays import Array, outer
+from ..batch import Batch, Moments
+from ..e_step import log_peaks, weighted_moments
+from ..sample import Sample
+
+
+class DirectForm:
+    """The textbook formulas, on deviations from each component's mean."""
+
+    def __init__(self, sample: Sample, batch: Batch) -> None:
+        self.columns = sample.columns
+        self.cells_per_row = batch.means[0].size
+        self.peaks = log_peaks(batch).T[..., None]
+        self.means = batch.means.swapaxes(0, 1)[..., None]
+        whiteners = batch.axes / np.sqrt(batch.eigenvalues)[..., None, :]
+        self.whiteners = np.ascontiguousarray(whiteners.mT.swapaxes(0, 1))
+        self.totals = Moments(*map(np.zeros_like, (batch.weights, batch.means, batch.axes)))
+
+    def log_joint(self, members: slice, rows: slice) -> Array:
+        whitened = self.whiteners[:, members] @ (self.columns[:, rows] - self.means[:, members])
+        return self.peaks[:, members] - 0.5 * np.einsum("gbin,gbin->gbn", whitened, whitened)
+
+    def add(self, members: slice, rows: slice, responsibilities: Array) -> None:
+        block = weighted_moments(self.columns[:, rows], responsibilities.swapaxes(0, 1))
+        self.totals[members] = merged(self.totals[members], block) if rows.start else block
+
+    def moments(self) -> Moments:
+        return self.totals
+
+
+def merged(first: Moments, second: Moments) -> Moments:
+    """The moments of two blocks of rows taken together."""
+    counts = first.counts + second.counts
+    a, b = ((part.counts / np.where(counts > 0, counts, 1))[..., None] for part in (first, second))
+    between = (a * b)[..., None] * outer(first.means - second.means)
+    within = a[..., None] * first.scatters + b[..., None] * second.scatters
+    return Moments(counts, a * first.means + b * second.means, within + between)

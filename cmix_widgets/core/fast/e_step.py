@@ -1,0 +1,96 @@
+"""The E-step of `core/e_step.py`, in bounded memory and by whichever form suits each member."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array
+from ..batch import Batch, Moments
+from ..interrupt import checkpoint
+from ..sample import Sample, kept_weights
+from .direct import DirectForm
+from .features import FastForm
+
+TILE_CELLS = 48_000  # small enough for a tile to stay in the processor's cache
+LOG_RANGE = 300.0  # keeps every count above zero, and exp away from its slow underflow
+
+
+def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
+    """The log-likelihoods (B,) and the responsibility-weighted moments of a batch."""
+    logliks, moments = _expect_accurately(sample, batch)
+    moments.counts[batch.weights == 0] = 0
+    return logliks, moments
+
+
+def normalised(log_joint: Array, weights: Array) -> tuple[Array, Array]:
+    """Each row's log-density, and its responsibilities times its weight.
+
+    Shapes: log_joint (G, B, n) holds log(weight × density); weights (n,) or (B, n).
+    """
+    joint = log_joint.clip(-LOG_RANGE, LOG_RANGE)
+    total = np.exp(joint, out=joint).sum(axis=0)
+    log_total = np.log(total)
+    if np.abs(log_total).max() > LOG_RANGE - 100:
+        # Some row's density is too extreme for the clipping to be harmless: rescale each row.
+        largest = log_joint.max(axis=0)
+        log_total, joint = normalised(log_joint - largest, weights)
+        return log_total + largest, joint
+    joint *= weights / total
+    return log_total, joint
+
+
+def log_densities(sample: Sample, batch: Batch) -> Array:
+    """Every member's log-density at every row. Shape (B, n)."""
+    return _log_densities(DirectForm(sample, batch), sample, len(batch))
+
+
+def _expect_accurately(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
+    """Use the fast form for the members that it suits, and the direct form for the others."""
+    fast = FastForm.suits(batch) & sample.has_features
+    if not fast.any():
+        return _expect_with(DirectForm, sample, batch)
+    if fast.all():
+        logliks, moments = _expect_with(FastForm, sample, batch)
+    else:
+        logliks = np.empty(len(batch))
+        moments = Moments(*map(np.ones_like, (batch.weights, batch.means, batch.axes)))
+        logliks[fast], moments[fast] = _expect_with(FastForm, sample, batch[fast])
+    direct = ~(fast & FastForm.resolved(moments))
+    if direct.any():
+        logliks[direct], moments[direct] = _expect_with(DirectForm, sample, batch[direct])
+    return logliks, moments
+
+
+def _expect_with(
+    kind: type[FastForm | DirectForm], sample: Sample, batch: Batch
+) -> tuple[Array, Moments]:
+    form = kind(sample, batch)
+    kept = np.broadcast_to(sample.weights, (len(batch), sample.n_rows))
+    if sample.trimmed:
+        densities = _log_densities(form, sample, len(batch))
+        kept = kept_weights(densities, sample.weights, sample.trimmed)
+    logliks = np.zeros(len(batch))
+    for members, rows in _tiles(len(batch), sample.n_rows, form.cells_per_row):
+        weights = kept[members, rows]
+        densities, responsibilities = normalised(form.log_joint(members, rows), weights)
+        logliks[members] += np.vecdot(densities, weights)
+        form.add(members, rows, responsibilities)
+    return logliks, form.moments()
+
+
+def _log_densities(form: FastForm | DirectForm, sample: Sample, n_members: int) -> Array:
+    densities = np.empty((n_members, sample.n_rows))
+    for members, rows in _tiles(n_members, sample.n_rows, form.cells_per_row):
+        log_joint = form.log_joint(members, rows)
+        densities[members, rows], _ = normalised(log_joint, sample.weights[rows])
+    return densities
+
+
+def _tiles(n_members: int, n_rows: int, cells_per_row: int) -> Iterator[tuple[slice, slice]]:
+    """Cut members × rows into pieces of bounded size, so that memory does not grow with either."""
+    height = min(n_rows, max(256, min(2048, TILE_CELLS // cells_per_row)))
+    width = max(1, TILE_CELLS // (height * cells_per_row))
+    for row in range(0, n_rows, height):
+        checkpoint()
+        for member in range(0, n_members, width):
+            yield slice(member, member + width), slice(row, row + height)

@@ -1,0 +1,96 @@
+"""Exercises for 01_em_step_by_step."""
+
+import numpy as np
+from scipy.stats import norm
+
+from ...core.arrays import Array
+from ...data.datasets.bundled import load
+from ...explorers.em import EMExplorer
+from ..exercise import Choice, Function, Reading
+
+
+def _first_step_above(height: float) -> float:
+    explorer = EMExplorer(load("faithful"), 2)
+    explorer.close()
+    return float(np.argmax(explorer.result.logliks > height))
+
+
+def _e_step(x: Array, weights: Array, means: Array, sds: Array) -> Array:
+    joint = weights * norm.pdf(x[:, None], means, sds)
+    return joint / joint.sum(axis=1, keepdims=True)
+
+
+def _no_weights(x: Array, weights: Array, means: Array, sds: Array) -> Array:
+    """The weights play no part in your answer. A rare component should claim fewer points."""
+    return _e_step(x, np.ones_like(weights), means, sds)
+
+
+def _not_normalised(x: Array, weights: Array, means: Array, sds: Array) -> Array:
+    """Those are weighted densities. Each point's responsibilities must add up to one."""
+    return weights * norm.pdf(x[:, None], means, sds)
+
+
+def _wrong_axis(x: Array, weights: Array, means: Array, sds: Array) -> Array:
+    """Your columns add up to one. It is each point's row that should."""
+    joint = _not_normalised(x, weights, means, sds)
+    return joint / joint.sum(axis=0)
+
+
+def _variance_as_sd(x: Array, weights: Array, means: Array, sds: Array) -> Array:
+    """norm.pdf takes a standard deviation, and you gave it a variance."""
+    return _e_step(x, weights, means, sds**2)
+
+
+def _new_means(x: Array, tau: Array) -> Array:
+    return x @ tau / tau.sum(axis=0)
+
+
+def _over_all_rows(x: Array, tau: Array) -> Array:
+    """You divide by the number of rows. Divide by how many of them the component has."""
+    return x @ tau / len(x)
+
+
+def _hard_labels(x: Array, tau: Array) -> Array:
+    """You give each point wholly to one component. That is k-means; EM shares the point."""
+    return _new_means(x, np.eye(tau.shape[1])[tau.argmax(axis=1)])
+
+
+steps_needed = Reading(
+    compute=lambda: _first_step_above(-1150),
+    mistakes=[
+        (
+            lambda: _first_step_above(-1150) + 1,
+            "An E-step shows the height that the M-step before it reached. Name that M-step.",
+        )
+    ],
+    clue="Run the first explorer's cell again for its first start, and press the step button.",
+    why="EM spent most of its steps on a plateau, with both ellipses spread over both clusters.",
+)
+e_step = Function(
+    reference=_e_step,
+    inputs=lambda r: (
+        r.normal(size=7),
+        r.dirichlet([3] * 3),
+        r.normal(size=3),
+        r.uniform(0.5, 2, 3),
+    ),
+    mistakes=[_no_weights, _not_normalised, _wrong_axis, _variance_as_sd],
+    clue="x[:, None] against the arrays of means and sds broadcasts to shape (n, G).",
+    why="That is Bayes' rule, once for every point.",
+)
+m_step = Function(
+    reference=_new_means,
+    inputs=lambda r: (r.normal(size=12), r.dirichlet([1] * 3, size=12)),
+    mistakes=[_over_all_rows, _hard_labels],
+    clue="Each mean is a weighted average of x, with one column of tau as the weights.",
+    why="The covariances and the weights are weighted averages of the same kind.",
+)
+two_answers = Choice(
+    answer="c",
+    mistakes={
+        "a": "A correct EM does this too: it promises to climb, and not to find the highest peak.",
+        "b": "Both runs have converged. More steps leave each on its own peak.",
+    },
+    clue="Can a method that never goes downhill cross a valley?",
+    why="Only more starts can show what other peaks there are.",
+)

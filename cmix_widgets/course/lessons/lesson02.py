@@ -1,0 +1,75 @@
+"""Exercises for 02_no_maximum."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.stats import norm
+
+from ...core.arrays import Array
+from ...data.datasets.bundled import load
+from ...data.datasets.simulated import simulate
+from ...data.table import as_table
+from ...methods.fit import fit
+from ...methods.spike import loneliest_row, spike
+from ...results.findings import quietly
+from ..exercise import Choice, Function, Reading
+
+
+def _crossing(small: bool) -> float:
+    table = as_table(simulate("model_1", n=12) if small else load("acidity"))
+    with quietly():
+        sensible, row = fit(table, 2).loglik, loneliest_row(table)
+    return 10 ** brentq(lambda power: spike(table, row, 10**power).loglik - sensible, -60, -1.5)
+
+
+def _loglik(x: Array, weights: Array, means: Array, sds: Array) -> float:
+    return np.log((weights * norm.pdf(x[:, None], means, sds)).sum(axis=1)).sum()
+
+
+def _log_inside(x: Array, weights: Array, means: Array, sds: Array) -> float:
+    """You take the logarithm before adding up the components. Add them first."""
+    return (weights * norm.logpdf(x[:, None], means, sds)).sum()
+
+
+def _log_of_each(x: Array, weights: Array, means: Array, sds: Array) -> float:
+    """You take the logarithm of each component's term. Add the components up first."""
+    return np.log(weights * norm.pdf(x[:, None], means, sds)).sum()
+
+
+def _mean(x: Array, weights: Array, means: Array, sds: Array) -> float:
+    """That is the mean over the rows. The course uses the total."""
+    return _loglik(x, weights, means, sds) / len(x)
+
+
+def _unweighted(x: Array, weights: Array, means: Array, sds: Array) -> float:
+    """The weights play no part in your answer."""
+    return _loglik(x, np.ones_like(weights), means, sds)
+
+
+crossing = Reading(
+    compute=lambda: _crossing(small=True),
+    factor=1.7,
+    mistakes=[(lambda: _crossing(small=False), "That is for the lakes. Use the small sample.")],
+    clue="Drag σ until the dot meets the dashed line, and write it as a number such as 3e-5.",
+    why="With few rows there is little to lose elsewhere, so the spike wins early.",
+)
+loglik = Function(
+    reference=_loglik,
+    inputs=lambda r: (
+        r.normal(size=9),
+        r.dirichlet([3] * 2),
+        r.normal(size=2),
+        r.uniform(0.5, 2, 2),
+    ),
+    mistakes=[_log_inside, _log_of_each, _mean, _unweighted],
+    clue="Weighted densities of shape (n, G); add along axis 1; take logs; add again.",
+    why="The sum inside the logarithm is what lets one component cover for another.",
+)
+more_data = Choice(
+    answer="b",
+    mistakes={
+        "a": "More rows make the spike harder to find, but its height still grows like log(1/σ).",
+        "c": "A different optimiser climbs the same surface, and the surface has no top.",
+    },
+    clue="Which of these changes the set of mixtures that are allowed?",
+    why="The fault is in the question, so the cure is to change the question.",
+)

@@ -1,0 +1,77 @@
+"""Exercises for 08_invariant_likelihood."""
+
+import numpy as np
+from scipy.stats import norm
+
+from ...core.arrays import Array
+from ...data.datasets.simulated import simulate
+from ...data.table import as_table
+from ...methods.invariant.likelihood import invariant_loglik
+from ...methods.spike import loneliest_row, spike
+from ..exercise import Choice, Function, Reading
+
+
+def _thinnest(invariant: bool) -> float:
+    table = as_table(simulate("model_1", n=20))
+    thin = spike(table, loneliest_row(table), 1e-8)
+    return invariant_loglik(table, thin) if invariant else thin.loglik
+
+
+def _shifted(x: Array, weights: Array, means: Array, sds: Array, t: Array) -> Array:
+    return (weights * norm.pdf((x + t[:, None])[..., None], means, sds)).sum(axis=2)
+
+
+def _invariant(x: Array, weights: Array, means: Array, sds: Array, t: Array) -> float:
+    shifted = x + t[:, None]  # one row for each shift
+    density = (weights * norm.pdf(shifted[..., None], means, sds)).sum(axis=2)
+    return np.log(np.trapezoid(density.prod(axis=1), t))
+
+
+def _integral_of_log(x: Array, weights: Array, means: Array, sds: Array, t: Array) -> float:
+    """You integrate the log-likelihood. Integrate the likelihood, and take the logarithm last."""
+    return float(np.trapezoid(np.log(_shifted(x, weights, means, sds, t)).sum(axis=1), t))
+
+
+def _no_spacing(x: Array, weights: Array, means: Array, sds: Array, t: Array) -> float:
+    """You add up the heights, but leave out the distance between the shifts."""
+    return np.log(_shifted(x, weights, means, sds, t).prod(axis=1).sum())
+
+
+def _best_shift(x: Array, weights: Array, means: Array, sds: Array, t: Array) -> float:
+    """You take the best shift. That keeps the spike's height, where we want its area."""
+    return np.log(_shifted(x, weights, means, sds, t).prod(axis=1).max())
+
+
+def _no_log(x: Array, weights: Array, means: Array, sds: Array, t: Array) -> float:
+    """That is the likelihood. Return its logarithm."""
+    return np.exp(_invariant(x, weights, means, sds, t))
+
+
+def _small_problem(rng: np.random.Generator) -> tuple[Array, ...]:
+    mixture = rng.dirichlet([4, 4]), rng.normal(size=2), rng.uniform(0.6, 1.2, 2)
+    return rng.normal(size=4), *mixture, np.linspace(-10, 10, 801)
+
+
+plateau = Reading(
+    compute=lambda: _thinnest(invariant=True),
+    within=0.2,
+    mistakes=[(lambda: _thinnest(invariant=False), "That is the ordinary log-likelihood.")],
+    clue="Drag σ to its left end, and read the second number in the sentence.",
+    why="Ten times the height on a tenth of the width is the same area.",
+)
+integral = Function(
+    reference=_invariant,
+    inputs=_small_problem,
+    mistakes=[_integral_of_log, _no_spacing, _best_shift, _no_log],
+    clue="For each shift, multiply the mixture's densities at x + shift. Then integrate over t.",
+    why="A fixed grid serves for wide components. It steps over thin spikes, so cm adapts its own.",
+)
+guarantee = Choice(
+    answer="c",
+    mistakes={
+        "a": "Rounding makes ties, and a spike on two equal values gains height twice as fast.",
+        "b": "In two variables a component can flatten onto a line, and no shift prevents that.",
+    },
+    clue="One integral cancels one factor 1/σ. In which case can there be no second factor?",
+    why="One variable, two components, no ties: the guarantee needs all three.",
+)

@@ -1,0 +1,56 @@
+"""Exercises for 09_your_own_data."""
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...data.datasets.bundled import load
+from ...methods.select import select
+from ..exercise import Choice, Function, Reading
+
+
+def _chosen_count() -> float:
+    petals = load("iris").frame[["Petal.Width", "Petal.Length"]]
+    return select(petals, range(1, 7), structures="VV").best.n_components
+
+
+def _tied_share(values: Array, tau: Array) -> float:
+    return max(tau[values == level].sum() for level in np.unique(values)) / tau.sum()
+
+
+def _whole_column(values: Array, tau: Array) -> float:
+    """The responsibilities play no part in your answer, so it describes no one component."""
+    return _tied_share(values, np.ones_like(tau))
+
+
+def _over_all_rows(values: Array, tau: Array) -> float:
+    """You divide by the number of rows. Divide by how many of them this component has."""
+    return _tied_share(values, tau) * tau.sum() / len(tau)
+
+
+def _not_a_share(values: Array, tau: Array) -> float:
+    """That is a number of rows. Return it as a share of the component."""
+    return _tied_share(values, tau) * tau.sum()
+
+
+count = Reading(
+    compute=_chosen_count,
+    mistakes=[(lambda: 5, "That is scikit-learn's choice, which a collapsed component bought.")],
+    clue="Read the ring in the chart, or the sentence under it.",
+    why="Once no component can collapse, BIC compares like with like.",
+)
+tied_share = Function(
+    reference=_tied_share,
+    inputs=lambda r: (r.integers(4, size=15) / 10, r.random(15)),
+    mistakes=[_whole_column, _over_all_rows, _not_a_share],
+    clue="For each value in np.unique(values), add up tau over the rows that have it.",
+    why="Near 1, the component is describing the measuring instrument's steps.",
+)
+defend = Choice(
+    answer="b",
+    mistakes={
+        "a": "A thousand starts make it more likely, not less, that the best one is spurious.",
+        "c": "Convergence says that EM stopped moving. It stops at spurious maxima too.",
+    },
+    clue="Which statement would be false of a component that rests on an accident?",
+    why="It shows that the answer owes nothing to the bound, nor to a handful of rows.",
+)

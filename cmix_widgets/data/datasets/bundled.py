@@ -1,0 +1,49 @@
+"""The real data sets that come with the package."""
+
+from importlib.resources import files
+
+import pandas as pd
+
+from ..dataset import Dataset
+
+_IRIS = "Anderson (1935) and Fisher (1936), from R's datasets package."
+_SOURCES = {
+    "acidity": "Log acid-neutralising capacity of 155 lakes. Crawford, DeGroot, Kadane and "
+    "Small (1992), from R's mclust package.",
+    "crabs": "Five lengths (mm) of Leptograpsus crabs, by colour and sex. Campbell and Mahon "
+    "(1974), from R's MASS package.",
+    "faithful": "Eruptions of Old Faithful and the waits between them (minutes). Azzalini and "
+    "Bowman (1990) and Härdle (1991), from R's datasets package.",
+    "galaxy": "Velocities of galaxies (1000 km/s). Postman et al., as in Roeder (1990), from "
+    "R's MASS package, with its documented typo 26690 corrected to 26960.",
+    "iris": f"Sepals and petals (cm) of three species of iris. {_IRIS}",
+    "virginica": f"Sepals and petals (cm) of Iris virginica: rows 101 to 150 of iris. {_IRIS}",
+    "wine": "Thirteen properties of wines from three cultivars. Forina et al., from R's gclus "
+    "package.",
+}
+
+
+def names() -> list[str]:
+    """The names that `load` accepts."""
+    return list(_SOURCES)
+
+
+def load(name: str) -> Dataset:
+    """A bundled data set, with `.frame`, `.classes` (or None) and `.source`."""
+    if name not in names():
+        raise ValueError(f"Unknown data set {name!r}. Choose from {', '.join(names())}.")
+    file = files(__package__) / "sets" / f"{'iris' if name == 'virginica' else name}.csv"
+    with file.open("rb") as stream:
+        frame = pd.read_csv(stream)
+    classes = None
+    if name == "virginica":
+        frame = frame.iloc[100:, :4].reset_index(drop=True)
+    elif name == "iris":
+        classes = frame.pop("Species")
+    elif name == "wine":
+        classes = frame.pop("Class")
+    elif name == "crabs":
+        classes = (frame.pop("sp") + frame.pop("sex")).rename("class")
+        del frame["index"]
+    code = f"cm.datasets.load({name!r})"
+    return Dataset(name, frame.astype(float), classes, _SOURCES[name], code=code)

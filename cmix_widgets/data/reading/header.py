@@ -1,0 +1,175 @@
+"""Find the table within a grid of cells: its header, its body and any row names."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import DataError
+from ..table import unique_names
+from .numbers import is_missing, is_number
+
+TOP_ROWS = 300
+_UNIT = re.compile(r"[(\[].*[)\]]|[-%°/]?|°[CF]|[cmkµn]m|[kmµ]g|m?s|min|\w{1,3}/\w{1,3}")
+_SPOILED_NUMBER = re.compile(r"[^(\[]*\d[.,]\d[^)\]]*|[<>~]?\s*\d+\s*\W|#[A-Z/0]+[!?]|\?")
+_SUMMARY = re.compile(r"(grand )?(total|sum|summe|gesamt|mean|average)s?:?", re.IGNORECASE)
+
+
+def named_body(
+    cells: pd.DataFrame, header: bool | None, comment: list[str], notes: list[str]
+) -> tuple[pd.DataFrame, list[str], pd.Index | None]:
+    """The rows of data, the columns' names, and the rows' names if they are text."""
+    cells = cells.apply(lambda column: pd.Series([c.strip() for c in column], column.index, object))
+    filled = cells.to_numpy() != ""
+    cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
+    if cells.empty:
+        raise DataError("The file is empty.")
+    top = cells.head(TOP_ROWS).to_numpy()
+    at = _header_row(top, cells.index) if header is None else _told(top, header)
+    first = _first_row(top) if at is None else at + 1
+    for line, row in zip(cells.index, top[: first if at is None else at], strict=False):
+        notes.append(f"Skipped line {line} as a title: {' '.join(filter(None, row))[:60]!r}.")
+    if at is not None and first < len(top) and _are_units(top[first]):
+        notes.append(f"Skipped line {cells.index[first]} as units: {' '.join(top[first])[:60]!r}.")
+        first += 1
+    body = _without_footer(cells.iloc[first:], notes)
+    if body.empty:
+        raise DataError("The file has a header, but no rows below it.")
+
+    names = [""] * cells.shape[1] if at is None else list(top[at])
+    used = (body.to_numpy() != "").any(axis=0) | np.array([bool(name) for name in names])
+    body, names = body.loc[:, used], [name for name, keep in zip(names, used, strict=True) if keep]
+    if (
+        at is None
+        and header is None
+        and len(comment) == len(names) > 1
+        and not any(map(is_number, comment))
+    ):
+        names = comment  # as numpy.savetxt writes a header
+    if any(names) and not names[-1] and len(names) > 1:
+        if all(names[:-1]) and _could_name_rows(body.iloc[:, 0]) and all(body.iloc[:, -1]):
+            names = ["", *names[:-1]]  # R's write.table gives the row names no heading
+        else:
+            _check_no_overflow(body)
+    row_names = None
+    if any(names[1:]) and names[0] in ("", "Unnamed: 0") and _could_name_rows(body.iloc[:, 0]):
+        labels, body, names = body.iloc[:, 0], body.iloc[:, 1:], names[1:]
+        row_names = None if labels.str.isdigit().all() else pd.Index(labels.tolist())
+    if not any(names) and len(names) > 1:
+        _check_no_overflow(body, strict=False)
+    return body, unique_names(names), row_names
+
+
+def _kinds(top: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which cells are numbers and which are words, in the columns that hold mostly numbers."""
+    numbers = np.vectorize(is_number, otypes=[bool])(top)
+    words = ~numbers & ~np.vectorize(is_missing, otypes=[bool])(top)
+    lower = slice(len(top) // 2, None)
+    numeric = numbers.any(axis=0) & (numbers[lower].sum(axis=0) >= words[lower].sum(axis=0))
+    numeric |= numbers.sum(axis=0) > words.sum(axis=0)
+    return numbers[:, numeric], words[:, numeric]
+
+
+def _first_row(top: np.ndarray) -> int:
+    """The first row that can be data: the one after any title in a single cell."""
+    numbers, _ = _kinds(top)
+    alone = (top != "").sum(axis=1) == 1
+    title = alone & ~numbers.any(axis=1) & ~np.array([all(map(is_missing, row)) for row in top])
+    return int(np.argmin(title)) if top.shape[1] > 1 else 0
+
+
+def _told(top: np.ndarray, header: bool) -> int | None:
+    return _first_row(top) if header else None
+
+
+def _header_row(top: np.ndarray, lines: pd.Index) -> int | None:
+    numbers, words = _kinds(top)
+    if not numbers.size:
+        return _first_row(top)
+    full = (top != "").sum(axis=1) >= max(
+        np.median((top != "").sum(axis=1)) - 1, min(2, top.shape[1])
+    )
+    clean = np.flatnonzero(numbers.any(axis=1) & ~words.any(axis=1))
+    # A title may hold a number, so the data starts where clean rows follow one another.
+    start = next((int(i) for i in clean if full[i] or i + 1 in clean), len(top))
+    wordy = np.flatnonzero(words[:start].any(axis=1) & ~numbers[:start].any(axis=1) & full[:start])
+    if wordy.size:
+        # Of two rows of words, the upper is a title, unless the lower cannot be names.
+        lower = top[wordy[-1]]
+        no_names = _are_units(lower) or any(map(_SPOILED_NUMBER.fullmatch, lower))
+        return int(wordy[-2 if len(wordy) > 1 and no_names else -1])
+    before = [i for i in range(start) if words[i].any() and (full[i] or not numbers[i].any())]
+    if before and not any(
+        re.search(r"\d[.,]\d", cell) for cell in top[before[-1]] if is_number(cell)
+    ):
+        lone_title = (
+            not full[before[-1]] and top.shape[1] > 1 and (top[start:] != "").sum(axis=1).max() > 1
+        )
+        if not lone_title:
+            return before[-1]
+    return start if start < len(top) - 1 and _numbers_are_names(top[start:], lines[start]) else None
+
+
+def _are_units(row: np.ndarray) -> bool:
+    return all(map(_UNIT.fullmatch, row))
+
+
+def _numbers_are_names(rows: np.ndarray, line: int) -> bool:
+    """Whether the first row is a header such as 0, 1, 2 or 2019, 2020."""
+    counted = [j for j, cell in enumerate(rows[0]) if re.fullmatch("[0-9]{1,4}", cell)]
+    values = [int(rows[0, j]) for j in counted]
+    others = sum(map(is_number, rows[0])) > len(counted)
+    if others or not values or values != list(range(values[0], values[0] + len(values))):
+        return False
+    if values[0] == 0 and rows[0, 0] == "" and all(map(str.isdigit, rows[1:, 0])):
+        return True
+    years = len(values) > 1 and 1900 <= values[0] <= 2100
+    below = [cell for cell in rows[1:, counted].ravel() if not is_missing(cell)]
+    # A program that wrote every other value with a decimal mark would have written 0.0 too.
+    if len(below) >= 10 and all(re.search("[.,]", cell) for cell in below):
+        if years or (values[0] == 0 and len(values) > 2):
+            return True
+        doubtful = values[0] == 0
+    else:
+        doubtful = years and not any(re.fullmatch("(19|20)[0-9]{2}", cell) for cell in below)
+    if doubtful:
+        raise DataError(
+            f"Line {line} can be read two ways: as column names or as a row of data. "
+            "Pass header=True or header=False."
+        )
+    return False
+
+
+def _without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Drop a row of totals, and lines of prose that a gap sets off from the end of the table."""
+    tail = body.tail(10)
+    prose = [
+        sum(map(bool, row)) == 1 and " " in row[0] and not is_number(row[0])
+        for row in tail.to_numpy()
+    ]
+    count = prose[::-1].index(False) if False in prose else 0
+    if count and tail.index[-count] - tail.index[-count - 1] > 1:
+        notes.append(f"Skipped the {count} line(s) of text from line {tail.index[-count]} on.")
+        body = body.iloc[:-count]
+    # A label that other rows have too is a category, not a summary.
+    label = body.iloc[-1, 0] if len(body) > 2 and body.shape[1] > 1 else ""
+    if _SUMMARY.fullmatch(label) and (body.iloc[:, 0] == label).sum() == 1:
+        notes.append(f"Skipped line {body.index[-1]}, a summary row labelled {label!r}.")
+        body = body.iloc[:-1]
+    return body
+
+
+def _could_name_rows(column: pd.Series) -> bool:
+    measured = any(is_number(cell) and not cell.isdigit() for cell in column.head(TOP_ROWS))
+    return bool(column.is_unique and all(column) and not measured)
+
+
+def _check_no_overflow(body: pd.DataFrame, strict: bool = True) -> None:
+    """A value in an unnamed last column, in a few rows only, means that those rows have shifted."""
+    extra = body.iloc[:, -1][body.iloc[:, -1] != ""]
+    if len(extra) < (0.9 if strict else 0.1) * len(body):
+        raise DataError(
+            f"Line {extra.index[0]} has more cells than the other lines: {extra.iloc[0][:40]!r} "
+            "belongs to no column. Put cells that hold the separator in quotation marks, or "
+            "name that column in the header."
+        )

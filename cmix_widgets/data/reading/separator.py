@@ -1,0 +1,90 @@
+"""Work out what stands between the cells of a text file."""
+
+import csv
+import re
+from collections import Counter
+
+import numpy as np
+
+from ...core.errors import DataError
+from .numbers import is_missing, is_number
+
+SAMPLE_LINES = 300
+SPACES, ONE_COLUMN = " ", "\x1f"
+WORD = re.compile(r'"[^"]*"|\S+')
+
+
+def split(line: str, sep: str) -> list[str]:
+    if sep == SPACES:
+        return [word.strip('"') for word in WORD.findall(line)]
+    try:
+        return [
+            cell.strip() for cell in next(csv.reader([line], delimiter=sep, skipinitialspace=True))
+        ]
+    except (csv.Error, StopIteration):
+        return [line]
+
+
+def usual_width(rows: list[list[str]]) -> int:
+    """The commonest number of cells among the rows that hold a number."""
+    numeric = [row for row in rows if any(map(is_number, row))] or rows
+    return Counter(len(row) for row in reversed(numeric)).most_common(1)[0][0]
+
+
+def guess_separator(sample: list[str], decimal: str | None) -> str:
+    """The separator that cuts these lines into the most regular rows of numbers."""
+    cuts = {sep: _Cut(sample, sep) for sep in ("\t", ";", "|", ",", SPACES, ONE_COLUMN)}
+    body = sorted({i for cut in cuts.values() for i in cut.numeric_lines()})
+    body = body or list(range(len(sample)))
+    regularity = {sep: cut.regularity(body) for sep, cut in cuts.items()}
+    score = {sep: cut.score(body) for sep, cut in cuts.items()}
+
+    tabs_only_pad = regularity[SPACES] > regularity["\t"] and score[SPACES] > score["\t"]
+    # These three never occur inside a number.
+    for sep in sorted(";|" if tabs_only_pad else "\t;|", key=score.__getitem__, reverse=True):
+        if cuts[sep].width > 1 and regularity[sep] >= 0.5 and score[sep] > score[","] / 4:
+            return sep
+
+    quoted = any('"' in sample[i] for i in body)
+    only_decimals = decimal == "," and cuts[","].width <= cuts[SPACES].width + 1 and not quoted
+    candidates = [SPACES, ONE_COLUMN] if only_decimals else [",", SPACES, ONE_COLUMN]
+    best = [cuts[sep] for sep in candidates if score[sep] == max(score[s] for s in candidates)]
+    if len(best) == 1 or not any(character.isdigit() for character in sample[body[0]]):
+        return best[0].sep
+    return _tie_broken(best, sample, body)
+
+
+class _Cut:
+    """Some lines, cut at one separator."""
+
+    def __init__(self, lines: list[str], sep: str) -> None:
+        self.sep, self.rows = sep, [split(line, sep) for line in lines]
+        self.width = usual_width(self.rows)
+
+    def numeric_lines(self) -> list[int]:
+        return [i for i, row in enumerate(self.rows) if any(map(is_number, row))]
+
+    def regularity(self, body: list[int]) -> float:
+        return float(np.mean([len(self.rows[i]) == self.width for i in body]))
+
+    def score(self, body: list[int]) -> float:
+        if self.width == 1 and self.sep != ONE_COLUMN:
+            return 0.0
+        cells = [cell for i in body for cell in self.rows[i] if not is_missing(cell)]
+        numeric = sum(map(is_number, cells)) / max(len(cells), 1)
+        return round((0.5 + self.regularity(body)) * (0.01 + numeric), 9)
+
+
+def _tie_broken(best: list[_Cut], sample: list[str], body: list[int]) -> str:
+    """1,5 is one number or two, and so is 1 500. The header, or a leading zero, may tell."""
+    for cut in best:
+        if body[0] > 0 and len(cut.rows[body[0] - 1]) == cut.width:
+            return cut.sep
+    if any(re.search(r"\d[, ]0\d", sample[i]) for i in body):
+        return best[-1].sep
+    if best[0].sep == SPACES:  # spaces between thousands would come and go with the numbers' size
+        return SPACES
+    raise DataError(
+        f"The file can be read two ways: {sample[body[0]].strip()[:40]!r} may be two columns, or "
+        "one number with a decimal comma. Pass sep=',' or decimal=','."
+    )

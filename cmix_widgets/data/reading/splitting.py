@@ -1,0 +1,92 @@
+"""Cut the lines of a text file into cells."""
+
+import re
+from io import StringIO
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import DataError
+from ..limits import MAX_ROWS, check_shape
+from .aligned import aligned_cells
+from .numbers import is_number
+from .separator import SAMPLE_LINES, SPACES, guess_separator, split, usual_width
+
+_RULE = re.compile(r"[\s+|:]*[-=_]{3}[-=_\s+|:]*|```\w*")
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|//|%\s)')
+
+
+def text_cells(
+    text: str, sep: str | None, decimal: str | None, skip_lines: int, notes: list[str]
+) -> tuple[pd.DataFrame, str, list[str]]:
+    """The cells, indexed by line number; the separator; and a comment that may be the header."""
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_ROWS:
+        check_shape(text.count("\n") - text.count("\n\n") - 1000, 1)
+    lines = text.split("\n")
+    lines[:skip_lines] = [""] * min(skip_lines, len(lines))
+    if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], flags=re.IGNORECASE):
+        sep, lines[0] = sep or declared[1], ""
+    marked = [i for i, line in enumerate(lines) if _COMMENT.match(line) or _RULE.fullmatch(line)]
+    skipped = {i for i in marked if not re.match(r"#\w*\d\w*[,;\t]", lines[i])}  # not "#1,"
+    sample = [
+        line
+        for i, line in enumerate(lines[: 50 * SAMPLE_LINES])
+        if line.strip() and i not in skipped
+    ]
+    sample = sample[:SAMPLE_LINES] or [lines[i] for i in marked[:SAMPLE_LINES]]
+    if not sample:
+        raise DataError("The file is empty.")
+    sep = sep or guess_separator(sample, decimal)
+    rows = [split(line, sep) for line in sample]
+    width = usual_width(rows)
+    check_shape(0, max(sum(map(bool, row)) for row in rows if len(row) == width) - 1)
+
+    comments = [i for i in sorted(skipped) if not _is_row(lines[i], sep, width)]
+    heading = split(lines[comments[-1]].lstrip("#/% "), sep) if comments else []
+    if comments and any(
+        line.strip() and i not in skipped for i, line in enumerate(lines[: comments[-1]])
+    ):
+        heading = []
+    if count := sum(not _RULE.fullmatch(lines[i]) for i in comments):
+        notes.append(f"Skipped {count} comment line(s), the first on line {comments[0] + 1}.")
+    for i in comments:
+        lines[i] = ""
+    return (aligned_cells(lines, width) if sep == SPACES else _delimited(lines, sep)), sep, heading
+
+
+def _is_row(line: str, sep: str, width: int) -> bool:
+    """Whether a line that looks like a comment is a row whose first cell starts with #."""
+    cells = split(line, sep)
+    glued = re.match(r'\s*"?(#[^\s#]|%)', line)
+    return bool(glued) and len(cells) == width and (width > 1 or is_number(cells[0][1:]))
+
+
+def _delimited(lines: list[str], sep: str) -> pd.DataFrame:
+    width = 1 + max(line.count(sep) for line in lines)
+    if width * len(lines) > 4 * 10**8:
+        raise DataError(f"A line has {width:,} cells, which is over the limit. Check sep=.")
+    try:
+        cells = pd.read_csv(
+            StringIO("\n".join(lines)), sep=sep, header=None, names=range(width), dtype=object,
+            na_filter=False, skip_blank_lines=False, skipinitialspace=True,
+        )  # fmt: skip
+    except pd.errors.ParserError:
+        line = next((i for i, text in enumerate(lines, 1) if text.count('"') % 2), 1)
+        raise DataError(
+            f"Line {line}: a quotation mark is never closed. Close or remove it."
+        ) from None
+    numbers = np.arange(1, len(cells) + 1)
+    if len(cells) < len(lines) - 1:  # some quoted cell spans lines
+        breaks = sum(cells[column].str.count("\n").to_numpy() for column in cells)
+        numbers += np.cumsum(breaks) - breaks
+        _check_no_swallowed_rows(cells[breaks > 0], numbers[breaks > 0], sep)
+    return cells.set_axis(numbers)
+
+
+def _check_no_swallowed_rows(rows: pd.DataFrame, numbers: np.ndarray, sep: str) -> None:
+    """Two stray quotation marks would turn all rows between them into one cell."""
+    for number, row in zip(numbers, rows.to_numpy(), strict=True):
+        inner = [line for cell in row for line in cell.split("\n")[1:-1]]
+        if any(sum(map(is_number, line.split(sep))) > line.count(sep) / 2 for line in inner):
+            raise DataError(f"Line {number}: a stray quotation mark swallows the rows below it.")

@@ -1,0 +1,171 @@
+"""What to distrust about a mixture. `fit.findings` and `diagnose` share these checks."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+
+from ..core.arrays import Array, Integers
+from ..core.e_step import weighted_moments
+from ..core.errors import FitWarning
+from ..core.mixture import Mixture
+from ..data.table import Table, listed
+
+HANDFUL = 5
+TIED_SHARE = 0.95
+FLAT = 1e-10  # an eigenvalue of standardised rows, relative to the largest
+
+_quiet = ContextVar("quiet", default=False)
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """One reason for doubt, and what to do about it."""
+
+    kind: str
+    message: str
+    component: int | None = None
+    rows: tuple[int, ...] = ()  # positions in the data, from 0
+    serious: bool = True  # serious findings are also issued as a FitWarning
+
+    def __repr__(self) -> str:
+        return f"[{self.kind}] {self.message}"
+
+
+class Findings(tuple[Finding, ...]):
+    """A tuple of findings that reads well in a notebook."""
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, self)) or "No findings."
+
+    def _repr_html_(self) -> str:
+        items = "".join(f"<li><b>{f.kind}</b>: {escape(f.message)}</li>" for f in self)
+        # The two classes keep MathJax from typesetting a column named $x$.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{items or "No findings."}</div>'
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Issue no FitWarning on this thread; unlike a warnings filter, this leaves others alone."""
+    token = _quiet.set(True)
+    try:
+        yield
+    finally:
+        _quiet.reset(token)
+
+
+def warn_about(findings: Iterable[Finding]) -> None:
+    """Warn at the line that called the public function that calls this."""
+    if not _quiet.get():
+        for finding in findings:
+            if finding.serious:
+                warnings.warn(finding.message, FitWarning, stacklevel=3)
+
+
+def column_findings(table: Table) -> Iterator[Finding]:
+    """Faults of the data itself, which no choice of components can mend."""
+    names = np.array([repr(name) for name in table.columns])
+    varying = table.spread > 0
+    if not varying.all():
+        yield Finding(
+            "constant_column",
+            f"Column {listed(names[~varying])} never varies, so its variance is set by the "
+            "constraint and the likelihood means little. Leave it out.",
+        )
+    rows, weights = table.distinct
+    flat = _flat_directions(_standardised(table, rows), weights)
+    if len(rows) <= varying.sum():
+        yield Finding(
+            "rank",
+            f"{len(rows)} distinct rows in {table.n_dims} columns have rank "
+            f"{varying.sum() - flat.shape[1]}, too low to determine a covariance. Use fewer "
+            'columns, or a structure with fewer parameters, such as "VI".',
+        )
+    elif flat.size:
+        involved = names[varying][np.abs(flat).max(axis=1) > 1e-4]
+        yield Finding(
+            "collinear_columns",
+            f"Columns {listed(involved)} are linear combinations of one another, so the data "
+            f"lacks full rank and one variance is set by the constraint. Leave {flat.shape[1]} "
+            "of them out.",
+        )
+
+
+def component_findings(
+    table: Table, mixture: Mixture, labels: Integers, kept: Array, *, own_axes: bool = True
+) -> Iterator[Finding]:
+    """Components that rest on a few rows, on tied values or on a flat slice.
+
+    `kept` holds the rows' weights after trimming. `own_axes` says that each component has a
+    full covariance of its own, which takes more than p rows to determine.
+    """
+    if mixture.n_components == 1:
+        return
+    rows, weights = table.distinct
+    flat_anyway = _flat_directions(_standardised(table, rows), weights).shape[1]
+    needed = table.n_dims + 1 if own_axes else 2
+    for g in range(mixture.n_components):
+        members = np.flatnonzero((labels == g) & (kept > 0))
+        # Weights that are not counts say nothing about how many observations there are.
+        sizes = kept if table.counted else (kept > 0).astype(float)
+        count, soft_count = sizes[members].sum(), mixture.weights[g] * sizes.sum()
+        where = f"{count:g} row(s) ({listed(table.index[members]) or 'none'})"
+        found = {"component": g, "rows": tuple(members.tolist())}
+        values = table.values[members]
+        tied = _tied_columns(table, values, sizes[members]) if count > 1 else []
+        if tied and count > 2:
+            yield Finding(
+                "tied_values",
+                f"Component {g} sits on tied values: its {where} have {' and '.join(tied)}. "
+                "Its likelihood reflects rounding or repeats. Try fewer components or a smaller "
+                "ratio, or treat that value separately.",
+                **found,  # type: ignore[arg-type]
+            )
+        elif max(count, soft_count) < max(HANDFUL, needed) + 0.5:
+            yield Finding(
+                "few_points",
+                f"Component {g} rests on {where}. So few rows can line up by chance. Try a "
+                "smaller ratio or fewer components, and see whether it survives.",
+                serious=bool(count < needed or tied),
+                **found,  # type: ignore[arg-type]
+            )
+        elif own_axes and count >= max(needed, soft_count / 2):
+            flat = _flat_directions(_standardised(table, values), kept[members])
+            if flat.shape[1] > flat_anyway:
+                yield Finding(
+                    "flat_slice",
+                    f"Component {g} lies on a flat slice: its {where} satisfy an exact linear "
+                    "relation, so the data gives it no thickness. Try fewer components or a "
+                    "smaller ratio, and check whether one column was derived from the others.",
+                    **found,  # type: ignore[arg-type]
+                )
+
+
+def _tied_columns(table: Table, values: Array, weights: Array) -> list[str]:
+    """The columns in which nearly all of these rows have one value, as "name = value"."""
+    tied = []
+    for j in np.flatnonzero(table.spread > 0):
+        levels, codes = np.unique(values[:, j], return_inverse=True)
+        totals = np.bincount(codes, weights)
+        if totals.max() >= TIED_SHARE * totals.sum():
+            tied.append(f"{table.columns[j]!r} = {levels[totals.argmax()]:g}")
+    return tied
+
+
+def _standardised(table: Table, rows: Array) -> Array:
+    """In their own spread: a tight cluster far from the others is not thereby flat."""
+    rows = rows[:, table.spread > 0]
+    rows = rows - rows[0]
+    spread = rows.std(axis=0)
+    return rows / np.where(spread > 0, spread, 1)
+
+
+def _flat_directions(rows: Array, weights: Array) -> Array:
+    """The directions, as columns, along which these rows do not vary."""
+    scatter = weighted_moments(rows.T, weights[None, None]).scatters[0, 0]
+    eigenvalues, axes = np.linalg.eigh(scatter)
+    return axes[:, eigenvalues <= FLAT * eigenvalues.max(initial=0)]

@@ -1,0 +1,146 @@
+"""A fitted mixture, and everything that can be said about it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.arrays import Array, Integers, outer, read_only
+from ..core.batch import THINNEST_SHAPE
+from ..core.constraints import Limits
+from ..core.mixture import Mixture
+from ..core.sample import kept_weights
+from ..data.table import Table
+from .findings import Finding, Findings, column_findings, component_findings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Step:
+    """A mixture, with what the constraint did to make it."""
+
+    mixture: Mixture
+    loglik: float
+    eigenvalues: Array  # (G, p), in the units in which the constraint acts
+    wanted_eigenvalues: Array  # the same before the constraint acted
+    wanted_covariances: Array  # (G, p, p): the covariances before it acted, in the data's units
+    enforced: bool  # whether the constraint binds
+
+    @property
+    def ratio(self) -> float:
+        """The largest eigenvalue over the smallest."""
+        return _ratio(self.eigenvalues)
+
+    @property
+    def wanted_ratio(self) -> float:
+        """The ratio that this M-step would have had without the constraint; inf for a collapse."""
+        ratio = _ratio(self.wanted_eigenvalues)
+        return np.inf if self.enforced and ratio * THINNEST_SHAPE > 1 else ratio
+
+    def __repr__(self) -> str:
+        return f"Log-likelihood {self.loglik:.4f}\n{self.mixture!r}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Step):
+    """The result of a fit. It keeps a copy of the data, to give labels and findings on demand."""
+
+    status: str  # "converged", "max_iter" or "degenerate"
+    n_iter: int
+    structure: str
+    n_parameters: int
+    scale: bool
+    data: Table
+    trimmed: float  # the number of rows left out
+    limits: Limits  # the constraint, with its bounds in the units in which it acts
+    estimator: str = "likelihood"  # or "profile", "penalised", "invariant", "smoothed"
+    notes: tuple[Finding, ...] = ()  # findings that only the method could make
+
+    @property
+    def n_components(self) -> int:
+        return self.mixture.n_components
+
+    @property
+    def bic(self) -> float:
+        """-2 loglik + n_parameters log n, where n leaves out trimmed rows. Lower is better."""
+        return -2 * self.loglik + self.n_parameters * float(np.log(self.data.size - self.trimmed))
+
+    @property
+    def aic(self) -> float:
+        return -2 * self.loglik + 2 * self.n_parameters
+
+    @cached_property
+    def kept(self) -> Array:
+        """Each row's weight in the likelihood: its sample weight, less what was trimmed."""
+        if not self.trimmed:
+            return self.data.weights
+        densities = self.mixture.logpdf(self.data.values)
+        return read_only(kept_weights(densities, self.data.weights, self.trimmed))
+
+    @cached_property
+    def labels(self) -> Integers:
+        """Each row's most probable component, or -1 if it was trimmed."""
+        trimmed = (self.kept == 0) & (self.data.weights > 0)
+        return read_only(np.where(trimmed, -1, self.mixture.labels(self.data.values)), np.intp)
+
+    @property
+    def responsibilities(self) -> Array:
+        """The probability that each row came from each component. Shape (n, G)."""
+        return self.mixture.responsibilities(self.data.values)
+
+    @cached_property
+    def findings(self) -> Findings:
+        """What to distrust. Each finding has a `.kind`, and a `.message` that says what to do."""
+        components = component_findings(
+            self.data, self.mixture, self.labels, self.kept, own_axes=self.structure == "VV"
+        )
+        run = [*self._status_findings(), *self._unit_findings()]
+        return Findings([*column_findings(self.data), *run, *components, *self.notes])
+
+    def _status_findings(self) -> Iterator[Finding]:
+        if self.status == "degenerate":
+            yield Finding(
+                "degenerate",
+                "A component collapsed, so the likelihood runs to infinity; this is the last "
+                "finite mixture. Set a finite ratio, such as 100, or a lower bound.",
+            )
+        elif self.status == "max_iter":
+            yield Finding(
+                "not_converged",
+                f"EM stopped after {self.n_iter} steps without having shown convergence. Raise "
+                "max_iter (with tol above 0), or go on from here with init=fit.",
+            )
+
+    def _unit_findings(self) -> Iterator[Finding]:
+        varying = np.flatnonzero(self.data.spread > 0)
+        spread = self.data.spread[varying]
+        if self.scale or not self.enforced or not self.data.uneven:
+            return
+        wanted = self.wanted_covariances[:, varying[:, None], varying]
+        if 2 * _ratio(np.linalg.eigvalsh(wanted / outer(spread))) < self.wanted_ratio:
+            wide, narrow = (
+                self.data.columns[varying[j]] for j in (spread.argmax(), spread.argmin())
+            )
+            yield Finding(
+                "units",
+                f"The bound binds because of units: {wide!r} spreads "
+                f"{spread.max() / spread.min():,.0f} times as widely as {narrow!r}. "
+                "Pass scale=True to constrain in standardised units.",
+                serious=False,
+            )
+
+    def __repr__(self) -> str:
+        binds = "the constraint binds" if self.enforced else "no constraint binds"
+        return "\n".join(
+            [
+                f"Fit ({self.structure}, {self.status}): log-likelihood {self.loglik:.4f}, "
+                f"BIC {self.bic:.2f}, ratio {self.ratio:,.1f}; {binds}",
+                repr(self.mixture),
+                *map(repr, self.findings),
+            ]
+        )
+
+
+def _ratio(eigenvalues: NDArray[np.floating]) -> float:
+    return float(eigenvalues.max() / eigenvalues.min()) if eigenvalues.min() > 0 else np.inf

@@ -1,0 +1,87 @@
+"""A checked fitting problem, and the way between the data's units and the engine's."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array, outer
+from ..core.batch import Batch, Moments
+from ..core.constraints import Constraint
+from ..core.mixture import Mixture
+from ..core.model import Model
+from ..core.sample import Sample
+from ..data.given_models import as_mixture, is_model
+from ..data.table import Table
+from .starts import labelled_start
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A checked fitting problem. The engine sees the rows as (x - centre) / step."""
+
+    table: Table
+    n_components: int
+    sample: Sample
+    model: Model
+    step: Array  # (p,)
+    scale: bool  # whether the constraint acts on standardised columns
+
+    @property
+    def units(self) -> Array:
+        """What each column is divided by to give the units in which the constraint acts."""
+        return self.table.units(self.scale)
+
+    @property
+    def stretch(self) -> Array:
+        """The factor from the engine's lengths to the constraint's, column by column."""
+        return self.step / self.units
+
+    @property
+    def loglik_offset(self) -> float:
+        """What turns the engine's log-likelihood into that of the data in its own units."""
+        return -self.sample.size * float(np.log(self.step).sum())
+
+    def constrained(self, constraint: Constraint) -> "Problem":
+        return replace(self, model=replace(self.model, constraint=constraint))
+
+    def mixture(self, batch: Batch, member: int = 0) -> Mixture:
+        """One member of a batch in the data's units, without its removed components."""
+        one = batch[member][batch.weights[member] > 0]
+        covariances = one.matrices(one.eigenvalues)
+        covariances = (covariances + covariances.mT) / 2 * outer(self.step)
+        return Mixture(one.weights, self.table.centre + one.means * self.step, covariances)
+
+    def moments_of(self, init: Any) -> Moments:
+        """A start given as a Mixture, a fit, a scikit-learn model, or one label per row."""
+        if not is_model(init):
+            return self._moments_of_labels(init)
+        init = as_mixture(init)
+        if init.means.shape != (self.n_components, self.table.n_dims):
+            raise ValueError(
+                f"init has {init.n_components} components in {init.n_dims} column(s), but the "
+                f"fit needs {self.n_components} in {self.table.n_dims}."
+            )
+        if not init.weights.all():
+            raise ValueError("init has a component of weight 0. Give each a positive weight.")
+        means = (init.means - self.table.centre) / self.step
+        return Moments(init.weights, means, init.covariances / outer(self.step))[None]
+
+    def _moments_of_labels(self, labels: Any) -> Moments:
+        table, labels = self.table, np.asarray(labels)
+        if labels.shape != table.weights.shape:
+            raise ValueError(
+                f"init must be a Mixture, a fit, or one label for each of the {len(table.values)} "
+                f"rows; got {'shape ' + str(labels.shape) if labels.ndim else repr(labels.item())}."
+            )
+        codes, names = pd.factorize(labels, sort=True)
+        if len(names) == self.n_components + 1 and names[0] == -1:  # trimmed rows
+            codes, names = codes - 1, names[1:]
+        if len(names) != self.n_components:
+            raise ValueError(
+                f"init holds {len(names)} different labels, but the fit has "
+                f"{self.n_components} components. Give every component some rows."
+            )
+        columns = ((table.values - table.centre) / self.step).T
+        return labelled_start(columns, table.weights, codes, self.n_components)

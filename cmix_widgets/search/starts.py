@@ -1,0 +1,89 @@
+"""Where EM begins. Every start is given as moments, which the model then makes allowed."""
+
+import numpy as np
+from scipy.cluster.vq import ClusterError, kmeans2
+
+from ..core.arrays import Array, Integers
+from ..core.batch import Batch, Moments
+from ..core.e_step import posterior, weighted_moments
+from ..core.interrupt import checkpoint
+from ..core.sample import Sample
+
+KMEANS_STARTS = 10
+
+
+def starting_moments(
+    sample: Sample, n_components: int, seed: int, numbers: range, total: int
+) -> Moments:
+    """Starts by number: the first few of the `total` are k-means starts, and the rest random."""
+    n_kmeans = min(KMEANS_STARTS, (total + 1) // 2)
+    parts = [
+        kmeans_start(sample, n_components, np.random.default_rng([seed, k]))
+        for k in range(numbers.start, min(numbers.stop, n_kmeans))
+    ]
+    if random := range(max(numbers.start, n_kmeans), numbers.stop):
+        parts.append(random_starts(sample, n_components, seed, random))
+    return Moments.join(parts)
+
+
+def random_starts(sample: Sample, n_components: int, seed: int, numbers: range) -> Moments:
+    """Give each component p + 1 random rows and a random weight (García-Escudero et al., 3).
+
+    Start number k depends only on the seed and on k, however the starts are cut into batches.
+    """
+    draws = sample.n_rows + n_components
+    stream = np.random.PCG64(seed).advance(numbers.start * draws)
+    uniform = 1 - np.random.Generator(stream).random((len(numbers), draws))
+    needed = n_components * (sample.n_dims + 1)
+    rows = _drawn_rows(sample, sample.weights, uniform[:, n_components:], needed)
+    rows = rows.reshape(len(numbers), n_components, -1, sample.n_dims)
+    return Moments(uniform[:, :n_components], *_mean_and_scatter(rows))
+
+
+def nearby_starts(sample: Sample, fitted: Batch, count: int, rng: np.random.Generator) -> Moments:
+    """Copies of one fitted mixture, each with one component redrawn from p + 1 of its own rows.
+
+    A higher maximum often lies inside a lower one, where few random starts land.
+    """
+    responsibilities = posterior(sample.columns, fitted)[1][0] * sample.weights
+    members, redrawn = np.arange(count), np.arange(count) % fitted.weights.shape[1]
+    uniform = 1 - rng.random((count, sample.n_rows))
+    rows = _drawn_rows(sample, responsibilities[redrawn], uniform, sample.n_dims + 1)
+    starts = fitted.moments()[[0] * count]
+    starts.means[members, redrawn], starts.scatters[members, redrawn] = _mean_and_scatter(rows)
+    return starts
+
+
+def kmeans_start(sample: Sample, n_components: int, rng: np.random.Generator) -> Moments:
+    """One start from k-means++ on the distinct rows."""
+    checkpoint()
+    rows = np.ascontiguousarray(sample.columns.T)
+    try:
+        labels = kmeans2(rows, n_components, minit="++", missing="raise", seed=rng)[1]
+    except ClusterError:  # a cluster emptied, which cannot happen in the first round
+        labels = kmeans2(rows, n_components, iter=1, minit="++", seed=rng)[1]
+    return labelled_start(sample.columns, sample.weights, labels, n_components)
+
+
+def labelled_start(columns: Array, weights: Array, labels: Integers, n_components: int) -> Moments:
+    """One start from a partition of the rows."""
+    groups = [labels == g for g in range(n_components)]
+    parts = [weighted_moments(columns[:, rows], weights[None, None, rows]) for rows in groups]
+    stacked = Moments.join(parts)
+    counts = np.maximum(stacked.counts.T, 1e-300)
+    return Moments(counts, stacked.means.swapaxes(0, 1), stacked.scatters.swapaxes(0, 1))
+
+
+def _drawn_rows(sample: Sample, chances: Array, uniform: Array, count: int) -> Array:
+    """For each member, `count` rows drawn without replacement. Shape (B, count, p)."""
+    # Taking rows in the order of exponential waiting times is such a draw.
+    waits = -np.log(uniform) / np.maximum(chances, 1e-290)
+    first = np.argpartition(waits, min(count, sample.n_rows) - 1, axis=1)[:, :count]
+    first = np.take_along_axis(first, np.take_along_axis(waits, first, axis=1).argsort(axis=1), 1)
+    return sample.columns.T[first[:, np.arange(count) % first.shape[1]]]  # too few: use some twice
+
+
+def _mean_and_scatter(rows: Array) -> tuple[Array, Array]:
+    means = rows.mean(axis=-2)
+    deviations = rows - means[..., None, :]
+    return means, deviations.mT @ deviations / rows.shape[-2]

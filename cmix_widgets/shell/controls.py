@@ -1,0 +1,144 @@
+"""Sliders, buttons and boxes, each kept in step with one of an explorer's traits."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import ipywidgets as w
+
+from ..canvases.axis import number, shortened
+from ..data.projection import COMPONENTS
+
+Convert = Callable[[Any], Any]
+
+
+def row(*children: w.Widget) -> w.Box:
+    """Side by side while they fit, and on further lines when they do not."""
+    return w.Box(children, layout={"flex_flow": "row wrap", "align_items": "center"})
+
+
+def show_if(widget: w.Widget, shown: bool) -> None:
+    widget.layout.display = None if shown else "none"
+
+
+def labelled(label: str, width: int | None) -> dict[str, Any]:
+    layout = {"width": f"{width}px" if width else "auto", "margin": "2px 12px 2px 0"}
+    return {"description": label, "style": {"description_width": "initial"}, "layout": layout}
+
+
+class Controls:
+    """Makes the controls of one owner. `guarded` runs a callback and shows any error it raises."""
+
+    def __init__(self, owner: Any, guarded: Callable[[Callable[[], Any]], None]) -> None:
+        self._owner, self._guarded = owner, guarded
+        self._local = threading.local()
+        self._refreshers: list[Callable[[], None]] = []
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        """Change controls without changing traits: a slider must not clip a value set in code."""
+        before, self._local.muted = getattr(self._local, "muted", False), True
+        try:
+            yield
+        finally:
+            self._local.muted = before
+
+    def refresh(self) -> None:
+        """Show the traits' values again, after the controls' ranges have changed."""
+        for refresh in self._refreshers:
+            refresh()
+
+    def bind(
+        self, widget: Any, name: str, shown: Convert | None = None, meant: Convert | None = None
+    ) -> Any:
+        """`shown` turns the trait's value into the widget's, and `meant` turns it back."""
+
+        def to_widget(_: Any = None) -> None:
+            value = getattr(self._owner, name)
+            if (value := shown(value) if shown else value) is not None:
+                with self.muted():
+                    widget.value = value
+
+        def to_trait(change: Any) -> None:
+            if not getattr(self._local, "muted", False):
+                new = change["new"]
+                self._guarded(lambda: setattr(self._owner, name, meant(new) if meant else new))
+
+        to_widget()
+        self._refreshers.append(to_widget)
+        self._owner.observe(to_widget, name)
+        widget.observe(to_trait, "value")
+        return widget
+
+    def log_slider(
+        self, name: str, label: str, low: float, high: float, *, step: float = 0.1,
+        live: bool = True, width: int = 320, shown: Convert | None = None,
+    ) -> Any:  # fmt: skip
+        slider = w.FloatLogSlider(
+            step=step, continuous_update=live, readout=False, **labelled("", width)
+        )
+        slider.style.description_width = f"{8 * len(label) + 90}px"
+        self.set_log_range(slider, low, high)
+
+        def described(value: float | None) -> float | None:
+            # The slider's own readout would show the nearest step, not the value.
+            if (value := shown(value) if shown else value) is not None:
+                slider.description = f"{label} = {number(value)}"
+            return value
+
+        def unrounded(new: float) -> float:
+            # The browser rounds any value that it is sent to a step, and sends that back.
+            old = getattr(self._owner, name)
+            at_step = abs(math.remainder(math.log10(new) - slider.min, step)) < 1e-9
+            return old if old and at_step and abs(math.log10(new / old)) <= 0.501 * step else new
+
+        return self.bind(slider, name, described, unrounded)
+
+    def set_log_range(self, slider: w.FloatLogSlider, low: float, high: float) -> None:
+        with self.muted(), slider.hold_sync():
+            slider.min = min(slider.min, math.log10(low))
+            slider.max, slider.min = math.log10(high), math.log10(low)
+
+    def share_slider(self, name: str, label: str, most: float) -> Any:
+        look = labelled(label, 230) | {"continuous_update": False, "readout_format": ".0%"}
+        return self.bind(w.FloatSlider(max=most, step=0.01, **look), name)
+
+    def whole(self, name: str, label: str, least: int, most: int, **conversions: Convert) -> Any:
+        width = 8 * len(label) + 50 + 9 * len(str(most))
+        box = w.BoundedIntText(least, min=least, max=most, **labelled(label, width))
+        return self.bind(box, name, **conversions)
+
+    def checkbox(self, name: str, label: str, **conversions: Convert) -> Any:
+        return self.bind(w.Checkbox(indent=False, **labelled(label, None)), name, **conversions)
+
+    def dropdown(
+        self, name: str, label: str, choices: Sequence[Any], **conversions: Convert
+    ) -> Any:
+        dropdown = w.Dropdown(options=choices, **labelled(label, None))
+        dropdown.layout.max_width = "300px"
+        return self.bind(dropdown, name, **conversions)
+
+    def axes(self, columns: Sequence[str]) -> list[Any]:
+        """Two dropdowns, for what is drawn across and what is drawn up."""
+        choices: list[tuple[str, int | str]] = [(shortened(c), j) for j, c in enumerate(columns)]
+        choices += [(f"principal component {pc[-1]}", pc) for pc in COMPONENTS[: len(columns)]]
+        owner = self._owner
+        across = {"shown": lambda axes: axes[0], "meant": lambda axis: (axis, owner.axes[1])}
+        up = {"shown": lambda axes: axes[1], "meant": lambda axis: (owner.axes[0], axis)}
+        return [
+            self.dropdown("axes", "across", choices, **across),
+            self.dropdown("axes", "up", choices, **up),
+        ]
+
+    def views(self, labels: dict[str, str]) -> Any:
+        choices = [(label, view) for view, label in labels.items()]
+        look = labelled("", None) | {"style": {"button_width": "auto"}}
+        return self.bind(w.ToggleButtons(options=choices, **look), "view")
+
+    def button(self, label: str, action: Callable[[], Any], **more: Any) -> Any:
+        layout = {"width": "auto", "flex": "none", "margin": "2px 6px 2px 2px"}
+        button = w.Button(description=label, layout=layout, **more)
+        button.on_click(lambda _: self._guarded(action))
+        return button

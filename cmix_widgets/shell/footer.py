@@ -1,0 +1,63 @@
+"""What stands below every explorer's panels: the sentence, errors, progress, options and code."""
+
+import time
+from collections.abc import Callable, Sequence
+from html import escape
+
+import ipywidgets as w
+
+from .controls import Controls, row, show_if
+from .markup import paragraph
+
+PROGRESS_INTERVAL = 0.1  # seconds; the server drops messages that come too fast
+
+
+class Footer:
+    """Everything below the panels."""
+
+    def __init__(
+        self,
+        controls: Controls,
+        rare: Sequence[w.Widget],
+        *,
+        cancel: Callable[[], None],
+        retry: Callable[[], None],
+        code: Callable[[], str],
+    ) -> None:
+        self._make_code, self._reported = code, 0.0
+        self._sentence, self._error, self._code = w.HTML(), w.HTML(), w.HTML()
+        self._bar = w.FloatProgress(max=1, layout={"width": "160px"})
+        self._working = w.HBox([self._bar, controls.button("Cancel", cancel, icon="stop")])
+        self._retry = controls.button("Compute", retry, icon="refresh")
+        self._more = w.ToggleButton(description="More options", layout={"width": "auto"})
+        self._show_code = w.ToggleButton(description="Show code", layout={"width": "auto"})
+        self._rare = row(*rare)
+        for toggle in (self._more, self._show_code):
+            toggle.observe(lambda _: self.unfold(), "value")
+        buttons = row(self._more, self._show_code, self._working, self._retry)
+        self.widgets = [self._error, self._sentence, buttons, self._rare, self._code]
+        show_if(self._more, bool(rare))
+        self.set_state(busy=False, error="", empty=False)
+        self.unfold()
+
+    def say(self, sentence: str) -> None:
+        self._sentence.value = paragraph(sentence, "status")
+        if self._show_code.value:
+            self.unfold()
+
+    def set_state(self, *, busy: bool, error: str, empty: bool) -> None:
+        self._bar.value = 0.03
+        self._error.value = paragraph(error, "alert")
+        show_if(self._error, bool(error))
+        show_if(self._working, busy)
+        show_if(self._retry, not busy and (empty or bool(error)))
+
+    def progress(self, done: int, total: int) -> None:
+        if time.monotonic() - self._reported > PROGRESS_INTERVAL:
+            self._reported, self._bar.value = time.monotonic(), done / total
+
+    def unfold(self) -> None:
+        show_if(self._rare, self._more.value)
+        show_if(self._code, self._show_code.value)
+        if self._show_code.value:
+            self._code.value = f"<pre>{escape(self._make_code())}</pre>"

@@ -1,0 +1,59 @@
+"""Controls that play through a run."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from .controls import Controls, labelled
+
+
+class Player:
+    """Play and pause through chosen values of a trait."""
+
+    def __init__(self, controls: Controls, name: str, interval: int) -> None:
+        self._controls, self._stops = controls, np.zeros(1, dtype=int)
+        play = w.Play(
+            max=0, interval=interval, show_repeat=False, layout={"flex": "none", "width": "84px"}
+        )
+        self.play = controls.bind(play, name, self._nearest, lambda i: self._stops[i].item())
+
+    def set_stops(self, stops: Any) -> None:
+        with self._controls.muted():
+            self._stops = np.asarray(stops)
+            self.play.max = len(self._stops) - 1
+
+    def _nearest(self, value: Any) -> int | None:
+        return None if value is None else int(np.abs(self._stops - value).argmin())
+
+
+class Stepper(Player):
+    """A player for whole steps, with buttons for single steps and a slider to scrub."""
+
+    def __init__(self, controls: Controls, name: str, interval: int) -> None:
+        super().__init__(controls, name, interval)
+        slider = w.IntSlider(
+            max=0, readout=False, tooltip="Scrub through the run", **labelled("", 170)
+        )
+        self._slider = controls.bind(slider, name)
+        back, forward = (
+            controls.button("", lambda by=by: self._move(by), icon=icon, tooltip=tip)  # type: ignore[misc]
+            for by, icon, tip in ((-1, "step-backward", "Step back"), (1, "step-forward", "Step"))
+        )
+        self.widget = w.HBox([self.play, back, forward, slider])
+
+    def set_length(
+        self, length: int, in_full: int = 40, also: Sequence[int] = (), at_end: bool = False
+    ) -> None:
+        """Play shows the first `in_full` steps and those in `also`, and strides past the rest."""
+        later = np.geomspace(min(in_full, length), length, 25).round().astype(int) - 1
+        self.set_stops(np.unique(np.r_[np.arange(min(in_full, length)), later, also].astype(int)))
+        with self._controls.muted():
+            self._slider.max = length - 1
+            if at_end:
+                self._slider.value, self.play.value = length - 1, self.play.max
+
+    def _move(self, by: int) -> None:
+        self.play.playing = False
+        self._slider.value += by

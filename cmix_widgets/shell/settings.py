@@ -1,0 +1,52 @@
+"""The traits that hold an explorer's state. Each is checked as the methods check their options."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Any
+
+from traitlets import TraitType
+
+from ..data.limits import MAX_COMPONENTS
+from ..search import checks
+
+Check = Callable[[str, Any], Any]
+
+
+class Setting(TraitType[Any, Any]):
+    """A change of an `input` calls the method again. A change of a `view` only redraws."""
+
+    def __init__(self, default: Any, check: Check, role: str, optional: bool = False) -> None:
+        super().__init__(default, allow_none=optional)
+        self._check = check
+        self.tag(role=role)
+
+    def validate(self, owner: Any, value: Any) -> Any:
+        return self._check(str(self.name), value)
+
+
+def components(default: int = 2, least: int = 1) -> Any:
+    return Setting(default, partial(checks.whole_number, least=least, most=MAX_COMPONENTS), "input")
+
+
+def count(default: int | None, role: str, least: int = 0) -> Any:
+    return Setting(default, partial(checks.whole_number, least=least), role, default is None)
+
+
+def number(default: float | None, role: str, least: float = 0, below: float = float("inf")) -> Any:
+    return Setting(default, partial(checks.number, least=least, below=below), role, default is None)
+
+
+def ratio(default: float | None, role: str, *, finite: bool = False) -> Any:
+    def check(name: str, value: Any) -> float:
+        value = checks.checked_ratio(value)
+        return checks.number(name, value, least=1) if finite else value
+
+    return Setting(default, check, role, default is None)
+
+
+def flag(default: bool, role: str) -> Any:
+    return Setting(default, checks.flag, role)
+
+
+def choice(allowed: Collection[str], role: str) -> Any:
+    return Setting(next(iter(allowed)), partial(checks.choice, allowed=allowed), role)

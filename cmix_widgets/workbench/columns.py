@@ -1,0 +1,59 @@
+"""Choose columns from a table that may also hold text, row numbers and gaps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Mask
+from ..core.errors import DataError
+from ..data.dataset import Dataset
+from ..data.table import holds_numbers, listed, unique_names
+
+
+class Columns:
+    """A data set's columns, under names that are text and differ from one another."""
+
+    def __init__(self, data: Dataset) -> None:
+        self.data = data
+        self.frame = data.frame.set_axis(unique_names(list(map(str, data.frame.columns))), axis=1)
+        self.numeric = [
+            name
+            for name, column in self.frame.items()
+            if holds_numbers(column) and column.notna().any()
+        ]
+        if not self.numeric:
+            raise DataError(f"{data.name} has no column of numbers. Its columns: {self._listed}.")
+
+    @property
+    def proposed(self) -> list[str]:
+        """The columns of numbers, without those that only count the rows."""
+        return [name for name in self.numeric if not _is_counter(self.frame[name])] or self.numeric
+
+    def chosen(self, names: Sequence[str]) -> tuple[Dataset, Mask]:
+        """The complete rows of these columns, and which rows those are."""
+        names = list(names)
+        if not names or not set(names) <= set(self.frame.columns):
+            raise DataError(f"Choose one or more columns from {self._listed}.")
+        complete = self.frame[names].notna().all(axis=1).to_numpy()
+        if names == list(self.data.frame.columns) and complete.all():
+            return self.data, complete
+        frame = self.frame.loc[complete, names]
+        chosen = Dataset(self.data.name, frame, None, self.data.source, code=self._code(names))
+        return chosen, complete
+
+    @property
+    def _listed(self) -> str:
+        return listed(map(repr, self.frame))
+
+    def _code(self, names: list[str]) -> str:
+        source = self.data.code
+        if source is None:  # the caller's own `data`, whose columns may have no names
+            positions = self.frame.columns.get_indexer(names).tolist()
+            return f"pd.DataFrame(data).iloc[:, {positions}].dropna()"
+        frame = f"{source}.frame" if source.startswith("cm.datasets.") else source
+        return f"{frame}[{names!r}].dropna()"
+
+
+def _is_counter(column: pd.Series) -> bool:
+    return len(column) > 5 and bool((np.diff(column.to_numpy(float, na_value=np.nan)) == 1).all())

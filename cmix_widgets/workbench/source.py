@@ -1,0 +1,130 @@
+"""Where the workbench's data comes from: a bundled set, or an uploaded file."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import ipywidgets as w
+import pandas as pd
+
+from ..core.interrupt import checkpoint
+from ..data import datasets
+from ..data.dataset import Dataset
+from ..data.reading.reader import read_table
+from ..shell.closing import close_all, parts_of
+from ..shell.controls import row, show_if
+from ..shell.markup import paragraph
+from ..shell.sentences import in_words
+from ..shell.shown_code import Call
+from ..shell.worker import Worker
+
+UPLOAD_MB = 10  # Jupyter's own limit on one message, unless the server was set otherwise
+INVITATION = "Choose a bundled set, or upload a CSV, text or .xlsx file."
+LIMIT = f"Uploads may be up to {UPLOAD_MB} MB."
+TOO_LARGE = (
+    f"If an upload did nothing, the file was over {UPLOAD_MB} MB. Put it beside the notebook, "
+    "and use cm.explore(cm.read_table('its name')). The upload button works again."
+)
+# The options of read_table that settle a doubtful file.
+CHOICES: dict[str, list[tuple[str, Any]]] = {
+    "sep": [("comma", ","), ("semicolon", ";"), ("tab", "\t"), ("spaces", " ")],
+    "decimal": [("point", "."), ("comma", ",")],
+    "header": [("yes", True), ("no", False)],
+    "encoding": [(name, name) for name in ("utf-8", "cp1252", "cp1250", "cp1251", "cp932", "gbk")],
+}
+
+
+class Source:
+    """The top row of the workbench. `loaded` is given each new data set."""
+
+    def __init__(self, loaded: Callable[[Dataset], None]) -> None:
+        self._loaded, self.worker = loaded, Worker(self._refuse)
+        self._file: tuple[str, bytes] | None = None
+        self.error = ""
+        look = {"layout": {"width": "auto"}, "style": {"description_width": "initial"}}
+        names = [("choose…", None), *((name, name) for name in datasets.names())]
+        self._bundled = w.Dropdown(options=names, description="bundled set", **look)
+        self._bundled.observe(lambda change: self._pick(change["new"]), "value")
+        self._slot, self._message = w.Box(), w.HTML(paragraph(INVITATION))
+        stuck = w.Button(description="Upload stuck?", layout={"width": "auto"})
+        stuck.on_click(lambda _: self._recover())
+        self._options = {
+            name: w.Dropdown(options=[("detect", None), *choices], description=name, **look)
+            for name, choices in CHOICES.items()
+        }
+        self._options |= {
+            name: w.Text(description=name, placeholder=hint, continuous_update=False, **look)
+            for name, hint in (
+                ("missing", "such as ?"),
+                ("text", "a column"),
+                ("sheet", "its name"),
+            )
+        }
+        for option in self._options.values():
+            option.observe(lambda _: self._read(), "value")
+        self._reading = row(*self._options.values())
+        show_if(self._reading, False)
+        self._new_button()
+        top = row(self._bundled, self._slot, w.HTML(paragraph(LIMIT)), stuck)
+        self.widget = w.VBox([top, self._message, self._reading])
+
+    def receive(self, name: str, content: bytes) -> None:
+        """Read an uploaded file. The data on display stays until the new data is good."""
+        self._file = None
+        for option in self._options.values():
+            option.value = "" if isinstance(option, w.Text) else None
+        self._file = name, content
+        self._read()
+
+    def clear(self) -> None:
+        """Take the invitation, or any message, away."""
+        self._tell("", "")
+
+    def _pick(self, name: str | None) -> None:
+        if name:
+            self.worker.cancel()
+            self.clear()
+            self._loaded(datasets.load(name))
+
+    def _new_button(self) -> None:
+        """A button that has sent too large a file stays dead, so each upload gets a new one."""
+        old = parts_of(self._slot.children)
+        button = w.FileUpload(description="Upload a file", layout={"width": "auto"})
+        button.observe(self._uploaded, "value")
+        self._slot.children = [button]
+        close_all(old)
+
+    def _uploaded(self, change: Any) -> None:
+        if change["new"]:
+            file = change["new"][0]
+            self._new_button()
+            self.receive(file["name"], bytes(file["content"]))
+
+    def _recover(self) -> None:
+        self._new_button()
+        self._tell(TOO_LARGE, "alert")
+
+    def _read(self) -> None:
+        if self._file:
+            given = {k: v.value for k, v in self._options.items() if v.value not in (None, "")}
+            self._tell(f"Reading {self._file[0]}…", "note")
+            self.worker.submit(partial(self._parse, *self._file, given))
+
+    def _parse(self, name: str, content: bytes, options: dict[str, Any]) -> None:
+        frame: pd.DataFrame = read_table(content, **options)
+        checkpoint()
+        notes = frame.attrs["notes"]
+        self._tell(" ".join(notes), "note", options=bool(notes or options))
+        self._bundled.value = None
+        self._loaded(
+            Dataset(name, frame, None, "uploaded", code=Call(read_table, name, **options).code())
+        )
+
+    def _refuse(self, error: BaseException) -> None:
+        name = self._file[0] if self._file else "The file"
+        self._tell(f"{name} was not read. {in_words(error)}", "alert", options=True)
+
+    def _tell(self, text: str, role: str, options: bool = False) -> None:
+        self.error = text if role == "alert" else ""
+        self._message.value = paragraph(text, role)
+        show_if(self._reading, options)
