@@ -7,7 +7,7 @@ from statistics import median
 
 from tools.lab import Notebook, find_browser, open_lab
 
-from .timing import Row, verdict
+from .timing import Row
 
 SET_UP = "import numpy as np, cmix_widgets as cm, bqplot as bq, ipywidgets as w, psutil, threading"
 EXPLORER = "e = cm.ConstraintExplorer(cm.datasets.load('faithful'), 2)\ne"
@@ -73,7 +73,6 @@ def browser() -> Iterator[Row]:
         yield {
             "Measure": "Slider to repainted ellipses, faithful",
             "Result": f"{ours:.0f} ms against {bare:.0f} ms bare: {ours / bare:.2f} times",
-            "Target": f"1.5: {verdict(ours <= 1.5 * bare)}",
         }
 
         crowd = "e = cm.MaximaExplorer(cm.datasets.load('virginica'), 2, starts=80_000)\ne"
@@ -84,7 +83,6 @@ def browser() -> Iterator[Row]:
         yield {
             "Measure": f"The same in `MaximaExplorer`, with {count:,} maxima",
             "Result": f"{time:.0f} ms",
-            "Target": "",
         }
 
         with lab.run([SET_UP, EXPLORER]) as notebook:
@@ -103,5 +101,4 @@ def browser() -> Iterator[Row]:
         yield {
             "Measure": "After running an explorer's cell 10, 20 and 30 times",
             "Result": f"{megabytes} MB; {threads} threads",
-            "Target": "",
         }

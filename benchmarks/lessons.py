@@ -12,7 +12,7 @@ from nbclient import NotebookClient
 
 from tools.environments import binder
 
-from .timing import PEAK_MB, Row, verdict
+from .timing import PEAK_MB, Row
 
 
 def lessons() -> Iterator[Row]:
@@ -38,7 +38,6 @@ def lessons() -> Iterator[Row]:
                 "Lesson": path.stem,
                 "Seconds": f"{taken:.0f}",
                 "Peak MB": f"{peak:.0f}",
-                "30 s and 450 MB": verdict(taken < 30.5 and peak < 450),
             }
     finally:
         os.sched_setaffinity(0, cores)

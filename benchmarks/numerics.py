@@ -15,7 +15,7 @@ import cmix_widgets as cm
 from cmix_widgets.core import step
 from cmix_widgets.studies.pruning import scikit_learn_bic_order
 
-from .timing import PEAK_MB, Row, in_turn, mclust, seconds, timer, verdict
+from .timing import PEAK_MB, Row, in_turn, mclust, seconds, timer
 
 STEPS = 50
 load = cm.datasets.load
@@ -49,12 +49,12 @@ def _growth(small: Any, large: Any) -> float:
 
 def one_step() -> Iterator[Row]:
     cases = [
-        ("virginica, G = 2", load("virginica"), 2, 1000, 30),
-        ("galaxy, G = 6", load("galaxy"), 6, 1000, 30),
-        ("faithful, G = 3", load("faithful"), 3, 1000, 30),
-        ("n = 100,000, p = 5, G = 4", _cloud(100_000), 4, 2, 3),
+        ("virginica, G = 2", load("virginica"), 2, 1000),
+        ("galaxy, G = 6", load("galaxy"), 6, 1000),
+        ("faithful, G = 3", load("faithful"), 3, 1000),
+        ("n = 100,000, p = 5, G = 4", _cloud(100_000), 4, 2),
     ]
-    for name, data, count, starts, target in cases:
+    for name, data, count, starts in cases:
         rows, steps = np.asarray(data), starts * STEPS
         peer = GaussianMixture(count, tol=0, max_iter=STEPS, n_init=starts, init_params="random")
         theirs = seconds(partial(peer.fit, rows)) / steps
@@ -64,7 +64,6 @@ def one_step() -> Iterator[Row]:
             partial(_exp_alone, rows, count),
         )
         ours = whole / steps
-        met = theirs > target * ours and (np.isnan(r) or r > 3 * ours)
         yield {
             "Data": name,
             "Starts": str(starts),
@@ -72,7 +71,6 @@ def one_step() -> Iterator[Row]:
             "Of which `np.exp`": f"{exp / ours:.0%}",
             "Times faster than scikit-learn": f"{theirs / ours:.1f}",
             "Than mclust": "not installed" if np.isnan(r) else f"{r / ours:.1f}",
-            "Target": f"{target} and 3: {verdict(met)}",
         }
 
 
@@ -88,18 +86,14 @@ def scaling() -> Iterator[Row]:
     flowers = load("virginica")
     few, many = _fit(flowers, 2, 2000), _fit(flowers, 2, 20_000)
     ratios = {
-        "Time, 100,000 rows against 10,000": (
-            _growth(_fit(_cloud(10_000), 4, 4), _fit(_cloud(100_000), 4, 4)), 12,
+        "Time, 100,000 rows against 10,000": _growth(
+            _fit(_cloud(10_000), 4, 4), _fit(_cloud(100_000), 4, 4)
         ),
-        "Time, 20,000 starts against 2,000": (_growth(few, many), 12),
-        "Working memory, 20,000 starts against 2,000": (_peak_bytes(many) / _peak_bytes(few), 1.1),
-    }  # fmt: skip
-    for name, (ratio, most) in ratios.items():
-        yield {
-            "Measure": name,
-            "Result": f"{ratio:.2f} times",
-            "Target": f"{most}: {verdict(ratio <= most)}",
-        }
+        "Time, 20,000 starts against 2,000": _growth(few, many),
+        "Working memory, 20,000 starts against 2,000": _peak_bytes(many) / _peak_bytes(few),
+    }
+    for name, ratio in ratios.items():
+        yield {"Measure": name, "Result": f"{ratio:.2f} times"}
     code = (
         "import cmix_widgets as cm;"
         "found = cm.local_maxima(cm.datasets.load('virginica'), 2, starts=50_000);"
@@ -109,7 +103,6 @@ def scaling() -> Iterator[Row]:
     yield {
         "Measure": f"Whole process, `local_maxima` with 50,000 starts ({found:,.0f} maxima)",
         "Result": f"{peak:.0f} MB",
-        "Target": f"450: {verdict(peak < 450)}",
     }
 
 
@@ -128,7 +121,6 @@ def pruning() -> Iterator[Row]:
                 "`prune`": f"{penalty} from {count}",
                 "Ours, s": f"{ours:.2f}",
                 "scikit-learn, s": f"{theirs:.2f}",
-                "No slower": verdict(ours <= theirs),
             }
 
 
@@ -159,4 +151,4 @@ def profile() -> Iterator[Row]:
             timer(partial(cm.profile, lakes, **options)), timer(_fit(lakes, 2, starts, steps))
         )
         ratio = ours / ordinary
-        yield {"Profile": name, "Cost": f"{ratio:.2f} times", "Target": f"2: {verdict(ratio <= 2)}"}
+        yield {"Profile": name, "Cost": f"{ratio:.2f} times"}

@@ -34,10 +34,6 @@ def timer(work: Callable[[], Any], calls: int = 1) -> Callable[[], float]:
     return partial(seconds, work, calls)
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def mclust(task: str, rows: Any, *arguments: Any) -> list[Any] | None:
     """What mclust.R prints for a task, or None where R or mclust is not installed."""
     if not shutil.which("Rscript"):

@@ -1,5 +1,8 @@
 import doctest
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -36,3 +39,32 @@ def test_the_readmes_example():
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_a_structure_an_explorer_and_a_lesson_are_one_new_file_each(tmp_path):
+    shutil.copytree(ROOT / "cmix_widgets", tmp_path / "cmix_widgets")
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    for path, code in re.findall(r"```python\n# (\S+)\n(.*?)```", page, re.DOTALL):
+        with (tmp_path / path).open("x", encoding="utf-8") as file:
+            file.write(code)
+    use = """
+import numpy as np, cmix_widgets as cm
+from cmix_widgets.course.lessons import lesson20
+steps = cm.trace(cm.datasets.load("iris"), 2, structure="CS")
+assert np.diff(steps.logliks).min() > -1e-9 and steps.fit.n_parameters == 13
+assert np.ptp(np.diag(steps.fit.mixture.covariances[0])) < 1e-12
+explorer = cm.TrimExplorer(cm.datasets.load("faithful"))
+explorer.trim = 0.25
+assert explorer.wait().sentence == "68 rows are left out." and "0.25" in explorer.to_code()
+assert lesson20.trimmed_rows.check("b") and not lesson20.trimmed_rows.check("a")
+"""
+    subprocess.run([sys.executable, "-c", use], cwd=tmp_path, check=True)
+
+
+def test_the_files_that_the_architecture_names_exist():
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"`([\w/]+\.py)`", page)) - {"explorers/name.py"}
+    folders = ("cmix_widgets", "tests", "tools")
+    files = [file.as_posix() for folder in folders for file in (ROOT / folder).rglob("*.py")]
+    assert len(named) > 20
+    assert [name for name in named if not any(f.endswith(f"/{name}") for f in files)] == []
