@@ -32,10 +32,12 @@ class Stacked:
     """
 
     def _stacked(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if isinstance(v, np.ndarray | Stacked)}
+        return {k: v for k, v in vars(self).items() if isinstance(v, (np.ndarray, Stacked))}
 
     def __getitem__(self, members: Any) -> Self:
-        return replace(self, **{k: v[members] for k, v in self._stacked().items()})
+        part = object.__new__(type(self))  # as `replace` would make it, in a third of the time
+        vars(part).update(vars(self), **{k: v[members] for k, v in self._stacked().items()})
+        return part
 
     def __setitem__(self, members: Any, other: Self) -> None:
         for name, value in self._stacked().items():

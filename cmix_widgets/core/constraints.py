@@ -11,10 +11,12 @@ from itertools import permutations
 
 import numpy as np
 
-from .arrays import Array, Stacked
+from .arrays import Array, Mask, Stacked
 from .fast.floor import best_floor, bisected_floor
+from .structures.structure import Structure
 
 OPENING_STEPS = 25
+GUARD = 1e4  # lets one component be a hundred times as wide as another
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,29 @@ class Limits(Constraint):
         floor = floor.clip(self.lower, np.maximum(self.lower, self.upper / ratio))
         ceiling = np.minimum(ratio * floor, self.upper)
         return wanted.clip(floor[:, None, None], ceiling[:, None, None])
+
+
+@dataclass(frozen=True, eq=False)
+class Guard(Constraint):
+    """A generous ratio bound on each axis alone: first against first, second against second.
+
+    It compares the components with one another, so it never touches a shape that they share.
+    """
+
+    # Under one volume the likelihood is bounded already, and clipping would break that volume.
+    clips: bool | Mask = True
+
+    @classmethod
+    def of(cls, structure: Structure) -> "Guard":
+        return cls(structure.ties != "volume")
+
+    def apply(self, wanted: Array, shares: Array) -> Array:
+        given = wanted.copy(order="K")
+        members, axes = (beyond_guard(wanted, shares) & np.reshape(self.clips, (-1, 1))).nonzero()
+        if members.size:
+            along = wanted[members, :, axes, None]
+            given[members, :, axes, None] = Limits(GUARD).apply(along, shares[members])
+        return given
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +118,13 @@ class Opening(Constraint):
     @property
     def settles_at(self) -> int:
         return OPENING_STEPS - 1
+
+
+def beyond_guard(eigenvalues: Array, shares: Array) -> Mask:
+    """The axes (B, p) along which the components are as unequal as the guard allows, or more."""
+    alive = (shares > 0)[..., None]
+    narrowest = eigenvalues.min(axis=1, where=alive, initial=np.inf)
+    return eigenvalues.max(axis=1, where=alive, initial=0) > GUARD * (1 - 1e-9) * narrowest
 
 
 def optimal_floor(wanted: Array, shares: Array, ratio: float | Array) -> Array:

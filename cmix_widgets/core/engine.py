@@ -43,12 +43,15 @@ class Runs(Stacked):
     objective: Array
     steps: Integers
     status: Integers  # an index into STATUSES
+    gain: Array  # by the last plain step
 
     @classmethod
-    def of(cls, state: State, step: int, status: Integers | int = MAX_ITER) -> "Runs":
+    def of(
+        cls, state: State, step: int, status: Integers | int = MAX_ITER, gain: Array | float = 0.0
+    ) -> "Runs":
         size = len(state.batch)
         steps, statuses = np.full(size, step), np.full(size, status)
-        return cls(state.batch, state.loglik, state.objective, steps, statuses)
+        return cls(state.batch, state.loglik, state.objective, steps, statuses, np.full(size, gain))
 
     def __len__(self) -> int:
         return len(self.loglik)
@@ -95,7 +98,7 @@ def run(
         done = converged | collapsed | (step == stopping.max_iter)
         if done.any():
             status = np.where(collapsed, DEGENERATE, np.where(converged, CONVERGED, MAX_ITER))
-            ended[climbing[done]] = Runs.of(state, step, status)[done]
+            ended[climbing[done]] = Runs.of(state, step, status, watch.last_gain)[done]
             if done.all():
                 break
             stay = np.flatnonzero(~done)

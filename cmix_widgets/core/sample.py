@@ -54,6 +54,16 @@ class Sample:
         rows, counts = np.unique(drawn, return_counts=True)
         return Sample(self.columns[:, rows], counts.astype(float), self.trimmed * n_rows / total)
 
+    def subset(self, n_rows: int, rng: np.random.Generator) -> "Sample":
+        """At most so many of the distinct rows, drawn at random, with their own weights."""
+        if n_rows >= self.n_rows:
+            return self
+        rows = np.sort(rng.choice(self.n_rows, size=n_rows, replace=False))
+        weights = self.weights[rows]
+        return Sample(
+            self.columns[:, rows], weights, self.trimmed * weights.sum() / self.weights.sum()
+        )
+
 
 @cache
 def pairs(n_dims: int) -> tuple[Integers, ...]:

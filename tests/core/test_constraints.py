@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
-from cmix_widgets.core.constraints import ExactRatio, Limits, Opening
+from cmix_widgets.core.constraints import ExactRatio, Guard, Limits, Opening
 
 seeds = st.integers(0, 10**6)
 
@@ -71,3 +71,20 @@ def test_the_opening_band_is_equation_3():
     assert bands[-1] == (0, np.inf)
     assert Opening(Limits(), 2.0, True, False).at(3).upper == np.inf
     assert Opening(Limits(), 2.0, False, True).at(3).lower == 0
+
+
+def test_the_guard_is_the_best_truncation_of_each_axis_and_spares_a_shared_shape(rng):
+    wanted, shares = rng.lognormal(0, 5, size=(5, 3, 2)), rng.dirichlet([2] * 3, 5)
+    given = Guard().apply(wanted, shares)
+    assert (given != wanted).any()
+    floors = np.logspace(-12, 12, 20_001)[:, None]
+    for b, k in np.ndindex(5, 2):
+        d, tried = (
+            wanted[b, :, k],
+            np.r_[given[None, b, :, k], wanted[b, :, k].clip(floors, 1e4 * floors)],
+        )
+        costs = (np.log(tried) + d / tried) @ shares[b]
+        assert costs[0] <= costs.min() + 1e-9
+        assert tried[0].max() <= 1e4 * tried[0].min() * (1 + 1e-12)
+    needles = np.broadcast_to([1e-9, 1.0], (5, 3, 2))
+    assert (Guard().apply(needles, shares) == needles).all()

@@ -11,7 +11,7 @@ from scipy.stats import ortho_group
 
 import cmix_widgets as cm
 from cmix_widgets.core import engine
-from cmix_widgets.core.structures import STRUCTURES
+from cmix_widgets.core.structures import FOURTEEN, STRUCTURES
 from tests import oracles
 
 pytestmark = oracles.spurious_fits_expected
@@ -26,7 +26,11 @@ CONSTRAINTS = {
     "opening to a ratio": {"ratio": 3, "dynamic": "lower"},
     "opening to bounds": {"bounds": (0.8, 2.5), "dynamic": "upper"},
     "trimmed": {"ratio": 10, "trim": 0.1},
+    "auto": {"ratio": "auto"},
+    "auto, trimmed": {"ratio": "auto", "trim": 0.1},
 }
+UNCLIPPED = ("none", "auto", "auto, trimmed")  # all that the six take
+MODELS = [(s, c) for s in FOURTEEN for c in CONSTRAINTS if s in STRUCTURES or c in UNCLIPPED]
 
 
 def assert_has_structure(covariances, name):
@@ -35,20 +39,27 @@ def assert_has_structure(covariances, name):
     def same(a, b):
         assert_allclose(*np.broadcast_arrays(a, b), atol=tolerance * max(covariances.max(), 1))
 
-    if name in ("II", "GI"):
+    volume, shape, orientation = FOURTEEN[name].mclust_name
+    volumes = np.exp(np.log(eigenvalues).mean(axis=1))
+    shapes = covariances / volumes[:, None, None]
+    # What rounding leaves of the thinnest axis limits the accuracy of a volume.
+    rtol = 1e-9 + 1e-14 * (eigenvalues[:, -1] / eigenvalues[:, 0]).max()
+    if volume == "E":
+        assert_allclose(volumes, volumes[0], rtol=rtol)
+    if shape == "I":
         same(eigenvalues, eigenvalues[:, :1])
-    if name in ("II", "GI", "EI", "VI"):
+    if shape == "E":
+        relative = eigenvalues / volumes[:, None]
+        assert_allclose(relative, relative[[0] * len(relative)], rtol=rtol)
+    if shape == "E" and orientation != "V":
+        assert_allclose(shapes - shapes[0], 0, atol=rtol * shapes.max())
+    if orientation == "I":
         same(covariances * (1 - np.eye(covariances.shape[1])), 0)
-    if name in ("II", "EI", "EE"):
-        same(covariances, covariances[0])
-    if name == "EV":
-        same(eigenvalues, eigenvalues[0])
-    if name == "VE":  # matrices share their axes exactly when they commute
+    if orientation == "E":  # matrices share their axes exactly when they commute
         same(covariances @ covariances[0], covariances[0] @ covariances)
 
 
-@pytest.mark.parametrize("structure", STRUCTURES)
-@pytest.mark.parametrize("constraint", CONSTRAINTS)
+@pytest.mark.parametrize(("structure", "constraint"), MODELS)
 @settings(max_examples=5)
 @given(seed=seeds, n_dims=st.integers(1, 4), n_components=st.integers(2, 4))
 def test_em_climbs_within_its_structure_and_constraint(
@@ -59,13 +70,16 @@ def test_em_climbs_within_its_structure_and_constraint(
         rows, n_components, structure=structure, seed=seed, max_iter=30, tol=0, **options
     )
     assert np.diff(steps.logliks).min(initial=0) > -1e-7
+    ratio, units = options.get("ratio", np.inf), np.ones(n_dims)
+    if ratio == "auto":
+        ratio, units = np.inf, rows.std(axis=0)
     for step, (low, high) in zip(steps[::3], steps.bounds[::3], strict=True):
         eigenvalues = np.linalg.eigvalsh(step.mixture.covariances)
         a, b = options.get("bounds", (None, None))
         assert eigenvalues.min() >= max(low, a or 0) * (1 - 1e-9)
         assert eigenvalues.max() <= min(high, b or np.inf) * (1 + 1e-9)
-        assert eigenvalues.max() <= options.get("ratio", np.inf) * eigenvalues.min() * (1 + 1e-9)
-        assert_has_structure(step.mixture.covariances, structure)
+        assert eigenvalues.max() <= ratio * eigenvalues.min() * (1 + 1e-9)
+        assert_has_structure(step.mixture.covariances / np.outer(units, units), structure)
     kept = np.sort(oracles.log_density(rows, steps[0].mixture))[6 if "trim" in options else 0 :]
     assert steps[0].loglik == pytest.approx(kept.sum())
 

@@ -17,8 +17,18 @@ LOG_RANGE = 300.0  # keeps every count above zero, and exp away from its slow un
 
 def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
     """The log-likelihoods (B,) and the responsibility-weighted moments of a batch."""
-    logliks, moments = _expect_accurately(sample, batch)
-    moments.counts[batch.weights == 0] = 0
+    fast = FastForm.suits(batch) & sample.has_features
+    if not fast.any():
+        return _expect_with(DirectForm, sample, batch)
+    if fast.all():
+        logliks, moments = _expect_with(FastForm, sample, batch)
+    else:
+        logliks = np.empty(len(batch))
+        moments = Moments(*map(np.ones_like, (batch.weights, batch.means, batch.axes)))
+        logliks[fast], moments[fast] = _expect_with(FastForm, sample, batch[fast])
+    direct = ~(fast & FastForm.resolved(moments))
+    if direct.any():
+        logliks[direct], moments[direct] = _expect_with(DirectForm, sample, batch[direct])
     return logliks, moments
 
 
@@ -44,23 +54,6 @@ def log_densities(sample: Sample, batch: Batch) -> Array:
     return _log_densities(DirectForm(sample, batch), sample, len(batch))
 
 
-def _expect_accurately(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
-    """Use the fast form for the members that it suits, and the direct form for the others."""
-    fast = FastForm.suits(batch) & sample.has_features
-    if not fast.any():
-        return _expect_with(DirectForm, sample, batch)
-    if fast.all():
-        logliks, moments = _expect_with(FastForm, sample, batch)
-    else:
-        logliks = np.empty(len(batch))
-        moments = Moments(*map(np.ones_like, (batch.weights, batch.means, batch.axes)))
-        logliks[fast], moments[fast] = _expect_with(FastForm, sample, batch[fast])
-    direct = ~(fast & FastForm.resolved(moments))
-    if direct.any():
-        logliks[direct], moments[direct] = _expect_with(DirectForm, sample, batch[direct])
-    return logliks, moments
-
-
 def _expect_with(
     kind: type[FastForm | DirectForm], sample: Sample, batch: Batch
 ) -> tuple[Array, Moments]:
@@ -75,7 +68,10 @@ def _expect_with(
         densities, responsibilities = normalised(form.log_joint(members, rows), weights)
         logliks[members] += np.vecdot(densities, weights)
         form.add(members, rows, responsibilities)
-    return logliks, form.moments()
+    moments, removed = form.moments(), batch.weights == 0
+    if removed.any():  # what is left of their moments is noise, which must not steer a leap
+        moments[removed] = Moments(np.zeros(1), np.zeros(1), np.eye(sample.n_dims))
+    return logliks, moments
 
 
 def _log_densities(form: FastForm | DirectForm, sample: Sample, n_members: int) -> Array:

@@ -15,7 +15,7 @@ def advance_survivors(
     sample: Sample, model: Model, moments: Moments, previous: Batch, step: int
 ) -> tuple[State, Mask]:
     alive = previous.weights > 0
-    if alive.all():
+    if alive.all(axis=1).any():
         return advance(sample, model, moments, previous, step)
     # Move the living to the front and leave the rest behind.
     front = np.argsort(~alive, axis=1, kind="stable")[:, : alive.sum(axis=1).max()]

@@ -6,11 +6,12 @@ Every file here that has a `FAMILY` of structures is found, so adding one takes 
 from importlib import import_module
 from pkgutil import iter_modules
 
-from . import eight
+from . import eight, six
 from .structure import Structure
 
 STRUCTURES = {structure.name: structure for structure in eight.FAMILY}  # `select`'s default
-ALL_STRUCTURES = STRUCTURES | {
+FOURTEEN = STRUCTURES | {structure.name: structure for structure in six.FAMILY}  # `cluster`'s
+ALL_STRUCTURES = FOURTEEN | {
     structure.name: structure
     for file in iter_modules(__path__)
     for structure in getattr(import_module(f".{file.name}", __name__), "FAMILY", ())
@@ -22,5 +23,5 @@ def structure_named(name: str) -> Structure:
     for structure in ALL_STRUCTURES.values():
         if isinstance(name, str) and name.upper() in (structure.name, structure.mclust_name):
             return structure
-    allowed = ", ".join(f"{s.name} ({s.mclust_name})" for s in ALL_STRUCTURES.values())
+    allowed = ", ".join(s.label for s in ALL_STRUCTURES.values())
     raise ValueError(f"Unknown structure {name!r}. Choose from {allowed}.")

@@ -1,0 +1,15 @@
+"""Small pieces of English for messages."""
+
+from collections.abc import Iterable
+from typing import Any
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    """Such as "1 row" and "1,200 rows"."""
+    return f"{count:,.10g} {noun if count == 1 else plural or noun + 's'}"
+
+
+def series(items: Iterable[Any]) -> str:
+    """Such as "a, b and c"."""
+    *first, last = map(str, items)
+    return f"{', '.join(first)} and {last}" if first else last
