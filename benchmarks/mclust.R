@@ -22,6 +22,18 @@ if (given[1] == "steps") {
     taken <- taken + abs(attr(fit, "info")[1])
   })
   cat(sprintf("[%g]", time[["elapsed"]] / taken))
+} else if (given[1] == "cluster") {
+  # The rows are so many samples of one size. Each gives its time, model, count and BIC.
+  x <- as.matrix(x)
+  invisible(Mclust(faithful, G = 1:2, verbose = FALSE))  # loads what a first call must load
+  samples <- split(seq_len(nrow(x)), rep(seq_len(as.integer(given[3])), each = nrow(x) / as.integer(given[3])))
+  answers <- sapply(samples, function(rows) {
+    part <- x[rows, , drop = FALSE]
+    time <- system.time(fit <- Mclust(drop(scale(part)), verbose = FALSE))[["elapsed"]]
+    bic <- -fit$bic + 2 * nrow(part) * sum(log(apply(part, 2, sd)))
+    sprintf('[%g, "%s", %d, %.3f]', time, fit$modelName, fit$G, bic)
+  })
+  cat(sprintf("[%s]", paste(answers, collapse = ", ")))
 } else {
   models <- c("EII", "VII", "EEI", "VVI", "EEE", "EEV", "VVV", "VVE")
   time <- system.time(bic <- mclustBIC(x, G = 1:6, modelNames = models, verbose = FALSE))

@@ -14,12 +14,15 @@ from pathlib import Path
 from numpy.lib.introspect import opt_func_info
 from threadpoolctl import threadpool_limits
 
-from . import numerics
+from . import first_answer, numerics
 from .browser import browser
 from .lessons import lessons
 from .pages import fill, markdown
 
 PARTS = [
+    first_answer.first_answer,
+    first_answer.true_number,
+    first_answer.large_tables,
     numerics.one_step,
     numerics.scaling,
     numerics.pruning,

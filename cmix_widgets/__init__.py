@@ -13,6 +13,7 @@ from .core.errors import DataError, FitWarning
 from .core.mixture import Mixture
 from .data import datasets
 from .data.reading.reader import read_table
+from .methods.cluster.question import cluster
 from .methods.compare import adjusted_rand_index, cross_table, discrepancy
 from .methods.diagnose import diagnose
 from .methods.fit import fit
@@ -48,10 +49,10 @@ __version__ = "0.1.0"
 __all__ = [
     "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit", "FitWarning",
     "InvarianceExplorer", "MaximaExplorer", "Mixture", "ProfileExplorer", "PruningExplorer",
-    "SpikeExplorer", "StructureExplorer", "WeightExplorer", "adjusted_rand_index", "cross_table",
-    "datasets", "diagnose", "discrepancy", "explore", "fit", "fit_invariant", "fit_smoothed",
-    "invariant_loglik", "local_maxima", "monitor", "profile", "prune", "read_table", "select",
-    "spike", "standard_errors", "studies", "trace", "weight_profile",
+    "SpikeExplorer", "StructureExplorer", "WeightExplorer", "adjusted_rand_index", "cluster",
+    "cross_table", "datasets", "diagnose", "discrepancy", "explore", "fit", "fit_invariant",
+    "fit_smoothed", "invariant_loglik", "local_maxima", "monitor", "profile", "prune", "read_table",
+    "select", "spike", "standard_errors", "studies", "trace", "weight_profile",
 ]  # fmt: skip
 
 

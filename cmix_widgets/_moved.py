@@ -57,7 +57,7 @@ MOVED = {
     "methods.report": ["results.tabulated"],
     "methods.result": ["results.fit", "results.from_runs"],
     "methods.search": ["_old_signatures", "search.screening", "search.starts"],
-    "methods.select": ["search.checks"],
+    "methods.select": ["search.checks", "results.model_grid"],
     "methods.shift_integral": ["methods.invariant.integral"],
     "methods.strengths": ["_old_signatures", "search.strengths"],
     "methods.sweep": ["_old_signatures", "search.sweep"],

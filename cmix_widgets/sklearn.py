@@ -4,6 +4,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from .search.checks import Ratio
+
 try:
     from sklearn.base import BaseEstimator, DensityMixin
     from sklearn.utils import check_random_state
@@ -34,7 +36,7 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
         self,
         n_components: int = 1,
         *,
-        ratio: float | None = None,
+        ratio: Ratio = None,
         bounds: Bounds | None = None,
         structure: str = "VV",
         scale: bool = False,

@@ -40,3 +40,10 @@ def closing():
     yield lambda explorer: made.append(explorer) or explorer
     for explorer in made:
         explorer.close()
+
+
+@pytest.fixture
+def lattice(rng):
+    """Rows in 25 groups that lie well apart, and each row's group."""
+    groups = np.arange(25).repeat(30)
+    return 8.0 * np.c_[groups // 5, groups % 5] + rng.normal(size=(750, 2)), groups

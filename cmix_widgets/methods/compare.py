@@ -9,7 +9,9 @@ from scipy.special import comb
 
 from ..core.arrays import Array, Integers
 from ..core.mixture import Mixture
+from ..data.dataset import Dataset
 from ..data.table import Table, as_table
+from ..results.fit import Fit
 from ..search import checks
 
 KINDS = ("classification", "mixture")
@@ -54,6 +56,39 @@ def adjusted_rand_index(classes: Any, labels: Any) -> float:
     by_chance = in_class * in_component / max(comb(counts.sum(), 2), 1)
     most = (in_class + in_component) / 2
     return 1.0 if most == by_chance else float((together - by_chance) / (most - by_chance))
+
+
+def known_classes(data: Any, classes: Any, table: Table) -> Any:
+    """The classes given, or those of a bundled set. A wrong length is refused before any work."""
+    if classes is None and isinstance(data, Dataset):
+        classes = data.classes
+    if classes is not None and np.shape(classes) != table.weights.shape:
+        cross_table(classes, table.weights)
+    return classes
+
+
+class ScoredAgainstClasses:
+    """For a result whose best fit can be compared with known classes."""
+
+    _classes: Any
+
+    @property
+    def ari(self) -> float:
+        """The adjusted Rand index of the best fit against the known classes."""
+        return adjusted_rand_index(self._known_classes(), self._scored().labels)
+
+    @property
+    def cross_table(self) -> pd.DataFrame:
+        """The known classes against the best fit's components."""
+        return cross_table(self._known_classes(), self._scored().labels)
+
+    def _known_classes(self) -> Any:
+        if self._classes is None:
+            raise ValueError("No classes are known. Pass classes=.")
+        return self._classes
+
+    def _scored(self) -> Fit:
+        raise NotImplementedError
 
 
 def _costs(table: Table, first: Mixture, second: Mixture, kind: str) -> Array:

@@ -4,14 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 from ..data.table import as_table
+from ..results.default_bound import with_default_bound_checked
 from ..results.findings import warn_about
 from ..results.fit import Fit
 from ..results.from_runs import fit_of
+from ..results.standings import Standings, own_starts
 from ..search import checks
 from ..search.jobs import Progress
 from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
 from ..search.posing import pose
-from ..search.screening import climb, search
+from ..search.regrouping import regrouped
+from ..search.screening import climb, screens, search
 
 STARTS = 200
 
@@ -20,7 +23,7 @@ def fit(
     data: Any,
     n_components: int,
     *,
-    ratio: float | None = None,
+    ratio: checks.Ratio = None,
     bounds: checks.Bounds | None = None,
     structure: str = "VV",
     scale: bool = False,
@@ -42,10 +45,12 @@ def fit(
     data : array, list, Series, DataFrame or bundled set. One dimension means one column.
     n_components : from 1 to 200.
     ratio : the largest eigenvalue of any covariance may be at most this many times the
-        smallest. The default is 100, and `math.inf` lifts the constraint.
+        smallest. The default is 100, and `math.inf` lifts the constraint. "auto" ignores the
+        columns' units, only guards against collapse, and takes the best sound maximum.
     bounds : instead of `ratio`, limits (a, b) on every eigenvalue; None leaves a side open.
         "data" takes the smallest and largest eigenvalue of the sample covariance.
     structure : what the covariances share: II, GI, EI, VI, EE, EV, VV or VE, or mclust's names.
+        VEI, EVI, VEE, EVE, VEV and EVV take ratio="auto", their default, or `math.inf`.
     scale : constrain in standardised units. Results are still in the data's own.
     sample_weight : one weight per row; whole numbers act as repeated rows.
     trim : the share of least likely rows to leave out at each step. They get label -1.
@@ -63,11 +68,20 @@ def fit(
     options = ModelOptions(ratio, bounds, structure, scale, trim, dynamic)
     problem = pose(as_table(data, sample_weight), n_components, options)
     if init is not None:
-        runs = climb(problem, problem.moments_of(init), effort.max_iter, effort.tol)
+        result = fit_of(
+            problem, climb(problem, problem.moments_of(init), effort.max_iter, effort.tol)
+        )
+    elif options.automatic and tol > 0:
+        starts_of_its_own = own_starts(problem, [n_components], effort)
+        keys = [(options.structure, n_components)]
+        result = Standings(problem, keys, effort, each=True, starts=starts_of_its_own).fit(0)
     else:
         one_maximum = n_components == 1 and not trim and tol > 0
         runs = search(problem, replace(effort, starts=1) if one_maximum else effort)
-    result = fit_of(problem, runs)
+        better = regrouped(problem, runs, effort) if starts > 1 and screens(effort) else None
+        result = fit_of(problem, better or runs)
+    if result.status == "converged":
+        result = with_default_bound_checked(result, [result], options)
     # With tol=0 the caller asked for exactly max_iter steps, so stopping there is no surprise.
     warn_about(f for f in result.findings if tol > 0 or f.kind != "not_converged")
     return result

@@ -12,6 +12,7 @@ from ..core.arrays import Array, Integers
 from ..core.engine import CONVERGED, DEGENERATE, Runs
 from ..core.fast.e_step import log_densities
 from ..core.sample import Sample
+from ..core.structures import structure_named
 from ..data.table import as_table
 from ..results.fit import Fit
 from ..results.from_runs import binding, constraint_eigenvalues, fit_of
@@ -162,7 +163,7 @@ def local_maxima(
     n_components: int,
     *,
     starts: int = 1000,
-    ratio: float | None = None,
+    ratio: checks.Ratio = None,
     bounds: checks.Bounds | None = None,
     structure: str = "VV",
     scale: bool = False,
@@ -181,7 +182,8 @@ def local_maxima(
     far after every batch of starts. Other options are as for `fit`.
     """
     effort = Effort(starts, seed, max_iter, tol)
-    ratio = 1e10 if ratio is None and bounds is None else ratio
+    if ratio is None and bounds is None and not structure_named(structure).ties:
+        ratio = 1e10
     options = ModelOptions(ratio, bounds, structure, scale, trim)
     problem = pose(as_table(data, sample_weight), n_components, options)
     nothing_yet = Maxima(problem, effort.seed, effort.max_iter, effort.tol)

@@ -149,7 +149,7 @@ def monitor(
     """
     grid = checks.checked_grid("ratios", ratios, 1, checks.LARGEST_RATIO)
     effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
-    options = ModelOptions(structure=structure, scale=scale, trim=trim)
+    options = ModelOptions(grid[0], structure=structure, scale=scale, trim=trim)
     problem = pose(as_table(data, sample_weight), n_components, options)
     sweep = FitSweep(problem, Limits, grid, effort.max_iter, effort.tol)
     if init is None:

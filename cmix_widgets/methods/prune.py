@@ -9,6 +9,7 @@ from ..core.batch import Moments
 from ..core.engine import Stopping
 from ..core.weight_rules import LogPenalty, ScadPenalty
 from ..data.table import as_table
+from ..results.default_bound import with_default_bound_checked
 from ..results.findings import warn_about
 from ..results.fit import Fit
 from ..results.tabulated import Report
@@ -25,7 +26,10 @@ STARTS = {"log": 1, "scad": 8}
 
 
 class Pruning(Report):
-    """A pruned fit. `.table` has strength, n_components, loglik, bic and status for each λ."""
+    """A pruned fit. `.table` has strength, n_components, loglik, bic and status for each λ.
+
+    With `ratio="auto"` it also has sound, and λ is chosen among the sound rows.
+    """
 
     def __init__(self, penalty: str, table: pd.DataFrame, trace: Trace) -> None:
         self._penalty, self._table, self._trace = penalty, table.drop(columns="start"), trace
@@ -55,8 +59,7 @@ class Pruning(Report):
         return self._trace.threshold
 
     def _shown(self) -> pd.DataFrame:
-        best = self._table.loc[self._table.groupby("n_components")["bic"].idxmin()]
-        return best.sort_values("bic").head(5).drop(columns="status")
+        return ranked(self._table).drop_duplicates("n_components").head(5).drop(columns="status")
 
     def _headline(self) -> str:
         return (
@@ -71,7 +74,7 @@ def prune(
     *,
     penalty: str = "log",
     strength: float | None = None,
-    ratio: float | None = None,
+    ratio: checks.Ratio = None,
     bounds: checks.Bounds | None = None,
     scale: bool = False,
     sample_weight: Any = None,
@@ -105,6 +108,7 @@ def prune(
     trials = Trials(problem, rule, start, Stopping(effort.max_iter, effort.tol))
     table = trials.explore(progress, n_jobs) if strength is None else trials.at([strength], n_jobs)
     table, trace = finished(trials, table)
+    trace.fit = with_default_bound_checked(trace.fit, [trace.fit], options)
     warn_about(trace.fit.findings)
     return Pruning(penalty, table, trace)
 
@@ -118,4 +122,6 @@ def finished(trials: Trials, table: pd.DataFrame) -> tuple[pd.DataFrame, Trace]:
         traces[best] = Trace(problem, start, trials.stopping.max_iter, trials.stopping.tol)
         for column in ("n_components", "loglik", "bic", "status"):
             table.loc[best, column] = getattr(traces[best].fit, column)
+        if "sound" in table:
+            table.loc[best, "sound"] = not traces[best].fit.faults
     return table, traces[best]

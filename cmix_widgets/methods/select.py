@@ -2,39 +2,36 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.batch import Moments
 from ..core.errors import DataError
-from ..data.dataset import Dataset
-from ..data.table import Table, as_table
+from ..core.wording import counted
+from ..data.table import as_table
+from ..results.advice import end_of_range, main_doubt
+from ..results.default_bound import with_default_bound_checked
 from ..results.findings import warn_about
 from ..results.fit import Fit
-from ..results.from_runs import fit_of
+from ..results.model_grid import Outcome, highest_fits, soundest_fits
+from ..results.standings import Key
 from ..results.tabulated import Report
 from ..search import checks
 from ..search.checks import checked_counts, checked_structures
 from ..search.jobs import Progress
 from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
 from ..search.posing import pose
-from ..search.screening import climb, finish, search, thinned
-from .compare import adjusted_rand_index, cross_table
-
-Key = tuple[str, int]  # a structure and a number of components
-Outcome = Fit | str  # a fit, or the reason why there is none
-COLLAPSED = "Every start collapsed. Set a finite ratio or a lower bound."
+from .compare import ScoredAgainstClasses, adjusted_rand_index, known_classes
 
 
-class Selection(Report):
+class Selection(Report, ScoredAgainstClasses):
     """Fits compared by BIC.
 
     `.table` has structure, n_components, loglik, bic, n_parameters, status, and reason (why a
-    combination could not be fitted). With known classes it also has ari.
+    combination could not be fitted, or with `ratio="auto"` is not sound).
+    With known classes it also has ari.
     """
 
     def __init__(
@@ -58,26 +55,13 @@ class Selection(Report):
 
     @property
     def best(self) -> Fit:
-        """The fit with the lowest BIC; among equals, the structure that was listed first."""
+        """The fit with the lowest BIC; with `ratio="auto"`, the sound fit with the lowest."""
         if not self._fits:
             raise DataError(f"No combination could be fitted. {self._table['reason'].iloc[0]}")
-        lowest = min(fit.bic for fit in self._fits.values())
-        return next(fit for fit in self._fits.values() if fit.bic < lowest + 1e-4)
+        return _best_of(list(self._fits.values()))
 
-    @property
-    def ari(self) -> float:
-        """The adjusted Rand index of the best fit against the known classes."""
-        return adjusted_rand_index(self._known_classes(), self.best.labels)
-
-    @property
-    def cross_table(self) -> pd.DataFrame:
-        """The known classes against the best fit's components."""
-        return cross_table(self._known_classes(), self.best.labels)
-
-    def _known_classes(self) -> Any:
-        if self._classes is None:
-            raise ValueError("No classes are known. Pass classes= to select.")
-        return self._classes
+    def _scored(self) -> Fit:
+        return self.best
 
     def _row(self, structure: str, n_components: int, outcome: Outcome) -> dict[str, Any]:
         row: dict[str, Any] = {"structure": structure, "n_components": n_components}
@@ -87,7 +71,7 @@ class Selection(Report):
         row |= {
             name: getattr(outcome, name) for name in ("loglik", "bic", "n_parameters", "status")
         }
-        row["reason"] = ""
+        row["reason"] = main_doubt(outcome) if outcome.automatic and outcome.faults else ""
         if self._classes is not None:
             row["ari"] = adjusted_rand_index(self._classes, outcome.labels)
         return row
@@ -96,13 +80,14 @@ class Selection(Report):
         best = self._table.sort_values("bic", kind="stable").head(5)
         return best.drop(columns=["status", "reason"]).reset_index(drop=True)
 
-    def _headline(self) -> str:
+    def _paragraphs(self) -> list[str]:
         fitted = f"{len(self._fits)} of {len(self._table)} combinations were fitted."
         if not self._fits:
-            return fitted
-        return (
-            f"BIC picks {self.best.structure} with {self.best.n_components} component(s). {fitted}"
-        )
+            return [fitted]
+        best, counts = self.best, sorted({count for _, count in self._rows})
+        picked = f"BIC picks {best.structure} with {counted(best.n_components, 'component')}."
+        said = [f"{picked} {fitted}", end_of_range(best, counts), *map(repr, best.findings)]
+        return list(filter(None, said))
 
 
 def select(
@@ -111,7 +96,7 @@ def select(
     *,
     structures: Iterable[str] | str | None = None,
     classes: Any = None,
-    ratio: float | None = None,
+    ratio: checks.Ratio = None,
     bounds: checks.Bounds | None = None,
     scale: bool = False,
     sample_weight: Any = None,
@@ -125,72 +110,41 @@ def select(
     n_jobs: int | None = None,
     on_update: Callable[[Selection], None] | None = None,
 ) -> Selection:
-    """Fit every structure (by default all eight) with every number of components.
+    """Fit every structure with every number of components. The default is the first eight.
 
     Each combination gets `starts` starts of its own. The structures with the same number of
-    components then start from one another's solutions. `classes` defaults to those of a bundled
-    set, and is only used to score the fits. `on_update` is given the result so far after every
-    combination. Other options are as for `fit`.
+    components then start from one another's solutions, and each count from the one before.
+    `classes` defaults to those of a bundled set, and is only used to score the fits. `on_update`
+    is given the result so far after every combination, or once with `ratio="auto"`. Other options
+    are as for `fit`. On a table in its own units, `cluster` is the better first step.
     """
     counts, names = checked_counts(n_components), checked_structures(structures)
     effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
-    options = ModelOptions(ratio, bounds, scale=scale, trim=trim, dynamic=dynamic)
-    if classes is None and isinstance(data, Dataset):
-        classes = data.classes
+    given = ModelOptions(ratio, bounds, scale=scale, trim=trim, dynamic=dynamic)
+    # One of the six makes "auto" the default for all, so that their BICs can be compared.
+    options = max((replace(given, structure=name) for name in names), key=lambda o: o.automatic)
     table = as_table(data, sample_weight)
-    if classes is not None:
-        cross_table(classes, table.weights > 0)  # refuses a wrong length before the work begins
-    pose(table, 1, options)  # and so does this data that nothing can fit
-
-    outcomes: dict[Key, Outcome] = {}
-    so_far = None
+    classes = known_classes(data, classes, table)
+    pose(table, 1, options)  # refuses data that nothing can fit, before the work begins
     keys = [(name, count) for count in counts for name in names]
-    own = partial(_from_own_starts, table, options, effort.within_a_job())
-    for key, outcome in zip(keys, effort.run(own, keys), strict=True):
-        outcomes[key] = outcome
+    so_far = None
+
+    def report(outcomes: dict[Key, Outcome]) -> None:
+        nonlocal so_far
         if on_update:
-            so_far = Selection(outcomes, classes, so_far)
-            on_update(so_far)
-    peers = [
-        {key: outcomes[key] for key in keys if key[1] == count} for count in counts if count > 1
-    ]
-    exchange = partial(_exchanged, table, options, effort.within_a_job())
-    for improved in effort.unreported().run(exchange, peers):
-        outcomes |= improved
-    result = Selection(outcomes, classes, so_far)
-    warn_about(result.best.findings if result.fits else ())
-    return result
+            on_update(so_far := Selection(outcomes, classes, so_far))
+
+    fit_all = soundest_fits if options.automatic else highest_fits
+    outcomes = fit_all(table, options, effort, keys, report)
+    if fits := [fit for fit in outcomes.values() if isinstance(fit, Fit)]:
+        best = with_default_bound_checked(_best_of(fits), fits, options)
+        outcomes[best.structure, best.n_components] = best
+        warn_about(best.findings)
+    return Selection(outcomes, classes, so_far)
 
 
-def _from_own_starts(table: Table, options: ModelOptions, effort: Effort, key: Key) -> Outcome:
-    try:
-        problem = pose(table, key[1], replace(options, structure=key[0]))
-    except DataError as error:
-        return str(error)
-    one_maximum = key[1] == 1 and not problem.sample.trimmed
-    fit = fit_of(problem, search(problem, replace(effort, starts=1) if one_maximum else effort))
-    return COLLAPSED if fit.status == "degenerate" else fit
-
-
-def _exchanged(
-    table: Table, options: ModelOptions, effort: Effort, peers: dict[Key, Outcome]
-) -> dict[Key, Outcome]:
-    """Start every structure from the others' solutions, until none improves."""
-    peers, max_iter, tol = dict(peers), effort.max_iter, effort.tol
-    fresh = [fit for fit in peers.values() if isinstance(fit, Fit)]
-    while fresh:
-        sources, fresh = fresh, []
-        for (name, count), held in peers.items():
-            others = [fit for fit in sources if fit.structure != name]
-            if not others:
-                continue
-            problem = pose(table, count, replace(options, structure=name, dynamic=None))
-            start = Moments.join([problem.moments_of(fit) for fit in others])
-            stand_in = thinned(problem, effort.seed)
-            runs = climb(stand_in, start, min(max_iter, 150), max(tol, 1e-3), 2)
-            fit = fit_of(problem, finish(problem, runs.batch[runs.ranking()[:1]], max_iter, tol))
-            height = held.loglik if isinstance(held, Fit) else -np.inf
-            if fit.status != "degenerate" and fit.loglik > height + 1e-3:
-                peers[name, count] = fit
-                fresh.append(fit)
-    return peers
+def _best_of(fits: list[Fit]) -> Fit:
+    """Among equals, the structure that was listed first."""
+    fits = [fit for fit in fits if not (fit.automatic and fit.faults)] or fits
+    lowest = min(fit.bic for fit in fits)
+    return next(fit for fit in fits if fit.bic < lowest + 1e-4)

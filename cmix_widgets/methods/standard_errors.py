@@ -149,7 +149,7 @@ def _refitted(fit: Fit, seed: int, replicate: int) -> Array | None:
     drawn = rng.multinomial(round(table.size), counts / table.size)
     bounded = limits.lower > 0 or limits.upper < math.inf
     options = ModelOptions(
-        ratio=None if bounded else float(limits.ratio),
+        ratio="auto" if fit.automatic else None if bounded else float(limits.ratio),
         bounds=(limits.lower, limits.upper) if bounded else None,
         structure=fit.structure,
         scale=fit.scale,

@@ -14,7 +14,7 @@ def trace(
     data: Any,
     n_components: int,
     *,
-    ratio: float | None = None,
+    ratio: checks.Ratio = None,
     bounds: checks.Bounds | None = None,
     structure: str = "VV",
     scale: bool = False,

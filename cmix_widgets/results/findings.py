@@ -13,10 +13,12 @@ from ..core.arrays import Array, Integers
 from ..core.e_step import weighted_moments
 from ..core.errors import FitWarning
 from ..core.mixture import Mixture
+from ..core.soundness import HANDFUL
+from ..core.wording import counted
 from ..data.table import Table, listed
 
-HANDFUL = 5
 TIED_SHARE = 0.95
+COLUMN_KINDS = ("constant_column", "rank", "collinear_columns")
 FLAT = 1e-10  # an eigenvalue of standardised rows, relative to the largest
 
 _quiet = ContextVar("quiet", default=False)
@@ -96,12 +98,19 @@ def column_findings(table: Table) -> Iterator[Finding]:
 
 
 def component_findings(
-    table: Table, mixture: Mixture, labels: Integers, kept: Array, *, own_axes: bool = True
+    table: Table,
+    mixture: Mixture,
+    labels: Integers,
+    kept: Array,
+    *,
+    own_axes: bool = True,
+    fewest: int = 0,
 ) -> Iterator[Finding]:
     """Components that rest on a few rows, on tied values or on a flat slice.
 
     `kept` holds the rows' weights after trimming. `own_axes` says that each component has a
-    full covariance of its own, which takes more than p rows to determine.
+    full covariance of its own, which takes more than p rows to determine. A component on
+    fewer than `fewest` rows, counted by label or by weight, is always a serious finding.
     """
     if mixture.n_components == 1:
         return
@@ -113,7 +122,7 @@ def component_findings(
         # Weights that are not counts say nothing about how many observations there are.
         sizes = kept if table.counted else (kept > 0).astype(float)
         count, soft_count = sizes[members].sum(), mixture.weights[g] * sizes.sum()
-        where = f"{count:g} row(s) ({listed(table.index[members]) or 'none'})"
+        where = f"{counted(count, 'row')} ({listed(table.index[members]) or 'none'})"
         found = {"component": g, "rows": tuple(members.tolist())}
         values = table.values[members]
         tied = _tied_columns(table, values, sizes[members]) if count > 1 else []
@@ -123,6 +132,14 @@ def component_findings(
                 f"Component {g} sits on tied values: its {where} have {' and '.join(tied)}. "
                 "Its likelihood reflects rounding or repeats. Try fewer components or a smaller "
                 "ratio, or treat that value separately.",
+                **found,  # type: ignore[arg-type]
+            )
+        elif min(count, soft_count + 0.5) < fewest:
+            faint = f"the weight of {soft_count:.1f} rows"
+            yield Finding(
+                "few_points",
+                f"Component {g} rests on {where if count < fewest else faint}. So few rows can "
+                f"line up by chance: a sound fit of this structure needs {fewest}.",
                 **found,  # type: ignore[arg-type]
             )
         elif max(count, soft_count) < max(HANDFUL, needed) + 0.5:
@@ -148,7 +165,10 @@ def component_findings(
 def _tied_columns(table: Table, values: Array, weights: Array) -> list[str]:
     """The columns in which nearly all of these rows have one value, as "name = value"."""
     tied = []
-    for j in np.flatnonzero(table.spread > 0):
+    # Among rows of equal weight, a value that nearly all rows share is the middle one.
+    middle = np.partition(values, len(values) // 2, axis=0)[len(values) // 2]
+    suspect = weights @ (values == middle) >= TIED_SHARE * weights.sum()
+    for j in np.flatnonzero((table.spread > 0) & (suspect | (np.ptp(weights) > 0))):
         levels, codes = np.unique(values[:, j], return_inverse=True)
         totals = np.bincount(codes, weights)
         if totals.max() >= TIED_SHARE * totals.sum():

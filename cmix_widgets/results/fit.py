@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from ..core.arrays import Array, Integers, outer, read_only
 from ..core.batch import THINNEST_SHAPE
-from ..core.constraints import Limits
+from ..core.constraints import GUARD, Limits, beyond_guard
 from ..core.mixture import Mixture
 from ..core.sample import kept_weights
+from ..core.soundness import fewest_rows
+from ..core.structures import structure_named
 from ..data.table import Table
-from .findings import Finding, Findings, column_findings, component_findings
+from .findings import COLUMN_KINDS, Finding, Findings, column_findings, component_findings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +58,7 @@ class Fit(Step):
     limits: Limits  # the constraint, with its bounds in the units in which it acts
     estimator: str = "likelihood"  # or "profile", "penalised", "invariant", "smoothed"
     notes: tuple[Finding, ...] = ()  # findings that only the method could make
+    automatic: bool = False  # whether ratio="auto" made it, under the guard and not under `limits`
 
     @property
     def n_components(self) -> int:
@@ -92,18 +95,48 @@ class Fit(Step):
     @cached_property
     def findings(self) -> Findings:
         """What to distrust. Each finding has a `.kind`, and a `.message` that says what to do."""
-        components = component_findings(
-            self.data, self.mixture, self.labels, self.kept, own_axes=self.structure == "VV"
-        )
         run = [*self._status_findings(), *self._unit_findings()]
+        components = self._component_findings(strict=self.automatic)
         return Findings([*column_findings(self.data), *run, *components, *self.notes])
+
+    @property
+    def faults(self) -> Findings:
+        """The serious findings that are the fit's own, and not the data's."""
+        return Findings(f for f in self.findings if f.serious and f.kind not in COLUMN_KINDS)
+
+    @property
+    def sound(self) -> bool:
+        """Whether it converged, with no bound binding, no serious finding and no tiny component."""
+        strict = () if self.automatic else self._component_findings(strict=True)
+        return not (self.enforced or any(f.serious for f in (*self.findings, *strict)))
+
+    def _component_findings(self, *, strict: bool) -> Iterator[Finding]:
+        structure, n_dims = structure_named(self.structure), self.eigenvalues.shape[1]
+        yield from component_findings(
+            self.data, self.mixture, self.labels, self.kept, own_axes=self.structure == "VV",
+            fewest=fewest_rows(structure, n_dims) if strict else 0,
+        )  # fmt: skip
+        guarded = beyond_guard(self.eigenvalues[None], self.mixture.weights[None])[0]
+        if self.automatic and guarded.any():
+            thinnest = int(self.eigenvalues[:, guarded.argmax()].argmin())
+            yield Finding(
+                "guard",
+                f"Component {thinnest} is at least {GUARD**0.5:.0f} times as thin as another along "
+                "one axis, which is how a collapse looks. If a group really is that tight, pass "
+                "a large ratio of your own to cm.fit.",
+                component=thinnest,
+                rows=tuple(np.flatnonzero(self.labels == thinnest).tolist()),
+            )
 
     def _status_findings(self) -> Iterator[Finding]:
         if self.status == "degenerate":
             yield Finding(
                 "degenerate",
                 "A component collapsed, so the likelihood runs to infinity; this is the last "
-                "finite mixture. Set a finite ratio, such as 100, or a lower bound.",
+                "finite mixture. Set a finite ratio, such as 100, or a lower bound."
+                if not self.automatic
+                else "A component's rows do not vary in some direction. This is the last "
+                "finite mixture. Use fewer components, or a structure that shares more.",
             )
         elif self.status == "max_iter":
             yield Finding(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..core.arrays import Array, Mask, outer, read_only
+from ..core.arrays import Array, Mask, read_only
 from ..core.batch import Batch
-from ..core.constraints import Limits
+from ..core.constraints import Guard, Limits
 from ..core.engine import STATUSES, Runs
 from ..core.mixture import Mixture
 from ..core.step import evaluate
@@ -29,6 +29,8 @@ def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
     if isinstance(constraint, Limits):
         area = problem.stretch[0] ** 2
         limits = Limits(constraint.ratio, constraint.lower * area, constraint.upper * area)
+    elif isinstance(constraint, Guard):
+        limits = Limits()
     else:
         limits, estimator = Limits(step.ratio), "profile"
     return Fit(
@@ -36,21 +38,25 @@ def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
         status=STATUSES[runs.status[member]],
         n_iter=int(runs.steps[member]),
         structure=structure.name,
-        n_parameters=structure.n_parameters(*step.mixture.means.shape),
+        n_parameters=structure.n_parameters(step.mixture.n_components, problem.sample.n_dims),
         scale=problem.scale,
         data=problem.table,
         trimmed=problem.sample.trimmed,
         limits=limits,
         estimator=estimator,
+        automatic=isinstance(constraint, Guard),
     )
 
 
 def fit_at(problem: Problem, mixture: Mixture, n_iter: int, status: str) -> Fit:
     """A mixture that was not found by the engine, described as a fit."""
-    state = evaluate(
-        problem.sample, problem.model, problem.model.start(problem.moments_of(mixture))
-    )
-    return fit_of(problem, Runs.of(state, n_iter, STATUSES.index(status)))
+    return fit_of(problem, runs_at(problem, mixture, n_iter, status))
+
+
+def runs_at(problem: Problem, mixture: Mixture, n_iter: int = 0, status: str = "converged") -> Runs:
+    """A mixture as the end of one run."""
+    batch = problem.model.start(problem.moments_of(mixture))
+    return Runs.of(evaluate(problem.sample, problem.model, batch), n_iter, STATUSES.index(status))
 
 
 def binding(batch: Batch) -> Mask:
@@ -76,6 +82,6 @@ def _step(problem: Problem, batch: Batch, loglik: float) -> Step:
         float(loglik) + problem.loglik_offset,
         read_only(constraint_eigenvalues(problem, living, living.eigenvalues)),
         read_only(constraint_eigenvalues(problem, living, living.wanted)),
-        read_only(living.matrices(living.wanted) * outer(problem.step)),
+        read_only(problem.covariances_in_data_units(living.matrices(living.wanted))),
         bool(binding(batch)[0]),
     )

@@ -24,16 +24,22 @@ class Report:
     def _headline(self) -> str:
         raise NotImplementedError
 
+    def _paragraphs(self) -> list[str]:
+        return [self._headline()]
+
     def _shown(self) -> pd.DataFrame:
         return self._table.head(SHOWN_ROWS if len(self._table) <= SHOWN_ROWS else 8)
 
     def __repr__(self) -> str:
         shown = self._shown()
         body = shown.to_string(float_format=_short) if len(shown) else ""
-        return f"{self._headline()}\n{body}".strip()
+        return "\n".join([*self._paragraphs(), body]).strip()
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(self._headline())}</p>{self._shown().to_html(float_format=_short)}"
+        text = "".join(f"<p>{escape(paragraph)}</p>" for paragraph in self._paragraphs())
+        # The two classes keep MathJax from typesetting a column named $x$.
+        table = self._shown().to_html(float_format=_short)
+        return f'<div class="tex2jax_ignore mathjax_ignore">{text}{table}</div>'
 
 
 class LazyFits(Sequence[Fit]):

@@ -14,6 +14,7 @@ from ..data.limits import MAX_COMPONENTS
 DEFAULT_RATIO = 100.0
 LARGEST_RATIO = 1e13  # float64 cannot hold a covariance much thinner than this
 
+Ratio = float | str | None  # a number, "auto", or None for the default
 Bounds = tuple[float | None, float | None] | str
 
 
@@ -47,8 +48,8 @@ def choice(name: str, value: Any, allowed: Collection[Any]) -> Any:
     return value
 
 
-def checked_ratio(ratio: Any) -> float:
-    allowed = f"from 1 to {LARGEST_RATIO:g}, or math.inf to lift the constraint"
+def checked_ratio(ratio: Any, also: str = "") -> float:
+    allowed = f"from 1 to {LARGEST_RATIO:g}{also}, or math.inf to lift the constraint"
     if isinstance(ratio, bool) or not isinstance(ratio, Real):
         raise TypeError(f"ratio must be a number {allowed}; got {ratio!r}.")
     if not (1 <= float(ratio) <= LARGEST_RATIO or ratio == math.inf):

@@ -1,5 +1,6 @@
 """The options that the methods share, each group checked once and passed down as one value."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -24,7 +25,7 @@ DYNAMIC = {
 class ModelOptions:
     """Which mixtures are allowed, and which rows count. `cm.fit` documents each."""
 
-    ratio: float | None = None
+    ratio: checks.Ratio = None
     bounds: checks.Bounds | None = None
     structure: str = "VV"
     scale: bool = False
@@ -35,14 +36,32 @@ class ModelOptions:
         if self.ratio is not None and self.bounds is not None:
             raise ValueError("Give either ratio or bounds, not both.")
         named = self.bounds is None or (isinstance(self.bounds, str) and self.bounds == "data")
+        structure, ratio = structure_named(self.structure), self.ratio
+        if structure.ties and ratio is None and self.bounds is None:
+            ratio = "auto"
+        if ratio is not None and not (isinstance(ratio, str) and ratio == "auto"):
+            ratio = checks.checked_ratio(ratio, also=', "auto"')
         vars(self).update(
-            ratio=None if self.ratio is None else checks.checked_ratio(self.ratio),
+            ratio=ratio,
             bounds=self.bounds if named else checks.checked_bounds(self.bounds),
-            structure=structure_named(self.structure).name,
-            scale=checks.flag("scale", self.scale),
+            structure=structure.name,
+            scale=checks.flag("scale", self.scale) or ratio == "auto",
             trim=checks.number("trim", self.trim, below=1),
             dynamic=checks.choice("dynamic", self.dynamic, DYNAMIC),
         )
+        opens = any(DYNAMIC[self.dynamic])
+        if structure.ties and (opens or ratio not in ("auto", math.inf)):
+            raise ValueError(
+                f"The components of {structure.name} share one {structure.ties}, which clipping "
+                'their eigenvalues to a ratio or to bounds would break. Use ratio="auto" or '
+                "ratio=math.inf, without dynamic."
+            )
+        if opens and self.automatic:
+            raise ValueError('dynamic opens bounds, and ratio="auto" has none. Give a number.')
+
+    @property
+    def automatic(self) -> bool:
+        return self.ratio == "auto"
 
 
 @dataclass(frozen=True)

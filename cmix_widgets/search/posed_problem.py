@@ -43,15 +43,25 @@ class Problem:
         """What turns the engine's log-likelihood into that of the data in its own units."""
         return -self.sample.size * float(np.log(self.step).sum())
 
+    @property
+    def observations(self) -> float:
+        """Weights that are not counts say nothing about how many rows stand behind them."""
+        return self.sample.size if self.table.counted else self.sample.n_rows
+
     def constrained(self, constraint: Constraint) -> "Problem":
         return replace(self, model=replace(self.model, constraint=constraint))
 
     def mixture(self, batch: Batch, member: int = 0) -> Mixture:
         """One member of a batch in the data's units, without its removed components."""
         one = batch[member][batch.weights[member] > 0]
-        covariances = one.matrices(one.eigenvalues)
-        covariances = (covariances + covariances.mT) / 2 * outer(self.step)
-        return Mixture(one.weights, self.table.centre + one.means * self.step, covariances)
+        covariances = self.covariances_in_data_units(one.matrices(one.eigenvalues))
+        return Mixture(one.weights, self.means_in_data_units(one.means), covariances)
+
+    def means_in_data_units(self, means: Array) -> Array:
+        return self.table.centre + means * self.step
+
+    def covariances_in_data_units(self, covariances: Array) -> Array:
+        return (covariances + covariances.mT) / 2 * outer(self.step)
 
     def moments_of(self, init: Any) -> Moments:
         """A start given as a Mixture, a fit, a scikit-learn model, or one label per row."""

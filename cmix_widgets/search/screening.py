@@ -22,18 +22,22 @@ def search(problem: Problem, effort: Effort) -> Runs:
     """The best runs from `effort.starts` starts, best first."""
     starts, seed, max_iter, tol = effort.starts, effort.seed, effort.max_iter, effort.tol
     first = first_stage(max_iter, tol)
-    screens = first.max_iter < max_iter
-    stand_in = thinned(problem, seed) if screens else problem
+    stand_in = thinned(problem, seed) if screens(effort) else problem
     work = partial(_best_of_starts, stand_in, first, starts, seed)
     best: list[Runs] = []
     for runs in effort.run(work, batches(stand_in, range(starts))):
         best = [leaders(Runs.join([*best, runs]))]
-    if not screens:
+    if not screens(effort):
         return best[0]
     finalists = _with_nearby(stand_in, best[0], starts, seed, first) if starts > 1 else best[0]
     final = finish(problem, finalists.batch, max_iter - SCREENING.max_iter, tol)
     final.steps[:] += finalists.steps
     return final[final.ranking()]
+
+
+def screens(effort: Effort) -> bool:
+    """Whether the search is free to choose its steps, and not asked for just a few."""
+    return first_stage(effort.max_iter, effort.tol).max_iter < effort.max_iter
 
 
 def first_stage(max_iter: int, tol: float) -> Stopping:

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Array
 from ..core.batch import Moments
+from ..core.constraints import Guard
 from ..core.engine import STATUSES, Stopping, run
+from ..core.soundness import fewest_rows, looks_sound
 from ..core.weight_rules import LogPenalty, ScadPenalty
 from .jobs import Progress, run_jobs
 from .posed_problem import Problem
@@ -54,7 +56,7 @@ class Trials:
 
     @property
     def _component_size(self) -> int:
-        p = self.problem.table.n_dims
+        p = self.problem.sample.n_dims
         return 1 + p + p * (p + 1) // 2
 
     def penalised(self, strengths: Array) -> Problem:
@@ -77,7 +79,7 @@ class Trials:
             problem.sample, problem.model, problem.model.start(self.starts[starts]), stopping
         )
         orders, loglik = (runs.batch.weights > 0).sum(axis=1), runs.loglik + problem.loglik_offset
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "strength": grid[points],
                 "n_components": orders,
@@ -88,12 +90,17 @@ class Trials:
                 "start": starts,
             }
         )
+        if isinstance(problem.model.constraint, Guard):
+            fewest = fewest_rows(problem.model.structure, problem.sample.n_dims)
+            table["sound"] = looks_sound(runs, problem.observations, fewest)
+        return table
 
 
 def ranked(table: pd.DataFrame) -> pd.DataFrame:
-    """Lowest BIC first, and the weakest penalty among equals. Collapsed runs come last."""
+    """Lowest BIC first, and the weakest penalty among equals. Unsound runs come last."""
     collapsed = table["status"] == "degenerate"
-    return table.iloc[np.lexsort((table["strength"], table["bic"].round(8), collapsed))]
+    unsound = ~table.get("sound", ~collapsed)
+    return table.iloc[np.lexsort((table["strength"], table["bic"].round(8), collapsed, unsound))]
 
 
 def _finer(table: pd.DataFrame) -> Array:

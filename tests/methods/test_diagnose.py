@@ -17,7 +17,7 @@ def test_scikit_learns_five_iris_components():
     findings = cm.diagnose(petals, model)
     assert kinds(findings) == {"tied_values", "ridge"}
     assert {f.rows for f in findings} == {tuple(np.flatnonzero(petals["Petal.Width"] == 0.2))}
-    assert "29 row(s)" in findings[0].message
+    assert "29 rows" in findings[0].message
     assert "'Petal.Width' = 0.2" in findings[0].message
     assert cm.diagnose(iris, model) == findings  # columns are found by name
 

@@ -17,6 +17,8 @@ def results(n_jobs):
         cm.local_maxima(flowers, 2, ratio=100, starts=600, n_jobs=n_jobs).table,
         cm.monitor(flowers, 2, ratios=[1, 4], starts=600, n_jobs=n_jobs).table,
         cm.profile(lakes, grid=40, n_jobs=n_jobs).table,
+        (answer := cm.cluster(cm.datasets.load("crabs"), n_jobs=n_jobs)).table,
+        answer.stability(4, n_jobs=n_jobs),
         cm.select(flowers, [1, 2], structures=["II", "EE"], n_jobs=n_jobs).table,
         cm.studies.concordance(sizes=[50], dims=[2], ratios=[1, 6], starts=20, n_jobs=n_jobs),
     ]
@@ -46,3 +48,10 @@ def test_a_dask_cluster_gives_what_one_process_gives(alone):
         joblib.parallel_config(backend="dask"),
     ):
         assert_spread_and_equal(alone, -1)
+
+
+def test_a_backend_that_cannot_stream_its_results_works_too(blobs):
+    options = {"n_components": [1, 2], "structures": ["II", "EE"], "starts": 2}
+    with joblib.parallel_config(backend="multiprocessing", n_jobs=2):
+        spread = cm.select(blobs, **options).table
+    pd.testing.assert_frame_equal(spread, cm.select(blobs, **options).table)

@@ -8,11 +8,15 @@ from numpy.testing import assert_allclose
 
 import cmix_widgets as cm
 from cmix_widgets.core import constraints, e_step, engine, step
+from cmix_widgets.core.batch import Moments
 from cmix_widgets.core.fast.floor import bisected_floor
 from cmix_widgets.core.fast.survivors import advance_survivors
-from cmix_widgets.core.structures import eight
+from cmix_widgets.core.model import Model
+from cmix_widgets.core.structures import FOURTEEN, eight
 from cmix_widgets.core.weight_rules import LogPenalty
 from cmix_widgets.data.table import as_table
+from cmix_widgets.search.heats import filled_up, heat
+from cmix_widgets.search.options import ModelOptions
 from cmix_widgets.search.posing import pose
 from cmix_widgets.search.starts import random_starts
 
@@ -58,3 +62,15 @@ def test_the_textbook_core_alone_reaches_the_same_maximum(monkeypatch, structure
     plain = cm.trace(iris, 3, **options).fit  # a trace never leaps
     assert plain.loglik == pytest.approx(tuned.loglik, abs=1e-8)
     assert_allclose(plain.mixture.covariances, tuned.mixture.covariances, atol=1e-5)
+
+
+def test_a_mixed_batch_steps_as_each_structure_and_count_does_alone():
+    problem = pose(as_table(cm.datasets.load("iris")), 1, ModelOptions("auto"))
+    sample, structures, stopping = problem.sample, list(FOURTEEN.values()), engine.Stopping(6, 0)
+    starts = [random_starts(sample, 2 + kind % 3, kind, range(1)) for kind in range(14)]
+    filled = Moments.join([filled_up(start, 4) for start in starts])
+    together = heat(sample, structures, filled, np.arange(14), stopping, n_jobs=1).runs
+    for structure, start, loglik in zip(structures, starts, together.loglik, strict=True):
+        model = Model(structure, constraints.Guard.of(structure))
+        alone = engine.run(sample, model, model.start(start), stopping)
+        assert loglik == pytest.approx(alone.loglik[0], abs=1e-7)

@@ -1,0 +1,133 @@
+"""The best sound fit, with its rivals and the fits that were rejected."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Integers
+from ...core.structures import structure_named
+from ...core.wording import counted
+from ...results.advice import end_of_range, main_doubt
+from ...results.agreement import group_differently
+from ...results.fit import Fit
+from ...results.standings import Key, Standings
+from ...results.tabulated import Report
+from ...search import checks
+from ...search.contest import MARGIN
+from ...search.jobs import Progress
+from ...search.options import Effort
+from ..compare import ScoredAgainstClasses
+from . import telling
+from .stability import bootstrap_overlaps
+
+
+class Answer(Report, ScoredAgainstClasses):
+    """What `cluster` found. Shown or printed, it says so in words.
+
+    `.table` has structure, n_components, loglik, bic, sound and reason for every combination. A
+    dropped one has the figures that it had reached.
+    """
+
+    def __init__(
+        self, standings: Standings, keys: Sequence[Key], skipped: Mapping[Key, str], classes: Any
+    ) -> None:
+        self._standings, self._keys, self._skipped = standings, tuple(keys), dict(skipped)
+        self._classes = classes
+
+    @property
+    def fit(self) -> Fit:
+        """The sound fit with the lowest BIC. If none is sound, the best of the others."""
+        return self._standings.fit(0)
+
+    @property
+    def labels(self) -> Integers:
+        return self.fit.labels
+
+    @property
+    def rivals(self) -> list[Fit]:
+        """Sound fits within 10 of the answer's BIC that group the rows differently, best first."""
+        return list(self._rivals)
+
+    @property
+    def rejected(self) -> list[Fit]:
+        """Unsound fits with a better BIC, one for each model, best first. See their findings."""
+        standings, best = self._standings, dict[Key, int]()
+        for entry in np.argsort(standings.bics, kind="stable").tolist():
+            if standings.bics[entry] < self.fit.bic - 1e-3:
+                best.setdefault(standings.keys[entry], entry)
+        return [standings.fit(entry) for entry in best.values()]
+
+    def fit_for(self, structure: str, n_components: int) -> Fit:
+        """The fit in one row of `.table`. A dropped one is taken to its maximum first."""
+        key = structure_named(structure).name, n_components
+        if key not in self._keys or key in self._skipped:
+            raise ValueError(self._skipped.get(key, f"{key} was not tried. See .table."))
+        return self._standings.finished(key)
+
+    def stability(
+        self,
+        resamples: int = 50,
+        *,
+        seed: int | None = 0,
+        progress: Progress = None,
+        n_jobs: int | None = None,
+    ) -> pd.DataFrame:
+        """Each component's mean Jaccard overlap with its best match in a resample (Hennig, 2007).
+
+        Every resample is searched afresh, with the answer's structure and count. Above 0.85 a
+        group is stable, and below 0.6 it should not be trusted.
+        """
+        resamples = checks.whole_number("resamples", resamples)
+        effort = Effort(seed=seed, progress=progress, n_jobs=n_jobs)
+        overlaps = pd.DataFrame(bootstrap_overlaps(self.fit, resamples, effort))
+        return overlaps.mean().to_frame("jaccard").rename_axis("component")
+
+    @cached_property
+    def _rivals(self) -> tuple[Fit, ...]:
+        standings, kept = self._standings, [self.fit]
+        behind = standings.bics - self.fit.bic
+        for entry in np.flatnonzero((behind > -1e-3) & (behind <= MARGIN)).tolist():
+            fit = standings.fit(entry)
+            if all(group_differently(other, fit) for other in kept) and not fit.faults:
+                kept.append(fit)
+        return tuple(kept[1:])
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        columns = ["structure", "n_components", "loglik", "bic", "sound", "reason"]
+        return pd.DataFrame([(*key, *self._row(key)) for key in self._keys], columns=columns)
+
+    def _row(self, key: Key) -> tuple[float, float, bool, str]:
+        if key in self._skipped:
+            return np.nan, np.nan, False, self._skipped[key]
+        standings = self._standings
+        entry = standings.entry_for(key)
+        loglik, bic = standings.logliks[entry], standings.bics[entry]
+        if (steps := standings.unfinished_after(entry)) and bic > self.fit.bic + MARGIN:
+            when = f"after {counted(steps, 'step')}, {bic - self.fit.bic:,.0f} behind the best BIC"
+            return loglik, bic, False, f"Dropped {when}."
+        fit = standings.fit(entry)
+        return loglik, bic, fit.sound, "" if fit.sound else main_doubt(fit)
+
+    def _scored(self) -> Fit:
+        return self.fit
+
+    def _paragraphs(self) -> list[str]:
+        rejected = self.rejected
+        said = [
+            telling.what_was_found(self.fit),
+            telling.how_clear(self.fit, self.rivals),
+            telling.what_was_rejected(self.fit, rejected),
+            telling.about_outliers(self.fit, rejected),
+            end_of_range(self.fit, sorted({count for _, count in self._keys})),
+            *(finding.message for finding in self.fit.findings),
+        ]
+        if self._classes is not None:
+            said.append(f"Against the known classes, the adjusted Rand index is {self.ari:.2f}.")
+        return list(filter(None, said))
+
+    def _shown(self) -> pd.DataFrame:
+        return pd.DataFrame()

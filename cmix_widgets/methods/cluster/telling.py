@@ -1,0 +1,82 @@
+"""An answer in plain words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.structures import structure_named
+from ...core.wording import counted, series
+from ...data.table import listed
+from ...results.advice import main_doubt
+from ...results.agreement import regrouped_share
+from ...results.fit import Fit
+from ...search.contest import MARGIN
+
+MOST_NAMED = 3
+TOSS_UP = 2.0  # of BIC; Kass and Raftery (1995) count a smaller difference as no evidence
+
+
+def what_was_found(fit: Fit) -> str:
+    table, structure = fit.data, structure_named(fit.structure)
+    where = f"{counted(len(table.values), 'row')} of {counted(table.n_dims, 'column')}"
+    trimmed = f" Trimming left out {counted(round(fit.trimmed, 2), 'row')}." * bool(fit.trimmed)
+    if fit.n_components == 1:
+        return f"One normal describes these {where}, with no groups. BIC is {fit.bic:.1f}.{trimmed}"
+    kept = fit.labels >= 0
+    sizes = np.bincount(fit.labels[kept], fit.kept[kept], fit.n_components)
+    meaning = structure.meaning
+    each = series(f"{size:,.0f}" for size in sizes)
+    if table.n_dims == 1:
+        meaning = "differ in spread" if structure.own_covariances(1) else "share one spread"
+    return (
+        f"Found {fit.n_components} groups in {where}, of sizes {each}."
+        f" They {meaning}: structure {structure.label}, with BIC {fit.bic:.1f}.{trimmed}"
+    )
+
+
+def how_clear(fit: Fit, rivals: Sequence[Fit]) -> str:
+    if fit.faults:
+        return "No fit was sound. This is the best of the others, and it should not be trusted."
+    if not rivals:
+        return f"The choice is clear: no other sound grouping came within {MARGIN:g} of that BIC."
+    verdict = "a toss-up" if rivals[0].bic - fit.bic < TOSS_UP else "not clear-cut"
+    named = [
+        f"{model_in_words(rival)} is {rival.bic - fit.bic:.1f} behind, and moves "
+        f"{regrouped_share(fit, rival):.0%} of the rows"
+        for rival in rivals[:MOST_NAMED]
+    ]
+    return (
+        f"The choice is {verdict}: {counted(len(rivals), 'other grouping')} came within "
+        f"{MARGIN:g} of that BIC (.rivals). {'; '.join(named)}. Use .stability() to see which "
+        "groups hold up."
+    )
+
+
+def what_was_rejected(fit: Fit, rejected: Sequence[Fit]) -> str:
+    if not rejected:
+        return "" if fit.faults else "No fit with a better BIC had to be rejected."
+    best, (verb, which) = rejected[0], ("were", "The best") if rejected[1:] else ("was", "It")
+    return (
+        f"{counted(len(rejected), 'fit')} with a better BIC {verb}"
+        f" rejected as unsound (.rejected). {which} is "
+        f"{model_in_words(best)}, {fit.bic - best.bic:.1f} ahead. {main_doubt(best)}"
+    )
+
+
+def about_outliers(fit: Fit, rejected: Sequence[Fit]) -> str:
+    """Rows that are worth a component of the common shape each, and so lie far from any group."""
+    for other in rejected:
+        shared = not structure_named(other.structure).own_covariances(fit.data.n_dims)
+        rows = sorted(row for fault in other.faults for row in fault.rows)
+        lonely = {fault.kind for fault in other.faults} == {"few_points"}
+        if shared and lonely and rows and other.bic < fit.bic - MARGIN:
+            share = (fit.trimmed + fit.data.weights[rows].sum()) / fit.data.size
+            return (
+                f"{'Rows' if rows[1:] else 'Row'} {listed(fit.data.index[rows])} may distort this "
+                f"answer: no group comes near. Check for errors, or pass trim={1.1 * share:.2g}."
+            )
+    return ""
+
+
+def model_in_words(fit: Fit) -> str:
+    return f"{fit.structure} with {counted(fit.n_components, 'group')}"

@@ -1,0 +1,124 @@
+"""What `ratio="auto"` finds: a contest's entries as fits, with the best sound one of each model."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.batch import Moments
+from ..core.constraints import Guard
+from ..core.engine import MAX_ITER
+from ..core.structures import structure_named
+from ..search.contest import Contest
+from ..search.heats import Entries
+from ..search.options import Effort
+from ..search.posed_problem import Problem
+from ..search.screening import batches, finish
+from ..search.starts import starting_moments
+from .fit import Fit
+from .from_runs import fit_of
+
+Key = tuple[str, int]  # a structure's name and a number of components
+
+
+class Standings:
+    """Holds a contest among these models. Its entries are numbered from the best sound one on."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        keys: Sequence[Key],
+        effort: Effort,
+        *,
+        each: bool,
+        starts: Iterable[Moments] = (),
+    ) -> None:
+        self.problem = problem
+        self._stand_ins = _stand_ins(keys, problem.sample.n_dims)
+        distinct = list(dict.fromkeys(self._stand_ins.values()))
+        self._names = list(dict.fromkeys(name for name, _ in distinct))
+        models = [(structure_named(name), count) for name, count in distinct]
+        self._entries = Contest(problem, models, effort, self._passes, each).run(starts)
+        self._fits: dict[tuple[int, str], Fit] = {}
+
+    @cached_property
+    def keys(self) -> list[Key]:
+        """Each entry's model."""
+        kinds, counts = self._entries.kinds.tolist(), self._entries.counts.tolist()
+        return [(self._names[kind], count) for kind, count in zip(kinds, counts, strict=True)]
+
+    @property
+    def logliks(self) -> Array:
+        return self._entries.runs.loglik + self.problem.loglik_offset
+
+    @cached_property
+    def bics(self) -> Array:
+        sample = self.problem.sample
+        sizes = [structure_named(name).n_parameters(n, sample.n_dims) for name, n in self.keys]
+        return -2 * self.logliks + np.multiply(sizes, np.log(sample.size))
+
+    def entry_for(self, key: Key) -> int:
+        """The best entry of a model."""
+        return self.keys.index(self._stand_ins[key])
+
+    def unfinished_after(self, entry: int) -> int:
+        """The steps after which an entry was left unfinished, or 0 if it ended."""
+        runs = self._entries.runs
+        return int(runs.steps[entry]) * int(runs.status[entry] == MAX_ITER)
+
+    def fit(self, entry: int, structure: str = "") -> Fit:
+        """An entry as a fit. `structure` can give another name for the same model."""
+        name = structure or self.keys[entry][0]
+        if (entry, name) not in self._fits:
+            self._fits[entry, name] = self._fit(self._entries, entry, name)
+        return self._fits[entry, name]
+
+    def finished(self, key: Key) -> Fit:
+        """The best fit of a model, taken to its maximum if it had been dropped."""
+        entry = self.entry_for(key)
+        if not self.unfinished_after(entry):
+            return self.fit(entry, key[0])
+        problem = self._posed(*key)
+        return fit_of(problem, finish(problem, self._entries.batch_of(entry), tol=1e-6))
+
+    def _passes(self, entries: Entries, entry: int) -> bool:
+        faults = self._fit(entries, entry, self._names[entries.kinds[entry]]).faults
+        return all(fault.kind == "not_converged" for fault in faults)
+
+    def _fit(self, entries: Entries, entry: int, name: str) -> Fit:
+        runs = replace(entries.runs[entry : entry + 1], batch=entries.batch_of(entry))
+        return fit_of(self._posed(name, int(entries.counts[entry])), runs)
+
+    def _posed(self, name: str, count: int) -> Problem:
+        structure = structure_named(name)
+        model = replace(self.problem.model, structure=structure, constraint=Guard.of(structure))
+        return replace(self.problem, n_components=count, model=model)
+
+
+def own_starts(problem: Problem, counts: Iterable[int], effort: Effort) -> list[Moments]:
+    """`effort.starts` k-means and random starts for each count, from a sample of a large table."""
+    small = replace(problem, sample=problem.sample.subset(2000, np.random.default_rng(effort.seed)))
+    return [
+        starting_moments(small.sample, count, effort.seed, numbers, effort.starts)
+        for count in counts
+        if count > 1 or problem.sample.trimmed
+        for numbers in batches(replace(small, n_components=count), range(effort.starts))
+    ]
+
+
+def _stand_ins(keys: Sequence[Key], n_dims: int) -> dict[Key, Key]:
+    """With one column or one component, many structures are one model. It is fitted once."""
+    first: dict[object, Key] = {}
+
+    def same_as(name: str, count: int) -> object:
+        structure = structure_named(name)
+        if n_dims == 1:
+            return count, count > 1 and structure.own_covariances(1)
+        return (name, count) if count > 1 else structure.n_parameters(1, n_dims)
+
+    # The general names come first, so that one normal is called VV, and not VEE.
+    for name, count in sorted(keys, key=lambda key: {"VV": 0, "EE": 1}.get(key[0], 2)):
+        first.setdefault(same_as(name, count), (name, count))
+    return {key: first[same_as(*key)] for key in keys}
