@@ -15,6 +15,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..results.plots.fonts import choose_fonts
 from .panel import HEIGHT, MARGIN, Panel
 from .style import ON_PAPER
 
@@ -28,8 +29,8 @@ _MARKERS = {
 _PLAIN: dict[str, Any] = {"parse_math": False, "fontsize": 13 * POINT}  # $x$ stays as typed
 
 
-def still(panels: Sequence[Panel], sentence: str) -> Figure:
-    """The panels side by side, with the sentence below."""
+def still(panels: Sequence[Panel], sentence: str, *, warn: bool = True) -> Figure:
+    """The panels side by side, with the sentence below. `warn` is about signs that no font has."""
     width = sum(panel.still_width for panel in panels) + 10
     text = fill(sentence, width // 7)
     footer = LINE_HEIGHT * (text.count("\n") + 1) + 8
@@ -46,6 +47,7 @@ def still(panels: Sequence[Panel], sentence: str) -> Figure:
         _draw_panel(figure.add_axes(box), panel)
         left += panel.still_width
     figure.text(12 / width, (footer - 4) / height, text, va="top", **_PLAIN)
+    choose_fonts(figure, warn=warn)
     return figure
 
 

@@ -18,4 +18,5 @@ def save_still(panels: Sequence[Panel], sentence: str, path: str | PathLike[str]
 
 
 def still_output(panels: Sequence[Panel], sentence: str) -> dict[str, str]:
-    return {"image/png": b64encode(small_png(still(panels, sentence))).decode()}
+    figure = still(panels, sentence, warn=False)  # nobody asked for this stand-in for the widget
+    return {"image/png": b64encode(small_png(figure)).decode()}
