@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import DataError
-from .numbers import is_number
-from .separator import SAMPLE_LINES, SPACES, WORD, split
+from .separator import SAMPLE_LINES, SPACES, WORD, split, usual_width
+from .spelling import is_amount, is_number
 
 
 def aligned_cells(lines: list[str], width: int) -> pd.DataFrame:
@@ -18,6 +18,9 @@ def aligned_cells(lines: list[str], width: int) -> pd.DataFrame:
     spans = _spans([lines[number - 1] for number in numeric[-SAMPLE_LINES:] if number not in odd])
     first = next((number for number in numeric if number not in odd), 0)
     above = max((number for number in rows if number < first), default=0)
+    headed = any(
+        len(re.split(r"\s{2,}", line.strip())) == width for line in lines[: max(above - 1, 0)]
+    )
     for number in odd:
         line = lines[number - 1]
         wide_gaps = re.split(r"\s{2,}|\t", line.strip())
@@ -27,14 +30,18 @@ def aligned_cells(lines: list[str], width: int) -> pd.DataFrame:
             rows[number] = [line.strip()]  # a title
         elif number == above and number not in numeric and len(rows[number]) == width - 1:
             continue  # a header over row names
+        elif number < first and headed and "  " not in line.strip():
+            rows[number] = [line.strip()]  # a remark below the header
         elif len(spans) == width:
             rows[number] = _by_position(line, spans)
         elif number not in numeric:
             rows[number] = [line.strip()]
         else:
+            count = len(rows[number])
             raise DataError(
-                f"Line {number} has {len(rows[number])} value(s), and most lines have {width}. "
-                "Write NA for a missing value, and put text with spaces in quotation marks."
+                f"Line {number} has {count} value{'s' * (count != 1)}, and most lines have "
+                f"{width}. Write NA for a missing value, and put text with spaces in quotation "
+                "marks."
             )
     if above and len(spans) == width and not lines[above - 1][: spans[0][1]].strip():
         names = re.split(r"\s{2,}", lines[above - 1].strip())  # as pandas prints row numbers
@@ -42,6 +49,15 @@ def aligned_cells(lines: list[str], width: int) -> pd.DataFrame:
     longest = max(map(len, rows.values()))
     padded = [row + [""] * (longest - len(row)) for row in rows.values()]
     return pd.DataFrame(padded, index=list(rows), dtype=object)
+
+
+def aligned_width(sample: list[str], words: int) -> int:
+    """The number of columns. Between wide gaps, the two words of 5562 g are one cell."""
+    rows = [re.split(r"\s{2,}", line.strip()) for line in sample]
+    width = usual_width(rows)
+    units = sum(" " in cell and is_amount(cell) and not is_number(cell) for cell in rows[-1])
+    headed = any(len(row) == width and not any(map(is_amount, row)) for row in rows)
+    return width if width > 1 and width + units == words and headed else words
 
 
 def _spans(lines: list[str]) -> list[tuple[int, int]]:

@@ -1,42 +1,65 @@
 """Find the table within a grid of cells: its header, its body and any row names."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import DataError
+from ..identifiers import why_not_a_float
 from ..table import unique_names
-from .numbers import is_missing, is_number
+from .margins import SPOILED_NUMBER, are_units, without_footer, without_preamble
+from .spelling import amount, is_missing, is_number
 
 TOP_ROWS = 300
-_UNIT = re.compile(r"[(\[].*[)\]]|[-%°/]?|°[CF]|[cmkµn]m|[kmµ]g|m?s|min|\w{1,3}/\w{1,3}")
-_SPOILED_NUMBER = re.compile(r"[^(\[]*\d[.,]\d[^)\]]*|[<>~]?\s*\d+\s*\W|#[A-Z/0]+[!?]|\?")
-_SUMMARY = re.compile(r"(grand )?(total|sum|summe|gesamt|mean|average)s?:?", re.IGNORECASE)
 
 
 def named_body(
     cells: pd.DataFrame, header: bool | None, comment: list[str], notes: list[str]
 ) -> tuple[pd.DataFrame, list[str], pd.Index | None]:
-    """The rows of data, the columns' names, and the rows' names if they are text."""
+    """The rows of data, the columns' names, and the rows' names unless they are mere numbers."""
+    body, names, labels = table_within(cells, header, comment, (), notes)
+    return body, names, row_names(labels)
+
+
+def row_names(labels: pd.Series | None) -> pd.Index | None:
+    if labels is None or (labels.str.isdigit().all() and not why_not_a_float("", labels)):
+        return None
+    return pd.Index(list(map(str, labels)))
+
+
+def table_within(
+    cells: pd.DataFrame,
+    header: bool | None,
+    comment: list[str],
+    missing: Collection[str],
+    notes: list[str],
+) -> tuple[pd.DataFrame, list[str], pd.Series | None]:
+    """The rows of data, the columns' names, and any unnamed first column that labels the rows."""
     cells = cells.apply(lambda column: pd.Series([c.strip() for c in column], column.index, object))
     filled = cells.to_numpy() != ""
     cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
     if cells.empty:
         raise DataError("The file is empty.")
     top = cells.head(TOP_ROWS).to_numpy()
-    at = _header_row(top, cells.index) if header is None else _told(top, header)
-    first = _first_row(top) if at is None else at + 1
+    plain = (
+        cells.head(TOP_ROWS)
+        .replace([m for m in missing if m and not is_number(m)], "NA")
+        .to_numpy()
+    )
+    at = _header_row(plain, cells.index) if header is None else _told(plain, header)
+    first = _first_row(plain) if at is None else at + 1
     for line, row in zip(cells.index, top[: first if at is None else at], strict=False):
         notes.append(f"Skipped line {line} as a title: {' '.join(filter(None, row))[:60]!r}.")
-    if at is not None and first < len(top) and _are_units(top[first]):
-        notes.append(f"Skipped line {cells.index[first]} as units: {' '.join(top[first])[:60]!r}.")
-        first += 1
-    body = _without_footer(cells.iloc[first:], notes)
+    body = cells.iloc[first:]
+    if at is not None:
+        body = without_preamble(body, top[at], missing, notes)
+    body = without_footer(body, notes)
     if body.empty:
         raise DataError("The file has a header, but no rows below it.")
 
-    names = [""] * cells.shape[1] if at is None else list(top[at])
+    names = [""] * cells.shape[1] if at is None else list(map(str, top[at]))
     used = (body.to_numpy() != "").any(axis=0) | np.array([bool(name) for name in names])
     body, names = body.loc[:, used], [name for name, keep in zip(names, used, strict=True) if keep]
     if (
@@ -51,20 +74,25 @@ def named_body(
             names = ["", *names[:-1]]  # R's write.table gives the row names no heading
         else:
             _check_no_overflow(body)
-    row_names = None
+    labels = None
     if any(names[1:]) and names[0] in ("", "Unnamed: 0") and _could_name_rows(body.iloc[:, 0]):
         labels, body, names = body.iloc[:, 0], body.iloc[:, 1:], names[1:]
-        row_names = None if labels.str.isdigit().all() else pd.Index(labels.tolist())
     if not any(names) and len(names) > 1:
         _check_no_overflow(body, strict=False)
-    return body, unique_names(names), row_names
+    return body, unique_names(names), labels
 
 
 def _kinds(top: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which cells are numbers and which are words, in the columns that hold mostly numbers."""
     numbers = np.vectorize(is_number, otypes=[bool])(top)
-    words = ~numbers & ~np.vectorize(is_missing, otypes=[bool])(top)
+    filled = ~np.vectorize(is_missing, otypes=[bool])(top)
     lower = slice(len(top) // 2, None)
+    amounts = np.frompyfunc(amount, 1, 1)(top)
+    dressed = amounts.astype(bool) & ~numbers
+    negative = np.vectorize(lambda found: bool(found) and not found[1], otypes=[bool])(amounts)
+    # 450 nm is a value in a column of its like, and a name above plain numbers.
+    numbers |= negative | dressed & (2 * dressed[lower].sum(axis=0) > filled[lower].sum(axis=0))
+    words = ~numbers & filled
     numeric = numbers.any(axis=0) & (numbers[lower].sum(axis=0) >= words[lower].sum(axis=0))
     numeric |= numbers.sum(axis=0) > words.sum(axis=0)
     return numbers[:, numeric], words[:, numeric]
@@ -95,23 +123,27 @@ def _header_row(top: np.ndarray, lines: pd.Index) -> int | None:
     wordy = np.flatnonzero(words[:start].any(axis=1) & ~numbers[:start].any(axis=1) & full[:start])
     if wordy.size:
         # Of two rows of words, the upper is a title, unless the lower cannot be names.
-        lower = top[wordy[-1]]
-        no_names = _are_units(lower) or any(map(_SPOILED_NUMBER.fullmatch, lower))
-        return int(wordy[-2 if len(wordy) > 1 and no_names else -1])
+        while len(wordy) > 1 and _cannot_be_names(top[wordy[-1]], top[wordy[-2]]):
+            wordy = wordy[:-1]
+        return int(wordy[-1])
     before = [i for i in range(start) if words[i].any() and (full[i] or not numbers[i].any())]
+    before = [i for i in before if full[i]] or before  # remarks may follow the header
     if before and not any(
         re.search(r"\d[.,]\d", cell) for cell in top[before[-1]] if is_number(cell)
     ):
         lone_title = (
             not full[before[-1]] and top.shape[1] > 1 and (top[start:] != "").sum(axis=1).max() > 1
         )
-        if not lone_title:
+        # As pandas writes a Series: no heading above the row names.
+        series = top.shape[1] == 2 and not top[before[-1], 0]
+        if not lone_title or (series and _could_name_rows(pd.Series(top[start:, 0]))):
             return before[-1]
     return start if start < len(top) - 1 and _numbers_are_names(top[start:], lines[start]) else None
 
 
-def _are_units(row: np.ndarray) -> bool:
-    return all(map(_UNIT.fullmatch, row))
+def _cannot_be_names(row: np.ndarray, above: np.ndarray) -> bool:
+    repeated = len(set(row)) == 1 < len(row)
+    return repeated or are_units(row, above) or any(map(SPOILED_NUMBER.fullmatch, row))
 
 
 def _numbers_are_names(rows: np.ndarray, line: int) -> bool:
@@ -138,25 +170,6 @@ def _numbers_are_names(rows: np.ndarray, line: int) -> bool:
             "Pass header=True or header=False."
         )
     return False
-
-
-def _without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Drop a row of totals, and lines of prose that a gap sets off from the end of the table."""
-    tail = body.tail(10)
-    prose = [
-        sum(map(bool, row)) == 1 and " " in row[0] and not is_number(row[0])
-        for row in tail.to_numpy()
-    ]
-    count = prose[::-1].index(False) if False in prose else 0
-    if count and tail.index[-count] - tail.index[-count - 1] > 1:
-        notes.append(f"Skipped the {count} line(s) of text from line {tail.index[-count]} on.")
-        body = body.iloc[:-count]
-    # A label that other rows have too is a category, not a summary.
-    label = body.iloc[-1, 0] if len(body) > 2 and body.shape[1] > 1 else ""
-    if _SUMMARY.fullmatch(label) and (body.iloc[:, 0] == label).sum() == 1:
-        notes.append(f"Skipped line {body.index[-1]}, a summary row labelled {label!r}.")
-        body = body.iloc[:-1]
-    return body
 
 
 def _could_name_rows(column: pd.Series) -> bool:

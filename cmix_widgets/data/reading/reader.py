@@ -1,15 +1,18 @@
 """Read a table from a file, as people really save them."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from ..limits import check_shape
 from .files import content_of, decoded, is_spreadsheet, spreadsheet_cells
-from .header import named_body
+from .header import row_names, table_within
+from .kinds import as_numbers
 from .numbers import Column
+from .spelling import Typed
 from .splitting import text_cells
 
 _log = logging.getLogger("cmix_widgets")
@@ -26,6 +29,7 @@ def read_table(
     skip_lines: int = 0,
     missing: Collection[str] = (),
     text: Collection[str] = (),
+    numbers: Collection[str] = (),
 ) -> pd.DataFrame:
     """Read CSV, TSV, space-aligned text or xlsx. Number columns are float64.
 
@@ -43,44 +47,88 @@ def read_table(
     skip_lines : lines to ignore at the top.
     missing : further cell contents that mean "no value", such as "?" or "-999".
     text : names of columns to keep as text.
+    numbers : names of columns to read as numbers, though they look like identifiers.
     """
     _check_options(sep, decimal, header, skip_lines)
-    missing, text = ([v] if isinstance(v, str) else list(map(str, v)) for v in (missing, text))
-    notes: list[str] = []
-    content = content_of(source)
-    comment: list[str] = []
-    if typed := is_spreadsheet(content):
-        cells, sep = spreadsheet_cells(content, sheet, notes).iloc[skip_lines:], None
-    else:
-        cells, sep, comment = text_cells(
-            decoded(content, encoding, notes), sep, decimal, skip_lines, notes
-        )
-    body, names, row_names = named_body(cells, header, comment, notes)
-    check_shape(*body.shape)
-    if unknown := set(text) - set(names):
-        raise ValueError(f"text= names no column {unknown.pop()!r}. Choose from {names}.")
+    missing, text, numbers = map(_words, (missing, text, numbers))
+    found = _find(source, sep, decimal, header, encoding, sheet, skip_lines, missing)
+    names, notes = found.names, found.notes
+    for option, given in (("text", text), ("numbers", numbers)):
+        if unknown := set(given) - set(names):
+            raise ValueError(f"{option}= names no column {unknown.pop()!r}. Choose from {names}.")
 
-    columns = [Column.of(name, body.iloc[:, j], missing) for j, name in enumerate(names)]
-    numeric = {column.name for column in columns if column.is_numeric} - set(text)
-    # One column can settle the decimal mark for the others, unless a workbook typed it.
-    marks = {column.decimal for column in columns if column.name in numeric and not typed} - {None}
+    columns = [
+        Column.of(name, found.body.iloc[:, j], missing, workbook=found.sep is None)
+        for j, name in enumerate(names)
+    ]
+    numeric = {
+        c.name: as_numbers(c, c.name in numbers, notes) for c in columns if c.name not in text
+    }
+    # One column can settle the decimal mark for the others.
+    marks = {column.decimal for column in numeric.values() if column} - {None}
     shared = marks.pop() if len(marks) == 1 else None
-    table = {}
+    table: dict[str, Any] = {}
     for column in columns:
-        if column.name in numeric:
-            mark = decimal or column.decimal or shared or column.default_decimal(sep, notes)
-            table[column.name] = column.values(mark)
+        if bare := numeric.get(column.name):
+            mark = decimal or bare.decimal or shared or bare.default_decimal(found.sep, notes)
+            table[column.name] = bare.values(mark)
         else:
-            table[column.name] = column.cells.mask(column.missing).tolist()
-            if (column.numbers.any() or column.has_units) and column.name not in text:
-                notes.append(
-                    f"Column {column.name!r} mixes numbers and words, and was kept as text."
-                )
-    frame = pd.DataFrame(table, index=row_names)
+            table[column.name] = column.cells.map(str).mask(column.missing).tolist()
+    frame = pd.DataFrame(table, index=row_names(found.labels))
     frame.attrs["notes"] = notes
     for note in notes:
         _log.warning(note)
     return frame
+
+
+def read_as_typed(source: Any, **options: Any) -> pd.DataFrame:
+    """The rows and columns that `read_table` gives with these options, each cell as its text."""
+    options = {name: value for name, value in options.items() if name not in ("text", "numbers")}
+    found = _find(source, missing=_words(options.pop("missing", ())), **options)
+    rows = range(len(found.body)) if found.labels is None else pd.Index(found.labels, name="")
+    return found.body.set_axis(found.names, axis=1).set_axis(rows)
+
+
+@dataclass(frozen=True)
+class _Found:
+    """A file's table, before any cell is read as a number."""
+
+    body: pd.DataFrame
+    names: list[str]
+    labels: pd.Series | None
+    sep: str | None  # None for a workbook
+    notes: list[str]
+
+
+def _find(
+    source: Any,
+    sep: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    skip_lines: int = 0,
+    missing: Collection[str] = (),
+) -> _Found:
+    notes: list[str] = []
+    content = content_of(source)
+    comment: list[str] = []
+    if is_spreadsheet(content):
+        cells, sep = spreadsheet_cells(content, sheet, notes), None
+        cells = cells[cells.index > skip_lines]
+    else:
+        cells, sep, comment = text_cells(
+            decoded(content, encoding, notes), sep, decimal, skip_lines, notes
+        )
+    body, names, labels = table_within(cells, header, comment, missing, notes)
+    check_shape(*body.shape)
+    return _Found(body, names, labels, sep, notes)
+
+
+def _words(given: Any) -> list[str]:
+    """One word or number, or several, as a list of text."""
+    many = isinstance(given, Iterable) and not isinstance(given, str)
+    return [v.strip() if isinstance(v, str) else Typed(v) for v in (given if many else [given])]
 
 
 def _check_options(sep: Any, decimal: Any, header: Any, skip_lines: Any) -> None:

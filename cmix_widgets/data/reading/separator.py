@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from ...core.errors import DataError
-from .numbers import is_missing, is_number
+from .spelling import is_amount, is_missing, is_number
 
 SAMPLE_LINES = 300
 SPACES, ONE_COLUMN = " ", "\x1f"
@@ -27,7 +27,7 @@ def split(line: str, sep: str) -> list[str]:
 
 def usual_width(rows: list[list[str]]) -> int:
     """The commonest number of cells among the rows that hold a number."""
-    numeric = [row for row in rows if any(map(is_number, row))] or rows
+    numeric = [row for row in rows if any(map(is_amount, row))] or rows
     return Counter(len(row) for row in reversed(numeric)).most_common(1)[0][0]
 
 
@@ -44,6 +44,12 @@ def guess_separator(sample: list[str], decimal: str | None) -> str:
     for sep in sorted(";|" if tabs_only_pad else "\t;|", key=score.__getitem__, reverse=True):
         if cuts[sep].width > 1 and regularity[sep] >= 0.5 and score[sep] > score[","] / 4:
             return sep
+
+    # Nor does a comma that follows a word, in lines as wide as the header.
+    commas, above = cuts[","], cuts[","].rows[: body[0]]
+    wordy = np.mean([bool(re.search(r"\D,\S", sample[i])) for i in body])
+    if min(wordy, regularity[","]) > 0.9 and any(len(row) == commas.width for row in above):
+        return ","
 
     quoted = any('"' in sample[i] for i in body)
     only_decimals = decimal == "," and cuts[","].width <= cuts[SPACES].width + 1 and not quoted
@@ -62,7 +68,7 @@ class _Cut:
         self.width = usual_width(self.rows)
 
     def numeric_lines(self) -> list[int]:
-        return [i for i, row in enumerate(self.rows) if any(map(is_number, row))]
+        return [i for i, row in enumerate(self.rows) if any(map(is_amount, row))]
 
     def regularity(self, body: list[int]) -> float:
         return float(np.mean([len(self.rows[i]) == self.width for i in body]))
@@ -71,7 +77,9 @@ class _Cut:
         if self.width == 1 and self.sep != ONE_COLUMN:
             return 0.0
         cells = [cell for i in body for cell in self.rows[i] if not is_missing(cell)]
-        numeric = sum(map(is_number, cells)) / max(len(cells), 1)
+        # 5 m is one value among its like, but two beside 6 f.
+        whole_lines = self.sep == ONE_COLUMN and not all(map(is_amount, cells))
+        numeric = sum(map(is_number if whole_lines else is_amount, cells)) / max(len(cells), 1)
         return round((0.5 + self.regularity(body)) * (0.01 + numeric), 9)
 
 

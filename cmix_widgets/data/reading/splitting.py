@@ -8,12 +8,12 @@ import pandas as pd
 
 from ...core.errors import DataError
 from ..limits import MAX_ROWS, check_shape
-from .aligned import aligned_cells
-from .numbers import is_number
-from .separator import SAMPLE_LINES, SPACES, guess_separator, split, usual_width
+from .aligned import aligned_cells, aligned_width
+from .separator import ONE_COLUMN, SAMPLE_LINES, SPACES, guess_separator, split, usual_width
+from .spelling import FAILED, is_amount, is_number
 
 _RULE = re.compile(r"[\s+|:]*[-=_]{3}[-=_\s+|:]*|```\w*")
-_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|//|%\s)')
+_COMMENT = re.compile(rf'\s*"?(?!#N/A|{FAILED.pattern})(#|//|%\s)')
 
 
 def text_cells(
@@ -37,10 +37,13 @@ def text_cells(
     sample = sample[:SAMPLE_LINES] or [lines[i] for i in marked[:SAMPLE_LINES]]
     if not sample:
         raise DataError("The file is empty.")
-    sep = sep or guess_separator(sample, decimal)
+    if not sep and (sep := guess_separator(sample, decimal)) == ONE_COLUMN and " " in sample[-1]:
+        # In a sorted file, 5.5 m at the top may be followed by 6.5 f at the end.
+        sep = guess_separator(sample + [end for end in lines[-20:] if end[:1].isdigit()], decimal)
     rows = [split(line, sep) for line in sample]
     width = usual_width(rows)
     check_shape(0, max(sum(map(bool, row)) for row in rows if len(row) == width) - 1)
+    width = aligned_width(sample, width) if sep == SPACES else width
 
     comments = [i for i in sorted(skipped) if not _is_row(lines[i], sep, width)]
     heading = split(lines[comments[-1]].lstrip("#/% "), sep) if comments else []
@@ -49,9 +52,12 @@ def text_cells(
     ):
         heading = []
     if count := sum(not _RULE.fullmatch(lines[i]) for i in comments):
-        notes.append(f"Skipped {count} comment line(s), the first on line {comments[0] + 1}.")
+        which = f"{count:,} comment lines, the first" if count > 1 else "a comment"
+        notes.append(f"Skipped {which} on line {comments[0] + 1}.")
     for i in comments:
         lines[i] = ""
+    if sep in ",;":
+        _quote_remarks(lines, sep, rows, width)
     return (aligned_cells(lines, width) if sep == SPACES else _delimited(lines, sep)), sep, heading
 
 
@@ -60,6 +66,23 @@ def _is_row(line: str, sep: str, width: int) -> bool:
     cells = split(line, sep)
     glued = re.match(r'\s*"?(#[^\s#]|%)', line)
     return bool(glued) and len(cells) == width and (width > 1 or is_number(cells[0][1:]))
+
+
+def _quote_remarks(lines: list[str], sep: str, rows: list[list[str]], width: int) -> None:
+    """Keep each sentence below the header in one cell. A space follows a sentence's comma."""
+    top = [i for i, line in enumerate(lines[:SAMPLE_LINES]) if line.strip()]
+    spaced = {i for i in top if f"{sep} " in lines[i]}
+    usual = np.median([sum(map(is_amount, row)) for row in rows[len(rows) // 2 :]])
+    headed = False
+    for i in top:
+        cells = split(lines[i], sep)
+        numbers = sum(map(is_amount, cells))
+        if numbers >= usual or (numbers and (i not in spaced or top[-1] in spaced)):
+            return
+        if i not in spaced:
+            headed = headed or sum(map(bool, cells)) >= max(2, width - 1)
+        elif headed and '"' not in lines[i] and any(" " in cell for cell in cells):
+            lines[i] = f'"{lines[i].rstrip(sep)}"'
 
 
 def _delimited(lines: list[str], sep: str) -> pd.DataFrame:

@@ -185,7 +185,6 @@ def test_an_ambiguity_names_the_option_that_settles_it(content, option, values):
         ("a,b\noops,2\n3,4\n5,6\n", "Line 2: 'oops'"),
         ("oops,2.5\n3,4\n5,6\n", "Line 1: 'oops'"),
         ("a\nabout 1.5\n2\n3\n", "Line 2: 'about 1.5'"),
-        ("a\n#DIV/0!\n2\n3\n", "Line 2: '#DIV/0!'"),
         ('t,a\n"x\ny",1\nz,2\nw,?\n', "Line 5: '.'"),
         (workbook(pd.DataFrame({"a": [1.5, "oops", 3.5]}), index=False), "Line 3: 'oops'"),
         ("a;b\n1,5;1\n2.5;2\n3,5;3\n", "Line 3: '2.5'"),
