@@ -13,7 +13,7 @@ from traitlets import Unicode
 from ..canvases.axis import shortened
 from ..core.errors import DataError
 from ..data.dataset import Dataset
-from ..data.reading.reader import read_table
+from ..data.reading.files import content_of
 from ..data.table import as_frame, as_table, listed
 from ..shell import closing, settings
 from ..shell.controls import Controls, row, show_if
@@ -22,7 +22,7 @@ from ..shell.markup import paragraph, style_sheet
 from ..shell.sentences import in_words
 from .columns import Columns
 from .export import labelled, save_new, saved_message
-from .source import INVITATION, Source
+from .source import INVITATION, FileData, Source
 from .tabs import TABS, Tabs
 
 
@@ -39,9 +39,7 @@ class Workbench(w.VBox):
 
     def __init__(self, data: Any = None, **state: Any) -> None:
         if isinstance(data, str | PathLike):
-            data = Dataset(
-                str(data), read_table(data), None, "", code=f"cm.read_table({str(data)!r})"
-            )
+            data = FileData.read(str(data), content_of(data), "")
         elif data is not None and not isinstance(data, Dataset):
             data = Dataset("The data", as_frame(data), None, "")
         self._lock, self._tabs = threading.RLock(), Tabs(self)
@@ -52,7 +50,7 @@ class Workbench(w.VBox):
         self._build()
         try:
             if data is not None:
-                self._source.clear()
+                self._source.clear(data.frame.attrs["notes"] if isinstance(data, FileData) else ())
                 self._load(data, **state)
             if self.error:
                 raise DataError(self.error)
@@ -96,17 +94,14 @@ class Workbench(w.VBox):
 
     def labelled(self) -> pd.DataFrame:
         """All rows and columns of the data, with the open tab's labels and responsibilities."""
-        fit = self.explorer.fit
-        if fit is None or self._full is None or self._chosen is None:
-            raise ValueError("This tab shows no fit. Open another one, such as Ratio bound.")
-        rows = len(self._chosen)  # points that were added by clicking come after these
-        return labelled(
-            self._full.frame, self._complete, fit.labels[:rows], fit.responsibilities[:rows]
-        )
+        return self._labelled(as_typed=False)
 
     def export(self, path: str | PathLike[str] | None = None) -> Path:
-        """Write `labelled()` as CSV to a new file, by default labelled.csv, labelled-2.csv, ..."""
-        return save_new(self.labelled(), path)
+        """Write `labelled()` as CSV to a new file, by default labelled.csv, labelled-2.csv, ...
+
+        Cells that came from a file are written as they were typed there.
+        """
+        return save_new(self._labelled(as_typed=True), path)
 
     def close(self) -> None:
         if getattr(self, "_closed", True):
@@ -133,6 +128,15 @@ class Workbench(w.VBox):
     @property
     def _explorers(self) -> dict[str, Explorer]:
         return {} if self._closed else self._tabs.explorers
+
+    def _labelled(self, *, as_typed: bool) -> pd.DataFrame:
+        fit = self.explorer.fit
+        if fit is None or self._full is None or self._chosen is None:
+            raise ValueError("This tab shows no fit. Open another one, such as Ratio bound.")
+        data = self._full.data
+        frame = data.as_typed() if as_typed and isinstance(data, FileData) else self._full.frame
+        rows = len(self._chosen)  # points that were added by clicking come after these
+        return labelled(frame, self._complete, fit.labels[:rows], fit.responsibilities[:rows])
 
     def _build(self) -> None:
         controls = self._controls = Controls(self, self._guarded)
@@ -210,7 +214,10 @@ class Workbench(w.VBox):
             self._loading, self.scale = True, table.uneven
             self._loading = False
         sentence = f"{chosen.name}: {len(chosen):,} rows of {listed(names, 5)}."
-        sentence += f" {left_out:,} incomplete row(s) were left out." * bool(left_out)
+        if left_out:
+            rows = "row was" if left_out == 1 else "rows were"
+            sentence += f" {left_out:,} incomplete {rows} left out."
+        sentence += self._full.note(names)
         sentence += " Their units differ, so standardising is proposed." * table.uneven
         self._say(sentence)
         titles = self._tabs.offer(chosen)

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-import pandas as pd
-
 from ..core.arrays import Mask
 from ..core.errors import DataError
 from ..data.dataset import Dataset
+from ..data.identifiers import identifier_columns
 from ..data.table import holds_numbers, listed, unique_names
 
 
@@ -24,11 +22,20 @@ class Columns:
         ]
         if not self.numeric:
             raise DataError(f"{data.name} has no column of numbers. Its columns: {self._listed}.")
+        self._identifiers = identifier_columns(self.frame)
 
     @property
     def proposed(self) -> list[str]:
-        """The columns of numbers, without those that only count the rows."""
-        return [name for name in self.numeric if not _is_counter(self.frame[name])] or self.numeric
+        """The columns of numbers, without the identifiers."""
+        return [name for name in self.numeric if name not in self._identifiers] or self.numeric
+
+    def note(self, names: Sequence[str]) -> str:
+        """Sentences on the identifiers that are not among these columns."""
+        return "".join(
+            f" Column {name!r} was left out as an identifier: {reason}."
+            for name, reason in self._identifiers.items()
+            if name not in names
+        )
 
     def chosen(self, names: Sequence[str]) -> tuple[Dataset, Mask]:
         """The complete rows of these columns, and which rows those are."""
@@ -53,7 +60,3 @@ class Columns:
             return f"pd.DataFrame(data).iloc[:, {positions}].dropna()"
         frame = f"{source}.frame" if source.startswith("cm.datasets.") else source
         return f"{frame}[{names!r}].dropna()"
-
-
-def _is_counter(column: pd.Series) -> bool:
-    return len(column) > 5 and bool((np.diff(column.to_numpy(float, na_value=np.nan)) == 1).all())

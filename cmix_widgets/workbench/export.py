@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array, Integers, Mask
+from ..data.reading.spelling import amount, is_number
 
 MOST_LINKED_BYTES = 5_000_000  # a larger export is saved, but not offered as a link
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 
 
 def labelled(frame: pd.DataFrame, used: Mask, labels: Integers, shares: Array) -> pd.DataFrame:
@@ -52,15 +53,25 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
     """Text that a spreadsheet would run as a formula gets an apostrophe, which marks it as text."""
     if not frame.index.equals(pd.RangeIndex(len(frame))):
         frame = frame.reset_index(allow_duplicates=True)
-    frame = frame.apply(
-        lambda c: c if pd.api.types.is_numeric_dtype(c) else c.astype(object).map(_inert)
-    )
+    frame = frame.apply(_written)
     text = frame.to_csv(
         index=False, header=[_inert(str(name)) for name in frame], lineterminator="\r\n"
     )
     return text.encode("utf-8-sig")  # Excel takes a file without the mark for a local code page
 
 
+def _written(column: pd.Series) -> pd.Series:
+    if not pd.api.types.is_numeric_dtype(column):
+        return column.astype(object).map(_inert)
+    if pd.api.types.is_float_dtype(column):
+        values = column.dropna()
+        if ((values == values.round()) & (values.abs() < 2**53)).all():
+            return column.astype("Int64")  # 7, and not 7.0
+    return column
+
+
 def _inert(cell: Any) -> Any:
-    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-    return f"'{cell}" if risky else cell
+    if not isinstance(cell, str) or not cell.lstrip(" ").startswith(_FORMULA_STARTS):
+        return cell
+    # A signed number, with a unit or without, calls nothing. Nor does a dash.
+    return cell if is_number(cell) or amount(cell) or not cell.strip("-") else f"'{cell}"

@@ -1,6 +1,7 @@
 """Where the workbench's data comes from: a bundled set, or an uploaded file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,8 @@ import pandas as pd
 from ..core.interrupt import checkpoint
 from ..data import datasets
 from ..data.dataset import Dataset
-from ..data.reading.reader import read_table
+from ..data.reading.code_pages import PAGES
+from ..data.reading.reader import read_as_typed, read_table
 from ..shell.closing import close_all, parts_of
 from ..shell.controls import row, show_if
 from ..shell.markup import paragraph
@@ -23,15 +25,34 @@ INVITATION = "Choose a bundled set, or upload a CSV, text or .xlsx file."
 LIMIT = f"Uploads may be up to {UPLOAD_MB} MB."
 TOO_LARGE = (
     f"If an upload did nothing, the file was over {UPLOAD_MB} MB. Put it beside the notebook, "
-    "and use cm.explore(cm.read_table('its name')). The upload button works again."
+    "and use cm.explore('its name'). The upload button works again."
 )
 # The options of read_table that settle a doubtful file.
 CHOICES: dict[str, list[tuple[str, Any]]] = {
     "sep": [("comma", ","), ("semicolon", ";"), ("tab", "\t"), ("spaces", " ")],
     "decimal": [("point", "."), ("comma", ",")],
     "header": [("yes", True), ("no", False)],
-    "encoding": [(name, name) for name in ("utf-8", "cp1252", "cp1250", "cp1251", "cp932", "gbk")],
+    "encoding": [(name, name) for name in ("utf-8", "utf-16-le", *PAGES, "cp437")],
 }
+_LISTS = ("missing", "text", "numbers")  # their boxes take several entries, between semicolons
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FileData(Dataset):
+    """A table from a file. It keeps the file's bytes, which take less room than its cells."""
+
+    as_typed: Callable[[], pd.DataFrame] = pd.DataFrame
+
+    @classmethod
+    def read(cls, name: str, content: bytes, source: str, **options: Any) -> "FileData":
+        return cls(
+            name,
+            read_table(content, **options),
+            None,
+            source,
+            code=Call(read_table, name, **options).code(),
+            as_typed=partial(read_as_typed, content, **options),
+        )
 
 
 class Source:
@@ -55,8 +76,9 @@ class Source:
         self._options |= {
             name: w.Text(description=name, placeholder=hint, continuous_update=False, **look)
             for name, hint in (
-                ("missing", "such as ?"),
-                ("text", "a column"),
+                ("missing", "such as ?; -999"),
+                ("text", "a column; another"),
+                ("numbers", "a column; another"),
                 ("sheet", "its name"),
             )
         }
@@ -76,9 +98,9 @@ class Source:
         self._file = name, content
         self._read()
 
-    def clear(self) -> None:
-        """Take the invitation, or any message, away."""
-        self._tell("", "")
+    def clear(self, notes: Sequence[str] = ()) -> None:
+        """Take the invitation, or any message, away, and show these notes instead."""
+        self._tell(" ".join(notes), "note" if notes else "")
 
     def _pick(self, name: str | None) -> None:
         if name:
@@ -107,18 +129,21 @@ class Source:
     def _read(self) -> None:
         if self._file:
             given = {k: v.value for k, v in self._options.items() if v.value not in (None, "")}
+            for name in _LISTS:
+                if ";" in given.get(name, ""):
+                    given[name] = [
+                        entry.strip() for entry in given[name].split(";") if entry.strip()
+                    ]
             self._tell(f"Reading {self._file[0]}…", "note")
             self.worker.submit(partial(self._parse, *self._file, given))
 
     def _parse(self, name: str, content: bytes, options: dict[str, Any]) -> None:
-        frame: pd.DataFrame = read_table(content, **options)
+        data = FileData.read(name, content, "uploaded", **options)
         checkpoint()
-        notes = frame.attrs["notes"]
+        notes = data.frame.attrs["notes"]
         self._tell(" ".join(notes), "note", options=bool(notes or options))
         self._bundled.value = None
-        self._loaded(
-            Dataset(name, frame, None, "uploaded", code=Call(read_table, name, **options).code())
-        )
+        self._loaded(data)
 
     def _refuse(self, error: BaseException) -> None:
         name = self._file[0] if self._file else "The file"

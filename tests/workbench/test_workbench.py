@@ -44,7 +44,7 @@ def test_a_number_of_components_chosen_in_one_tab_holds_in_the_next(closing, mes
 def test_it_chooses_columns_proposes_scaling_and_counts_incomplete_rows(closing, messy):
     bench = closing(cm.explore(messy))
     assert (bench.columns, bench.scale, bench.result.scale) == (("mm", "µm"), True, True)
-    assert "2 incomplete row(s) were left out" in bench.sentence
+    assert "2 incomplete rows were left out" in bench.sentence
     namespace = {"data": messy}
     exec(bench.to_code(), namespace)
     assert namespace["result"].loglik == pytest.approx(bench.result.loglik)

@@ -1,0 +1,63 @@
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cmix_widgets as cm
+from cmix_widgets.workbench.export import csv_bytes
+from tests import oracles
+
+pytestmark = oracles.spurious_fits_expected
+NAMES = ["id", "card", "patient no", "x", "note"]
+ROWS = [
+    [f"{i:03}", str(10**18 + i * i), str(i * 37 % 101), f"{x:.2f}".replace(".", ","), "n/a"]
+    for i, x in enumerate(np.linspace(-3, 3, 25) ** 3, 7)
+]
+ROWS[3][3] = "NA"
+
+
+def cells(content):
+    return list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+@pytest.mark.parametrize("way", ["path", "upload", "xlsx"])
+def test_identifiers_are_left_out_and_every_cell_comes_back_as_typed(closing, tmp_path, way):
+    frame, path = pd.DataFrame(ROWS, columns=NAMES), tmp_path / "in.xlsx"
+    frame.to_excel(path, index=False) if way == "xlsx" else frame.to_csv(path, sep=";", index=False)
+    bench = closing(cm.explore(None if way == "upload" else path))
+    if way == "upload":
+        bench.upload("in.csv", path.read_bytes())
+    path.unlink()
+    assert bench.wait().columns == ("x",)
+    assert all(f"{name!r} was left out as an identifier" in bench.sentence for name in NAMES[:3])
+    assert "1 incomplete row was left out" in bench.sentence
+    back = cells(bench.export(tmp_path / "out.csv").read_bytes())
+    assert [row[:5] for row in back] == [NAMES, *ROWS]
+    assert [row[5] for row in back[1:] if row[3] != "NA"] == list(map(str, bench.result.labels))
+
+
+def test_an_upload_is_exported_with_its_options_and_row_names(closing, tmp_path):
+    rows = [[str(3 * i), f"{i * i % 17}.50"] for i in range(20)] + [["70", "?"], ["80", "lost"]]
+    bench = closing(cm.explore())
+    bench.upload("in.csv", "\n".join(map(",".join, [["", "größe"], *rows])).encode("cp850"))
+    options = bench._source._options
+    assert {"mac_roman", "cp874", *(f"cp125{n}" for n in range(9))} < dict(
+        options["encoding"].options
+    ).keys()
+    options["encoding"].value, options["missing"].value = "cp850", "?; lost"
+    back = cells(bench.wait().export(tmp_path / "out.csv").read_bytes())
+    assert [row[:2] for row in back] == [["", "größe"], *rows]
+
+
+def test_signed_numbers_are_left_alone_and_formulas_are_not():
+    harmless = ["-1,50", "+3", "-1e-5", "-12%", "-5 g", "-"]
+    risky = ["-1+1", "-A1", "+SUM(1)", " =1", "@x", "-2+3+cmd|' /C calc'!A0", "＝1", "\t=1"]
+    back = cells(csv_bytes(pd.DataFrame({"a": harmless + risky})))
+    assert [row[0] for row in back[1:]] == harmless + [f"'{cell}" for cell in risky]
+
+
+def test_whole_numbers_with_gaps_get_no_decimals():
+    frame = pd.DataFrame({"n": [7, np.nan], "x": [1.0, 2.5]})
+    assert cells(csv_bytes(frame))[1:] == [["7", "1.0"], ["", "2.5"]]
