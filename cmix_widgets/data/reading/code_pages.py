@@ -98,7 +98,7 @@ def _cost(words: bytes, page: str) -> float:
 
 def _sign_cost(around: str, letters: str) -> float:
     """The cost of the middle one of three signs, in a language with these letters."""
-    before, sign, after = around
+    before, sign, after = list(around)
     rank = letters.find("ı" if sign == "İ" else sign.lower())
     if rank < 0:
         inside = before.isalpha() and after.isalpha() and sign not in "–—’·\u00a0"

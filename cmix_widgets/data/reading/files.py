@@ -105,6 +105,8 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
     except LookupError:
         raise ValueError(f"Unknown encoding {encoding!r}. Try 'utf-8' or 'cp1252'.") from None
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
+    if text.count("\0") < len(text) / 10:
+        text = text.replace("\0", "")  # databases pad their text with these
     if re.search("[\x00-\x08]", text):
         raise DataError("This is not a text file or an .xlsx file. Save the table as CSV.")
     return text

@@ -9,7 +9,7 @@ import pandas as pd
 from ...core.errors import DataError
 from ..identifiers import why_not_a_float
 from ..table import unique_names
-from .margins import SPOILED_NUMBER, are_units, without_footer, without_preamble
+from .margins import SPOILED_NUMBER, are_units, is_prose, without_footer, without_preamble
 from .spelling import amount, is_missing, is_number
 
 TOP_ROWS = 300
@@ -52,9 +52,16 @@ def table_within(
     first = _first_row(plain) if at is None else at + 1
     for line, row in zip(cells.index, top[: first if at is None else at], strict=False):
         notes.append(f"Skipped line {line} as a title: {' '.join(filter(None, row))[:60]!r}.")
+    if at and header is None and is_prose(top[at]):
+        upper = _first_row(plain)
+        if upper < at and all(top[upper]) and not any(map(is_number, top[upper])):
+            notes.append(
+                f"Took the names from line {cells.index[at]}. If that is a remark, header=True "
+                f"takes them from line {cells.index[upper]}."
+            )
     body = cells.iloc[first:]
     if at is not None:
-        body = without_preamble(body, top[at], missing, notes)
+        body = without_preamble(body, top[at], missing, bool(header), notes)
     body = without_footer(body, notes)
     if body.empty:
         raise DataError("The file has a header, but no rows below it.")
@@ -142,7 +149,7 @@ def _header_row(top: np.ndarray, lines: pd.Index) -> int | None:
 
 
 def _cannot_be_names(row: np.ndarray, above: np.ndarray) -> bool:
-    repeated = len(set(row)) == 1 < len(row)
+    repeated = len(set(row)) == 1 < len(row) and not row[0].isalpha()  # n.d., n.d.
     return repeated or are_units(row, above) or any(map(SPOILED_NUMBER.fullmatch, row))
 
 

@@ -19,7 +19,9 @@ _SAMPLE = 300
 def are_units(row: np.ndarray, names: np.ndarray) -> bool:
     """Whether a row gives the units of the names above it."""
     given = [cell for cell in row if cell not in _NO_UNIT and not is_missing(cell)]
-    if not given or any(is_number(cell) or amount(cell) for cell in given if cell != "1"):
+    if not given:
+        return not any(is_missing(cell) for cell in row if cell)  # dashes only
+    if any(is_number(cell) or amount(cell) for cell in given if cell != "1"):
         return False
     known = sum(is_unit(cell) or bool(_BRACKETED.fullmatch(cell)) for cell in given)
     if known == len(given):
@@ -33,9 +35,12 @@ def are_units(row: np.ndarray, names: np.ndarray) -> bool:
 
 
 def without_preamble(
-    body: pd.DataFrame, names: np.ndarray, missing: Collection[str], notes: list[str]
+    body: pd.DataFrame, names: np.ndarray, missing: Collection[str], told: bool, notes: list[str]
 ) -> pd.DataFrame:
-    """Drop a row of units, and remarks, between the header and the first row of data."""
+    """Drop a row of units, and remarks, between the header and the first row of data.
+
+    Prose in several cells could be names, so it is a remark only if the header was `told`.
+    """
     top, count = body.head(_SAMPLE).to_numpy(), 0
     for line, row in zip(body.index, top[: min(_NEAR, len(top) - 1)], strict=False):
         if all(cell in missing for cell in row if cell):
@@ -45,7 +50,7 @@ def without_preamble(
         measured = any(_holds_numbers(below[:, j]) for j in np.flatnonzero(row != ""))
         if measured and are_units(row, names):
             notes.append(f"Skipped line {line} as units: {_shown(row)}.")
-        elif _is_remark(row, below):
+        elif _is_remark(row, below) or (told and measured and is_prose(row)):
             notes.append(f"Skipped line {line} as a remark: {_shown(row)}.")
         else:
             break
@@ -73,6 +78,10 @@ def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         notes.append(f"Skipped line {body.index[-1]}, a summary row labelled {label!r}.")
         body = body.iloc[:-1]
     return body
+
+
+def is_prose(row: np.ndarray) -> bool:
+    return not any(map(amount, row)) and any(re.search(r"[^\W\d] [^\W\d]", cell) for cell in row)
 
 
 def _is_remark(row: np.ndarray, others: np.ndarray) -> bool:

@@ -45,10 +45,7 @@ def guess_separator(sample: list[str], decimal: str | None) -> str:
         if cuts[sep].width > 1 and regularity[sep] >= 0.5 and score[sep] > score[","] / 4:
             return sep
 
-    # Nor does a comma that follows a word, in lines as wide as the header.
-    commas, above = cuts[","], cuts[","].rows[: body[0]]
-    wordy = np.mean([bool(re.search(r"\D,\S", sample[i])) for i in body])
-    if min(wordy, regularity[","]) > 0.9 and any(len(row) == commas.width for row in above):
+    if decimal != "," and _header_has_commas(sample, body, cuts):
         return ","
 
     quoted = any('"' in sample[i] for i in body)
@@ -81,6 +78,22 @@ class _Cut:
         whole_lines = self.sep == ONE_COLUMN and not all(map(is_amount, cells))
         numeric = sum(map(is_number if whole_lines else is_amount, cells)) / max(len(cells), 1)
         return round((0.5 + self.regularity(body)) * (0.01 + numeric), 9)
+
+
+def _header_has_commas(sample: list[str], body: list[int], cuts: dict[str, _Cut]) -> bool:
+    """Whether a header such as a,b settles it, though remarks or units blur the scores."""
+    commas = cuts[","]
+    rows = [i for i in commas.numeric_lines() if len(commas.rows[i]) == commas.width]
+    rows = rows or body
+    headed = commas.width > 1 and any(
+        len(row) == commas.width and ", " not in line and not any(map(is_number, row))
+        for line, row in zip(sample[: rows[0]], commas.rows, strict=False)
+    )
+    below = [i for i in body if i >= rows[0]]
+    if not headed or commas.regularity(below) < 0.95:
+        return False
+    after_words = all(re.search(r"\D,", sample[i]) for i in rows)  # these are no decimal marks
+    return after_words or commas.score(below) >= max(cut.score(below) for cut in cuts.values())
 
 
 def _tie_broken(best: list[_Cut], sample: list[str], body: list[int]) -> str:

@@ -1,6 +1,7 @@
 """Cut the lines of a text file into cells."""
 
 import re
+from collections.abc import Iterator
 from io import StringIO
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...core.errors import DataError
 from ..limits import MAX_ROWS, check_shape
 from .aligned import aligned_cells, aligned_width
 from .separator import ONE_COLUMN, SAMPLE_LINES, SPACES, guess_separator, split, usual_width
-from .spelling import FAILED, is_amount, is_number
+from .spelling import FAILED, is_amount, is_missing, is_number
 
 _RULE = re.compile(r"[\s+|:]*[-=_]{3}[-=_\s+|:]*|```\w*")
 _COMMENT = re.compile(rf'\s*"?(?!#N/A|{FAILED.pattern})(#|//|%\s)')
@@ -23,6 +24,8 @@ def text_cells(
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_ROWS:
         check_shape(text.count("\n") - text.count("\n\n") - 1000, 1)
+    if "，" in text[:1000] and sep in (None, ",") and not re.search("[,;\t|]", text):
+        text = text.replace("，", ",")  # as a Chinese or Japanese keyboard types it
     lines = text.split("\n")
     lines[:skip_lines] = [""] * min(skip_lines, len(lines))
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], flags=re.IGNORECASE):
@@ -37,9 +40,7 @@ def text_cells(
     sample = sample[:SAMPLE_LINES] or [lines[i] for i in marked[:SAMPLE_LINES]]
     if not sample:
         raise DataError("The file is empty.")
-    if not sep and (sep := guess_separator(sample, decimal)) == ONE_COLUMN and " " in sample[-1]:
-        # In a sorted file, 5.5 m at the top may be followed by 6.5 f at the end.
-        sep = guess_separator(sample + [end for end in lines[-20:] if end[:1].isdigit()], decimal)
+    sep = sep or _separator(sample, lines[-20:], decimal)
     rows = [split(line, sep) for line in sample]
     width = usual_width(rows)
     check_shape(0, max(sum(map(bool, row)) for row in rows if len(row) == width) - 1)
@@ -56,9 +57,19 @@ def text_cells(
         notes.append(f"Skipped {which} on line {comments[0] + 1}.")
     for i in comments:
         lines[i] = ""
-    if sep in ",;":
-        _quote_remarks(lines, sep, rows, width)
+    if sep not in (SPACES, ONE_COLUMN):
+        for i in _remarks(lines, sep, rows, width):
+            notes.append(f"Skipped line {i + 1} as a remark: {lines[i].strip()[:60]!r}.")
+            lines[i] = ""
     return (aligned_cells(lines, width) if sep == SPACES else _delimited(lines, sep)), sep, heading
+
+
+def _separator(sample: list[str], last: list[str], decimal: str | None) -> str:
+    sep = guess_separator(sample, decimal)
+    if sep == ONE_COLUMN and " " in sample[-1]:
+        # In a sorted file, 5.5 m at the top may be followed by 6.5 f at the end.
+        return guess_separator(sample + [line for line in last if line[:1].isdigit()], decimal)
+    return sep
 
 
 def _is_row(line: str, sep: str, width: int) -> bool:
@@ -68,8 +79,8 @@ def _is_row(line: str, sep: str, width: int) -> bool:
     return bool(glued) and len(cells) == width and (width > 1 or is_number(cells[0][1:]))
 
 
-def _quote_remarks(lines: list[str], sep: str, rows: list[list[str]], width: int) -> None:
-    """Keep each sentence below the header in one cell. A space follows a sentence's comma."""
+def _remarks(lines: list[str], sep: str, rows: list[list[str]], width: int) -> Iterator[int]:
+    """The lines below the header that have no separator, or only the commas of a sentence."""
     top = [i for i, line in enumerate(lines[:SAMPLE_LINES]) if line.strip()]
     spaced = {i for i in top if f"{sep} " in lines[i]}
     usual = np.median([sum(map(is_amount, row)) for row in rows[len(rows) // 2 :]])
@@ -79,10 +90,14 @@ def _quote_remarks(lines: list[str], sep: str, rows: list[list[str]], width: int
         numbers = sum(map(is_amount, cells))
         if numbers >= usual or (numbers and (i not in spaced or top[-1] in spaced)):
             return
-        if i not in spaced:
+        if lines[i].count('"') % 2:
+            return  # a cell that spans lines
+        if headed and sep not in lines[i] and not is_missing(cells[0]):
+            yield i
+        elif i not in spaced:
             headed = headed or sum(map(bool, cells)) >= max(2, width - 1)
         elif headed and '"' not in lines[i] and any(" " in cell for cell in cells):
-            lines[i] = f'"{lines[i].rstrip(sep)}"'
+            yield i
 
 
 def _delimited(lines: list[str], sep: str) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import cmix_widgets as cm
 
 SITES = "site,mass,length,ratio\n{}\nA,1.5,2,0.5\nB,2.5,3,0.25\nC,3.5,4,0.75\n"
 PAIRS = "a,b\n{}\n1.5,2\n2.5,3\n3.5,4\n"
+WHOLE = "a,b\n{}\n1,2\n2,3\n3,4\n"
 
 
 def read(text, **options):
@@ -19,7 +20,11 @@ def read(text, **options):
         (SITES, "name,[g],[mm],[1]", "units"),
         (SITES, ",g,mm,1", "units"),
         (SITES, "All birds were weighed twice\n,g,mm,-", "remark"),
+        (SITES, "provisional", "remark"),
         (PAIRS, "g,s", "units"),
+        (PAIRS, "-,-", "units"),
+        (WHOLE, "first remark\nsecond remark here", "remark"),
+        (WHOLE, "measured in 2024", "remark"),
         (PAIRS, "provisional", "remark"),
         (PAIRS, "measured in the spring of 2024\nchecked by Kim on version 1.5", "remark"),
         (PAIRS, "Measured in spring, by hand", "remark"),
@@ -40,6 +45,12 @@ def test_units_and_remarks_below_the_header_are_skipped_with_a_note(form, lines,
 @pytest.mark.parametrize("row", ["North site,,,", "m,,,", "D,NA,NA,NA", "New York, 1, 2, 3"])
 def test_a_first_row_of_data_is_not_taken_for_them(row):
     assert read(SITES.format(row))["site"].tolist() == [row.partition(",")[0], "A", "B", "C"]
+
+
+@pytest.mark.parametrize("text", ["a, b\nin spring, by hand\n1, 2\n3, 4", "a\nby hand\n1\n3"])
+def test_a_remark_that_may_be_the_header_names_the_option(text):
+    assert "header=True" in read(text).attrs["notes"][-1]
+    assert read(text, header=True)["a"].tolist() == [1, 3]
 
 
 def test_a_first_row_of_codes_for_missing_is_kept():
