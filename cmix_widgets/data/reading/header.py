@@ -130,7 +130,9 @@ def _header_row(top: np.ndarray, lines: pd.Index) -> int | None:
     wordy = np.flatnonzero(words[:start].any(axis=1) & ~numbers[:start].any(axis=1) & full[:start])
     if wordy.size:
         # Of two rows of words, the upper is a title, unless the lower cannot be names.
-        while len(wordy) > 1 and _cannot_be_names(top[wordy[-1]], top[wordy[-2]]):
+        while len(wordy) > 1 and _cannot_be_names(
+            top[wordy[-1]], top[wordy[-2]], lines[wordy[-1]] - lines[wordy[-2]] == 1
+        ):
             wordy = wordy[:-1]
         return int(wordy[-1])
     before = [i for i in range(start) if words[i].any() and (full[i] or not numbers[i].any())]
@@ -148,7 +150,11 @@ def _header_row(top: np.ndarray, lines: pd.Index) -> int | None:
     return start if start < len(top) - 1 and _numbers_are_names(top[start:], lines[start]) else None
 
 
-def _cannot_be_names(row: np.ndarray, above: np.ndarray) -> bool:
+def _cannot_be_names(row: np.ndarray, above: np.ndarray, adjacent: bool) -> bool:
+    # t and h are names as often as units, so they need a name right above them.
+    titled = not adjacent or (len(row) == 1 and " " in above[0])
+    if titled and all(len(cell) == 1 and cell.isalpha() for cell in row):
+        return False
     repeated = len(set(row)) == 1 < len(row) and not row[0].isalpha()  # n.d., n.d.
     return repeated or are_units(row, above) or any(map(SPOILED_NUMBER.fullmatch, row))
 

@@ -40,7 +40,7 @@ def text_cells(
     sample = sample[:SAMPLE_LINES] or [lines[i] for i in marked[:SAMPLE_LINES]]
     if not sample:
         raise DataError("The file is empty.")
-    sep = sep or _separator(sample, lines[-20:], decimal)
+    sep = sep or _separator(sample, lines, decimal)
     rows = [split(line, sep) for line in sample]
     width = usual_width(rows)
     check_shape(0, max(sum(map(bool, row)) for row in rows if len(row) == width) - 1)
@@ -64,11 +64,19 @@ def text_cells(
     return (aligned_cells(lines, width) if sep == SPACES else _delimited(lines, sep)), sep, heading
 
 
-def _separator(sample: list[str], last: list[str], decimal: str | None) -> str:
+def _separator(sample: list[str], lines: list[str], decimal: str | None) -> str:
     sep = guess_separator(sample, decimal)
     if sep == ONE_COLUMN and " " in sample[-1]:
         # In a sorted file, 5.5 m at the top may be followed by 6.5 f at the end.
-        return guess_separator(sample + [line for line in last if line[:1].isdigit()], decimal)
+        return guess_separator(
+            sample + [line for line in lines[-20:] if line[:1].isdigit()], decimal
+        )
+    start = next((i for i, line in enumerate(sample) if is_number(line.strip())), 0)
+    if sep == "," and start > 1 and len(sample[start - 1].split()) < 3:
+        # Commas above a gap, and then one name: a preamble over a column with decimal commas.
+        at = lines.index(sample[start - 1])
+        if "," not in lines[at] and not lines[at - 1].strip() and lines[at + 1].strip():
+            return guess_separator(sample[start - 1 :], decimal)
     return sep
 
 

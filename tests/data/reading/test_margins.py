@@ -53,6 +53,11 @@ def test_a_remark_that_may_be_the_header_names_the_option(text):
     assert read(text, header=True)["a"].tolist() == [1, 3]
 
 
+@pytest.mark.parametrize("title", ["My survey", "Survey\n", "Author,Kim\nPlace,Oslo\n"])
+def test_a_name_that_is_also_a_unit_below_a_title(title):
+    assert read(f"{title}\nh\n1,5\n2,25\n").to_dict("list") == {"h": [1.5, 2.25]}
+
+
 def test_a_first_row_of_codes_for_missing_is_kept():
     table = read(PAIRS.format("n.d.,lost"), missing=["n.d.", "lost"])
     assert (list(table), len(table)) == (["a", "b"], 4)
