@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from ...core.errors import DataError
-from .numbers import is_missing, is_number
+from .spelling import is_amount, is_missing, is_number
 
 SAMPLE_LINES = 300
 SPACES, ONE_COLUMN = " ", "\x1f"
@@ -27,7 +27,7 @@ def split(line: str, sep: str) -> list[str]:
 
 def usual_width(rows: list[list[str]]) -> int:
     """The commonest number of cells among the rows that hold a number."""
-    numeric = [row for row in rows if any(map(is_number, row))] or rows
+    numeric = [row for row in rows if any(map(is_amount, row))] or rows
     return Counter(len(row) for row in reversed(numeric)).most_common(1)[0][0]
 
 
@@ -44,6 +44,9 @@ def guess_separator(sample: list[str], decimal: str | None) -> str:
     for sep in sorted(";|" if tabs_only_pad else "\t;|", key=score.__getitem__, reverse=True):
         if cuts[sep].width > 1 and regularity[sep] >= 0.5 and score[sep] > score[","] / 4:
             return sep
+
+    if decimal != "," and _header_has_commas(sample, body, cuts):
+        return ","
 
     quoted = any('"' in sample[i] for i in body)
     only_decimals = decimal == "," and cuts[","].width <= cuts[SPACES].width + 1 and not quoted
@@ -62,7 +65,7 @@ class _Cut:
         self.width = usual_width(self.rows)
 
     def numeric_lines(self) -> list[int]:
-        return [i for i, row in enumerate(self.rows) if any(map(is_number, row))]
+        return [i for i, row in enumerate(self.rows) if any(map(is_amount, row))]
 
     def regularity(self, body: list[int]) -> float:
         return float(np.mean([len(self.rows[i]) == self.width for i in body]))
@@ -71,8 +74,26 @@ class _Cut:
         if self.width == 1 and self.sep != ONE_COLUMN:
             return 0.0
         cells = [cell for i in body for cell in self.rows[i] if not is_missing(cell)]
-        numeric = sum(map(is_number, cells)) / max(len(cells), 1)
+        # 5 m is one value among its like, but two beside 6 f.
+        whole_lines = self.sep == ONE_COLUMN and not all(map(is_amount, cells))
+        numeric = sum(map(is_number if whole_lines else is_amount, cells)) / max(len(cells), 1)
         return round((0.5 + self.regularity(body)) * (0.01 + numeric), 9)
+
+
+def _header_has_commas(sample: list[str], body: list[int], cuts: dict[str, _Cut]) -> bool:
+    """Whether a header such as a,b settles it, though remarks or units blur the scores."""
+    commas = cuts[","]
+    rows = [i for i in commas.numeric_lines() if len(commas.rows[i]) == commas.width]
+    rows = rows or body
+    headed = commas.width > 1 and any(
+        len(row) == commas.width and ", " not in line and not any(map(is_number, row))
+        for line, row in zip(sample[: rows[0]], commas.rows, strict=False)
+    )
+    below = [i for i in body if i >= rows[0]]
+    if not headed or commas.regularity(below) < 0.95:
+        return False
+    after_words = all(re.search(r"\D,", sample[i]) for i in rows)  # these are no decimal marks
+    return after_words or commas.score(below) >= max(cut.score(below) for cut in cuts.values())
 
 
 def _tie_broken(best: list[_Cut], sample: list[str], body: list[int]) -> str:

@@ -1,6 +1,7 @@
 """Cut the lines of a text file into cells."""
 
 import re
+from collections.abc import Iterator
 from io import StringIO
 
 import numpy as np
@@ -8,12 +9,12 @@ import pandas as pd
 
 from ...core.errors import DataError
 from ..limits import MAX_ROWS, check_shape
-from .aligned import aligned_cells
-from .numbers import is_number
-from .separator import SAMPLE_LINES, SPACES, guess_separator, split, usual_width
+from .aligned import aligned_cells, aligned_width
+from .separator import ONE_COLUMN, SAMPLE_LINES, SPACES, guess_separator, split, usual_width
+from .spelling import FAILED, is_amount, is_missing, is_number
 
 _RULE = re.compile(r"[\s+|:]*[-=_]{3}[-=_\s+|:]*|```\w*")
-_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|//|%\s)')
+_COMMENT = re.compile(rf'\s*"?(?!#N/A|{FAILED.pattern})(#|//|%\s)')
 
 
 def text_cells(
@@ -23,6 +24,8 @@ def text_cells(
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_ROWS:
         check_shape(text.count("\n") - text.count("\n\n") - 1000, 1)
+    if "，" in text[:1000] and sep in (None, ",") and not re.search("[,;\t|]", text):
+        text = text.replace("，", ",")  # as a Chinese or Japanese keyboard types it
     lines = text.split("\n")
     lines[:skip_lines] = [""] * min(skip_lines, len(lines))
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], flags=re.IGNORECASE):
@@ -37,10 +40,11 @@ def text_cells(
     sample = sample[:SAMPLE_LINES] or [lines[i] for i in marked[:SAMPLE_LINES]]
     if not sample:
         raise DataError("The file is empty.")
-    sep = sep or guess_separator(sample, decimal)
+    sep = sep or _separator(sample, lines, decimal)
     rows = [split(line, sep) for line in sample]
     width = usual_width(rows)
     check_shape(0, max(sum(map(bool, row)) for row in rows if len(row) == width) - 1)
+    width = aligned_width(sample, width) if sep == SPACES else width
 
     comments = [i for i in sorted(skipped) if not _is_row(lines[i], sep, width)]
     heading = split(lines[comments[-1]].lstrip("#/% "), sep) if comments else []
@@ -49,10 +53,31 @@ def text_cells(
     ):
         heading = []
     if count := sum(not _RULE.fullmatch(lines[i]) for i in comments):
-        notes.append(f"Skipped {count} comment line(s), the first on line {comments[0] + 1}.")
+        which = f"{count:,} comment lines, the first" if count > 1 else "a comment"
+        notes.append(f"Skipped {which} on line {comments[0] + 1}.")
     for i in comments:
         lines[i] = ""
+    if sep not in (SPACES, ONE_COLUMN):
+        for i in _remarks(lines, sep, rows, width):
+            notes.append(f"Skipped line {i + 1} as a remark: {lines[i].strip()[:60]!r}.")
+            lines[i] = ""
     return (aligned_cells(lines, width) if sep == SPACES else _delimited(lines, sep)), sep, heading
+
+
+def _separator(sample: list[str], lines: list[str], decimal: str | None) -> str:
+    sep = guess_separator(sample, decimal)
+    if sep == ONE_COLUMN and " " in sample[-1]:
+        # In a sorted file, 5.5 m at the top may be followed by 6.5 f at the end.
+        return guess_separator(
+            sample + [line for line in lines[-20:] if line[:1].isdigit()], decimal
+        )
+    start = next((i for i, line in enumerate(sample) if is_number(line.strip())), 0)
+    if sep == "," and start > 1 and len(sample[start - 1].split()) < 3:
+        # Commas above a gap, and then one name: a preamble over a column with decimal commas.
+        at = lines.index(sample[start - 1])
+        if "," not in lines[at] and not lines[at - 1].strip() and lines[at + 1].strip():
+            return guess_separator(sample[start - 1 :], decimal)
+    return sep
 
 
 def _is_row(line: str, sep: str, width: int) -> bool:
@@ -60,6 +85,27 @@ def _is_row(line: str, sep: str, width: int) -> bool:
     cells = split(line, sep)
     glued = re.match(r'\s*"?(#[^\s#]|%)', line)
     return bool(glued) and len(cells) == width and (width > 1 or is_number(cells[0][1:]))
+
+
+def _remarks(lines: list[str], sep: str, rows: list[list[str]], width: int) -> Iterator[int]:
+    """The lines below the header that have no separator, or only the commas of a sentence."""
+    top = [i for i, line in enumerate(lines[:SAMPLE_LINES]) if line.strip()]
+    spaced = {i for i in top if f"{sep} " in lines[i]}
+    usual = np.median([sum(map(is_amount, row)) for row in rows[len(rows) // 2 :]])
+    headed = False
+    for i in top:
+        cells = split(lines[i], sep)
+        numbers = sum(map(is_amount, cells))
+        if numbers >= usual or (numbers and (i not in spaced or top[-1] in spaced)):
+            return
+        if lines[i].count('"') % 2:
+            return  # a cell that spans lines
+        if headed and sep not in lines[i] and not is_missing(cells[0]):
+            yield i
+        elif i not in spaced:
+            headed = headed or sum(map(bool, cells)) >= max(2, width - 1)
+        elif headed and '"' not in lines[i] and any(" " in cell for cell in cells):
+            yield i
 
 
 def _delimited(lines: list[str], sep: str) -> pd.DataFrame:
