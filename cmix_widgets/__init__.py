@@ -21,6 +21,7 @@ from .methods.invariant.fit import fit_invariant
 from .methods.invariant.likelihood import invariant_loglik
 from .methods.maxima import local_maxima
 from .methods.monitor import monitor
+from .methods.order_test import order_test
 from .methods.profile import profile
 from .methods.prune import prune
 from .methods.select import select
@@ -31,6 +32,7 @@ from .methods.trace import trace
 from .methods.weight_profile import weight_profile
 from .results.findings import Finding
 from .results.fit import Fit
+from .results.saving import load
 
 if TYPE_CHECKING:
     from .explorers.constraint import ConstraintExplorer
@@ -51,8 +53,9 @@ __all__ = [
     "InvarianceExplorer", "MaximaExplorer", "Mixture", "ProfileExplorer", "PruningExplorer",
     "SpikeExplorer", "StructureExplorer", "WeightExplorer", "adjusted_rand_index", "cluster",
     "cross_table", "datasets", "diagnose", "discrepancy", "explore", "fit", "fit_invariant",
-    "fit_smoothed", "invariant_loglik", "local_maxima", "monitor", "profile", "prune", "read_table",
-    "select", "spike", "standard_errors", "studies", "trace", "weight_profile",
+    "fit_smoothed", "invariant_loglik", "load", "local_maxima", "monitor", "order_test", "profile",
+    "prune", "read_table", "select", "spike", "standard_errors", "studies", "trace",
+    "weight_profile",
 ]  # fmt: skip
 
 

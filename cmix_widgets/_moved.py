@@ -43,6 +43,7 @@ MOVED = {
     "explorers.source": ["workbench.source"],
     "explorers.workbench": ["workbench.bench", "workbench.tabs", "workbench.export"],
     "explorers.worker": ["shell.worker"],
+    "methods.diagnose": ["data.given_models"],
     "methods.findings": ["results.findings"],
     "methods.foreign": ["data.given_models"],
     "methods.importance": ["methods.invariant.monte_carlo"],

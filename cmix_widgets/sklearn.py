@@ -1,13 +1,21 @@
 """`fit` as a scikit-learn estimator."""
 
+import warnings
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
+from .core.errors import FitWarning
+from .core.mixture import Mixture
+from .core.structures import structure_named
+from .results.findings import quietly, warn_about
 from .search.checks import Ratio
 
 try:
     from sklearn.base import BaseEstimator, DensityMixin
+    from sklearn.exceptions import ConvergenceWarning
     from sklearn.utils import check_random_state
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
@@ -22,12 +30,17 @@ from .search.checks import Bounds, whole_number
 from .search.options import MAX_ITER, TOL
 
 
+class _NotConverged(ConvergenceWarning, FitWarning):
+    """Caught by a filter for either."""
+
+
 class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
     """A Gaussian mixture with constrained eigenvalues, in place of GaussianMixture's ridge.
 
     The parameters are those of `cmix_widgets.fit`, with `n_init` for `starts` and
     `random_state` for `seed`. The methods and fitted attributes are GaussianMixture's, with
-    covariances always in "full" form. `fit_` is the whole result, with its findings.
+    covariances always in "full" form. `fit_` is the whole result, with its findings. It holds the
+    training rows, so a pickle of the estimator does too; `fit_.save` writes the model alone.
     """
 
     covariance_type = "full"
@@ -64,10 +77,20 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         rows = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
         options = self.get_params()
-        starts, state = options.pop("n_init"), options.pop("random_state")
-        seed = state if isinstance(state, int) else check_random_state(state).randint(2**31 - 1)
-        data = X if hasattr(self, "feature_names_in_") and hasattr(X, "iloc") else rows
-        self.fit_ = fit(data, starts=starts, seed=seed, sample_weight=sample_weight, **options)
+        starts, state = whole_number("n_init", options.pop("n_init")), options.pop("random_state")
+        random = check_random_state(state)
+        seed = int(state) if isinstance(state, Integral) else random.randint(2**31 - 1)
+        if hasattr(self, "feature_names_in_"):
+            rows = pd.DataFrame(rows, getattr(X, "index", None), self.feature_names_in_)
+        # In scikit-learn, weights go by position.
+        weights = None if sample_weight is None else np.asarray(sample_weight)
+        with quietly():
+            self.fit_ = fit(rows, starts=starts, seed=seed, sample_weight=weights, **options)
+        for finding in self.fit_.findings:
+            if finding.kind == "not_converged" and self.tol > 0:
+                message = f"EM did not converge in {self.fit_.n_iter} steps. Raise max_iter or tol."
+                warnings.warn(message, _NotConverged, stacklevel=2)
+        warn_about(f for f in self.fit_.findings if f.kind != "not_converged")
 
         mixture = self.fit_.mixture
         self.weights_, self.means_ = mixture.weights.copy(), mixture.means.copy()
@@ -85,34 +108,48 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
     def predict(self, X: Any) -> Integers:
         """The most probable component of each row. Only `fit_.labels` marks trimmed rows."""
         rows = self._rows(X)
-        return self.fit_.mixture.labels(rows)
+        return self._mixture().labels(rows)
 
     def predict_proba(self, X: Any) -> Array:
         rows = self._rows(X)
-        return self.fit_.mixture.responsibilities(rows)
+        return self._mixture().responsibilities(rows)
 
     def score_samples(self, X: Any) -> Array:
         rows = self._rows(X)
-        return self.fit_.mixture.logpdf(rows)
+        return self._mixture().logpdf(rows)
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean log-likelihood of the rows."""
-        return float(self.score_samples(X).mean())
+        return float(np.average(self.score_samples(X), weights=sample_weight))
 
     def bic(self, X: Any) -> float:
+        """On all these rows, unweighted. `fit_.bic` leaves out trimmed rows, and has weights."""
         densities = self.score_samples(X)
-        return float(-2 * densities.sum() + self.fit_.n_parameters * np.log(len(densities)))
+        return float(-2 * densities.sum() + self._n_parameters() * np.log(len(densities)))
 
     def aic(self, X: Any) -> float:
-        return float(-2 * self.score_samples(X).sum() + 2 * self.fit_.n_parameters)
+        return float(-2 * self.score_samples(X).sum() + 2 * self._n_parameters())
 
     def sample(self, n_samples: int = 1) -> tuple[Array, Integers]:
         """Rows drawn from the fit, and the component of each."""
         check_is_fitted(self)
         state = check_random_state(self.random_state)
-        counts = state.multinomial(whole_number("n_samples", n_samples), self.weights_)
+        counts = state.multinomial(whole_number("n_samples", n_samples), self._mixture().weights)
         sources = np.arange(len(counts)).repeat(counts)
-        return self.fit_.mixture.sample_from(sources, seed=state.randint(2**31 - 1)), sources
+        return self._mixture().sample_from(sources, seed=state.randint(2**31 - 1)), sources
+
+    def _mixture(self) -> Mixture:
+        """From the fitted attributes as they are now. Like GaussianMixture, it goes by
+        `precisions_cholesky_`, and only without that by `covariances_`.
+        """
+        weights = np.asarray(self.weights_, dtype=float)
+        if not hasattr(self, "precisions_cholesky_"):
+            return Mixture(weights / weights.sum(), self.means_, self.covariances_)
+        roots = np.linalg.inv(self.precisions_cholesky_)
+        return Mixture(weights / weights.sum(), self.means_, roots.mT @ roots)
+
+    def _n_parameters(self) -> int:
+        return structure_named(self.structure).n_parameters(*np.shape(self.means_))
 
     def _rows(self, X: Any) -> Array:
         check_is_fitted(self)

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..core.arrays import Array
+from ..results.plots.palette import GREY as GREY
+from ..results.plots.palette import PALETTE as PALETTE
 
-# After Okabe and Ito, without the black and the yellow, each of which vanishes in one theme.
-PALETTE = ("#1f83cc", "#e69f00", "#00a578", "#cc79a7", "#e0590b", "#56b4e9", "#9a9a30", "#9370db")
-GREY = "#8c8c8c"
 INK = "var(--jp-ui-font-color1)"
 PAPER = "var(--jp-layout-color0)"
 SHADE = "var(--jp-layout-color2)"

@@ -8,9 +8,9 @@ from scipy.special import logsumexp, softmax
 
 from .arrays import Array
 from .batch import Batch, Moments
-from .mixture import LOG_2PI
 from .sample import Sample, kept_weights
 
+LOG_2PI = float(np.log(2 * np.pi))
 LOG_ZERO = -1e30  # finite, so that it can pass through a matrix product
 
 
@@ -43,9 +43,12 @@ def log_peaks(batch: Batch) -> Array:
 
 
 def weighted_moments(columns: Array, responsibilities: Array) -> Moments:
-    """Counts, means and scatter matrices. Shapes: columns (p, n), responsibilities (B, G, n)."""
+    """Counts, means and scatter matrices.
+
+    Shapes: responsibilities (B, G, n); columns (p, n), or (B, G, p, n) if each has its own.
+    """
     counts = responsibilities.sum(axis=-1)
     shares = responsibilities / np.where(counts > 0, counts, 1)[..., None]
-    means = shares @ columns.T
+    means = shares @ columns.T if columns.ndim == 2 else np.vecdot(shares[..., None, :], columns)
     deviations = columns - means[..., None]
     return Moments(counts, means, (deviations * shares[..., None, :]) @ deviations.mT)

@@ -103,5 +103,6 @@ def run(
                 break
             stay = np.flatnonzero(~done)
             climbing, state, model = climbing[stay], state[stay], model[stay]
+            sample = sample.for_members(stay)
             watch, reach, path = watch[stay], reach[stay], [moments[stay] for moments in path]
     return ended

@@ -1,6 +1,8 @@
 """One normal mixture, as users see it."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -9,9 +11,10 @@ from scipy.linalg import solve_triangular
 from scipy.special import logsumexp, softmax
 
 from .arrays import Array, Integers, read_only
+from .e_step import LOG_2PI
 from .errors import DataError
-
-LOG_2PI = float(np.log(2 * np.pi))
+from .gaps import given, patterns
+from .wording import counted, listed
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -20,9 +23,11 @@ class Mixture:
 
     Parameters
     ----------
-    weights : (G,), not negative, summing to one.
+    weights : (G,), not negative, summing to one. If typed to a few decimals, they are rescaled.
     means : (G, p), or (G,) for one variable.
     covariances : (G, p, p), positive definite, or the (G,) variances for one variable.
+
+    The methods that take rows refuse NaN. With `missing="fit"` they go by the cells that a row has.
     """
 
     weights: Array
@@ -37,6 +42,8 @@ class Mixture:
         if covariances.ndim == 1:
             covariances = covariances[:, None, None]
         _check_parameters(weights, means, covariances)
+        if abs(weights.sum() - 1) > 1e-12:
+            weights = read_only(weights / weights.sum())
         try:
             factors = np.linalg.cholesky(covariances)
         except np.linalg.LinAlgError:
@@ -61,27 +68,33 @@ class Mixture:
         """The largest eigenvalue of any component over the smallest."""
         return float(self.eigenvalues.max() / self.eigenvalues.min())
 
-    def log_joint(self, x: ArrayLike) -> Array:
+    def log_joint(self, x: ArrayLike, *, missing: str = "refuse") -> Array:
         """log(weight × density) of every component at every row. Shape (n, G)."""
-        rows = self._as_rows(x)
+        rows = self._as_rows(x, gaps=missing == "fit")
         logs = np.empty((len(rows), self.n_components))
-        for g, factor in enumerate(self._factors):
-            whitened = solve_triangular(factor, (rows - self.means[g]).T, lower=True)
-            logs[:, g] = -0.5 * (whitened**2).sum(axis=0) - np.log(np.diag(factor)).sum()
+        if np.isnan(rows).any():
+            for seen, members in patterns(rows):
+                for part in _in_parts(members, self.means.size):
+                    logs[part] = given(self.means, self.covariances, seen, rows[part])[0].T
+        else:
+            for g, factor in enumerate(self._factors):
+                whitened = solve_triangular(factor, (rows - self.means[g]).T, lower=True)
+                log_peak = -np.log(np.diag(factor)).sum() - 0.5 * self.n_dims * LOG_2PI
+                logs[:, g] = log_peak - 0.5 * (whitened**2).sum(axis=0)
         with np.errstate(divide="ignore"):
-            return logs + np.log(self.weights) - 0.5 * self.n_dims * LOG_2PI
+            return logs + np.log(self.weights)
 
-    def logpdf(self, x: ArrayLike) -> Array:
+    def logpdf(self, x: ArrayLike, *, missing: str = "refuse") -> Array:
         """The log-density at every row. Shape (n,)."""
-        return logsumexp(self.log_joint(x), axis=1)
+        return logsumexp(self.log_joint(x, missing=missing), axis=1)
 
-    def responsibilities(self, x: ArrayLike) -> Array:
+    def responsibilities(self, x: ArrayLike, *, missing: str = "refuse") -> Array:
         """The probability that each row came from each component. Shape (n, G)."""
-        return softmax(self.log_joint(x), axis=1)
+        return softmax(self.log_joint(x, missing=missing), axis=1)
 
-    def labels(self, x: ArrayLike) -> Integers:
+    def labels(self, x: ArrayLike, *, missing: str = "refuse") -> Integers:
         """The most probable component of every row. Shape (n,)."""
-        return self.log_joint(x).argmax(axis=1)
+        return self.log_joint(x, missing=missing).argmax(axis=1)
 
     def sample(self, n: int, *, seed: Any = None) -> Array:
         """Draw n rows. Shape (n, p)."""
@@ -99,27 +112,92 @@ class Mixture:
     def reordered(self, order: ArrayLike) -> "Mixture":
         """The same mixture with its components listed in another order."""
         index = np.asarray(order)
-        return Mixture(self.weights[index], self.means[index], self.covariances[index])
+        parts = self.weights[index], self.means[index], self.covariances[index]
+        return self._like(*parts, range(self.n_dims))
 
-    def _as_rows(self, x: Any) -> Array:
-        rows = np.asarray(x, dtype=float)
+    def marginal(self, columns: Any) -> "Mixture":
+        """The mixture of some columns alone, each given by its name or position."""
+        kept = self.positions(columns)
+        if not kept:
+            raise ValueError("Give at least one column.")
+        covariances = self.covariances[:, kept][..., kept]
+        return self._like(self.weights, self.means[:, kept], covariances, kept)
+
+    def conditional(self, values: Mapping[Any, float]) -> "Mixture":
+        """The mixture of the other columns, given {name or position: value} for some."""
+        row, values = np.full((1, self.n_dims), np.nan), dict(values)
+        for j, (column, value) in zip(self.positions(values), values.items(), strict=True):
+            if not isinstance(value, Real) or not np.isfinite(float(value)):
+                raise DataError(f"The value of column {column!r} must be a number; got {value!r}.")
+            row[0, j] = value
+        rest = np.flatnonzero(np.isnan(row[0])).tolist()
+        if not rest:
+            raise ValueError("Every column is given, so none is left to describe.")
+        _, means, doubts = given(self.means, self.covariances, ~np.isnan(row[0]), row)
+        weights = self.responsibilities(row, missing="fit")[0]
+        return self._like(weights, means[:, rest, 0], doubts[:, rest][..., rest], rest)
+
+    def completed(self, x: ArrayLike) -> Array:
+        """The rows, with each NaN replaced by its conditional mean. Shape (n, p)."""
+        rows = self._as_rows(x, gaps=True).copy()
+        for seen, members in patterns(rows):
+            for part in () if seen.all() else _in_parts(members, self.means.size):
+                shares = self.responsibilities(rows[part], missing="fit")
+                means = given(self.means, self.covariances, seen, rows[part])[1]
+                rows[np.ix_(part, ~seen)] = np.einsum("ng,gin->ni", shares, means[:, ~seen])
+        return rows
+
+    def _like(
+        self, weights: Array, means: Array, covariances: Array, kept: Sequence[int]
+    ) -> "Mixture":
+        """A mixture of this kind in the columns that are `kept`."""
+        return Mixture(weights, means, covariances)
+
+    def _variables(self) -> str:
+        return counted(self.n_dims, "variable")
+
+    def positions(self, columns: Any) -> list[int]:
+        """Where these columns are, each given by its name or position."""
+        several = isinstance(columns, Iterable) and not isinstance(columns, str)
+        places = [self._position(column) for column in (columns if several else [columns])]
+        if len(set(places)) < len(places):
+            raise ValueError("A column is given twice.")
+        return places
+
+    def _position(self, column: int | str) -> int:
+        if not isinstance(column, Integral) or not -self.n_dims <= int(column) < self.n_dims:
+            raise DataError(
+                f"There is no column {column!r} in this mixture of {self._variables()}. Positions "
+                f"go from 0 to {self.n_dims - 1}."
+            )
+        return int(column) % self.n_dims
+
+    def _as_rows(self, x: Any, gaps: bool = False) -> Array:
+        try:
+            rows: Array = np.ma.filled(np.ma.asarray(x, dtype=float), np.nan)
+        except (TypeError, ValueError) as error:
+            raise DataError(f"Not numbers: the rows hold text, NA or the like ({error}).") from None
         if rows.ndim < 2:
             rows = rows.reshape((-1, 1) if self.n_dims == 1 else (1, -1))
-        if rows.ndim != 2 or rows.shape[1] != self.n_dims:
+        self._check_width(rows.shape)
+        if (bad := (np.isinf(rows) if gaps else ~np.isfinite(rows)).any(axis=1)).any():
             raise DataError(
-                f"This mixture describes {self.n_dims} column(s), but the data has shape "
-                f"{np.shape(x)}. Pass one row per observation, with the columns that were fitted."
+                f"NaN or infinity in row {listed(np.flatnonzero(bad))}. Remove or fill such rows."
             )
-        if not np.isfinite(rows).all():
-            first = np.flatnonzero(~np.isfinite(rows).all(axis=1))[0]
-            raise DataError(f"Row {first} holds NaN or infinity. Remove or fill such rows.")
         return rows
+
+    def _check_width(self, shape: tuple[int, ...]) -> None:
+        if len(shape) != 2 or shape[1] != self.n_dims:
+            raise DataError(
+                f"This mixture describes {counted(self.n_dims, 'column')}, but the data has shape "
+                f"{shape}. Pass one row per observation, with the columns that were fitted."
+            )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Mixture, (self.weights, self.means, self.covariances)
 
     def __repr__(self) -> str:
-        lines = [f"Mixture of {self.n_components} in {self.n_dims} variable(s)"]
+        lines = [f"Mixture of {self.n_components} in {self._variables()}"]
         spreads = np.sqrt(np.einsum("gii->gi", self.covariances))
         for g in range(min(self.n_components, 12)):
             lines.append(
@@ -127,6 +205,11 @@ class Mixture:
                 f"mean {_brief(self.means[g])}, sd {_brief(spreads[g])}"
             )
         return "\n".join(lines + ["  ..."] * (self.n_components > 12))
+
+
+def _in_parts(rows: Integers, cells_per_row: int) -> list[Integers]:
+    """So that memory does not grow with the rows."""
+    return np.array_split(rows, 1 + len(rows) * cells_per_row // 10**6)
 
 
 def _brief(values: Array) -> str:
@@ -147,8 +230,10 @@ def _check_parameters(weights: Array, means: Array, covariances: Array) -> None:
         )
     if not all(np.isfinite(values).all() for values in (weights, means, covariances)):
         raise ValueError("Weights, means and covariances must be finite.")
-    if (weights < 0).any() or abs(weights.sum() - 1) > 1e-6:
-        raise ValueError(f"Weights must not be negative and must sum to 1, not {weights.sum():g}.")
+    if (weights < 0).any():
+        raise ValueError(f"Weights must not be negative, and one is {weights.min()}.")
+    if abs(weights.sum() - 1) > min(0.005 * len(weights), 0.05) + 1e-12:  # two decimals each
+        raise ValueError(f"Weights must sum to 1, not {weights.sum():.6g}.")
     asymmetry = np.abs(covariances - covariances.mT).max(axis=(1, 2))
     if (asymmetry > 1e-6 * np.abs(covariances).max(axis=(1, 2))).any():
         raise ValueError("Every covariance must be symmetric.")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ FEATURE_BYTES = 64 * 2**20
 class Sample:
     """Distinct rows, centred and rescaled, with how often each occurs."""
 
-    columns: Array  # (p, n)
+    columns: Array  # (p, n); NaN marks a missing cell
     weights: Array  # (n,)
     trimmed: float = 0.0  # the weight of least likely rows to leave out at each step
 
@@ -39,13 +40,34 @@ class Sample:
     @property
     def has_features(self) -> bool:
         """Whether `features` fits in the memory set aside for it."""
-        return 8 * self.n_rows * (self.n_dims + 1) * (self.n_dims + 2) // 2 <= FEATURE_BYTES
+        cells = (self.n_rows * (self.n_dims + 2) // 2 + self.n_gaps * self.n_dims) * (
+            self.n_dims + 1
+        )
+        return 8 * cells <= FEATURE_BYTES
+
+    @cached_property
+    def n_gaps(self) -> int:
+        return int(np.isnan(self.columns).sum())
+
+    @cached_property
+    def zeroed(self) -> Array:
+        """The columns, with zero in the missing cells."""
+        return np.nan_to_num(self.columns) if self.n_gaps else self.columns
+
+    @cached_property
+    def tiles(self) -> dict[Any, Any]:
+        """What the tuned E-step has worked out about stretches of these rows."""
+        return {}
+
+    def for_members(self, members: Any) -> "Sample":
+        """The rows of some members of a batch. Here, all members share them."""
+        return self
 
     @cached_property
     def features(self) -> Array:
         """The rows 1, x_i and x_i x_j, of which a normal log-density is a linear combination."""
-        i, j = pairs(self.n_dims)
-        return np.vstack([np.ones(self.n_rows), self.columns, self.columns[i] * self.columns[j]])
+        (i, j), x = pairs(self.n_dims), self.zeroed
+        return np.vstack([np.ones(self.n_rows), x, x[i] * x[j]])
 
     def thinned(self, n_rows: int, rng: np.random.Generator) -> "Sample":
         """A smaller stand-in for this sample, drawn at random."""

@@ -13,3 +13,10 @@ def series(items: Iterable[Any]) -> str:
     """Such as "a, b and c"."""
     *first, last = map(str, items)
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def listed(items: Iterable[Any], most: int = 8) -> str:
+    """The first few items, and how many more there are."""
+    every = list(items)
+    rest = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(map(str, every[:most])) + rest

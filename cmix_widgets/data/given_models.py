@@ -5,13 +5,20 @@ from typing import Any
 import numpy as np
 
 from ..core.mixture import Mixture
+from .named_mixture import NamedMixture, named
+from .names import positions
+from .table import as_frame
 
 
 def as_mixture(model: Any) -> Mixture:
     """A Mixture, from itself, a fit, or a GaussianMixture of any covariance type."""
     mixture = getattr(model, "mixture", model)
     if isinstance(mixture, Mixture):
-        return mixture
+        # A fit that an early release pickled has its names in its data alone.
+        names = getattr(getattr(model, "data", None), "columns", None)
+        return (
+            mixture if names is None or isinstance(mixture, NamedMixture) else named(mixture, names)
+        )
     if not is_model(model):
         raise TypeError(
             "Expected a cm.Mixture, a fit, or a fitted scikit-learn GaussianMixture; got "
@@ -25,7 +32,9 @@ def as_mixture(model: Any) -> Mixture:
         given = given.reshape(n_components, -1, 1) * np.eye(p)
     covariances = np.broadcast_to(given, (n_components, p, p))
     weights = np.asarray(model.weights_, dtype=float)
-    return Mixture(weights / weights.sum(), model.means_, (covariances + covariances.mT) / 2)
+    mixture = Mixture(weights / weights.sum(), model.means_, (covariances + covariances.mT) / 2)
+    names = getattr(model, "feature_names_in_", None)
+    return mixture if names is None else named(mixture, list(map(str, names)))
 
 
 def is_model(value: Any) -> bool:
@@ -33,3 +42,13 @@ def is_model(value: Any) -> bool:
     if isinstance(getattr(value, "mixture", value), Mixture):
         return True
     return hasattr(value, "n_components") and hasattr(value, "score_samples")
+
+
+def fitted_columns(data: Any, model: Any) -> Any:
+    """The columns of a table on which a model was fitted, in its order."""
+    mixture = as_mixture(model)
+    if not isinstance(mixture, NamedMixture) or isinstance(data, np.ndarray | list):
+        return data
+    frame = as_frame(data, limited=False)
+    places = positions(mixture.columns, frame.columns, "The data")
+    return data if places is None else frame.iloc[:, places]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.mixture import Mixture
 from .table import Table
 
 COMPONENTS = ("PC1", "PC2", "PC3")
@@ -48,7 +49,38 @@ def projection(table: Table, scale: bool, axes: tuple[int | str, ...]) -> Projec
 
 
 def _principal_axes(table: Table, units: Array) -> Array:
-    rows = (table.values - table.centre) / units
-    axes = np.linalg.eigh(rows.T @ rows)[1][:, ::-1]
-    # An eigenvector's sign is arbitrary; fix it, so that the picture is the same everywhere.
-    return axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(table.n_dims)])
+    rows = np.nan_to_num((table.values - table.centre) / units)
+    return _signs_fixed(np.linalg.eigh(rows.T @ rows)[1][:, ::-1])
+
+
+def _signs_fixed(axes: Array) -> Array:
+    """An eigenvector's sign is arbitrary; fix it, so that the picture is the same everywhere."""
+    return axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
+
+
+def discriminant_projection(table: Table, mixture: Mixture) -> Projection:
+    """The plane that best parts a mixture's components, in units of the spread within them.
+
+    Its axes are the directions in which the means differ most. If the means span less than a
+    plane, it is filled up with those in which the covariances do (after Scrucca, 2010). What is
+    still left, as for one component, goes to the standardised columns' principal axes.
+    """
+    units, weights = table.units(True), mixture.weights
+    covariances = mixture.covariances / np.outer(units, units)
+    variances, axes = np.linalg.eigh(np.average(covariances, axis=0, weights=weights))
+    whiten = axes / np.sqrt(variances.clip(min=1e-14 * variances[-1]))
+    means = (mixture.means - weights @ mixture.means) / units @ whiten
+    unlike = whiten.T @ covariances @ whiten - np.eye(table.n_dims)
+    criteria = (
+        (means.T * weights) @ means,
+        np.average(unlike @ unlike, axis=0, weights=weights),
+        np.diag(variances),
+    )
+    chosen, rest = np.empty((table.n_dims, 0)), np.eye(table.n_dims)
+    for criterion in criteria:
+        strengths, directions = np.linalg.eigh(rest.T @ criterion @ rest)
+        telling, directions = strengths[::-1] > 1e-6, rest @ directions[:, ::-1]
+        chosen, rest = np.c_[chosen, directions[:, telling]], directions[:, ~telling]
+    basis = _signs_fixed(whiten @ np.c_[chosen, rest][:, :2]) / units[:, None]
+    name = "discriminant coordinate" if mixture.n_components > 1 else "principal component"
+    return Projection(table.centre, basis, np.zeros(2), np.ones(2), (f"{name} 1", f"{name} 2"))

@@ -1,6 +1,5 @@
 """Turn whatever a user passes as `data` into checked numbers."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -13,21 +12,25 @@ from scipy.sparse import issparse
 
 from ..core.arrays import Array, read_only
 from ..core.errors import DataError
+from ..core.wording import listed
 from .dataset import Dataset
 from .limits import check_shape
+from .names import along, made_up, unique_names
 
+MISSING = ("refuse", "fit")
 UNEVEN_SPREADS = 5.0
 WIDEST_SPREAD = 1e100  # beyond this, or below its inverse, squares leave floating point
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """Finite float64 rows, in a private copy, with their names and weights."""
+    """Float64 rows, in a private copy, with their names and weights. NaN marks a missing cell."""
 
     values: Array  # (n, p)
     columns: tuple[str, ...]
     index: pd.Index
     weights: Array  # (n,)
+    indexed: bool = False  # whether the index is the caller's own, and not made up for an array
 
     @property
     def n_dims(self) -> int:
@@ -50,13 +53,19 @@ class Table:
             values, weights = values[weights > 0], weights[weights > 0]
         if len(np.unique(values[:, 0])) == len(values):
             return values, weights
-        groups = pd.DataFrame(values + 0.0).groupby(list(range(self.n_dims)), sort=False).ngroup()
+        groups = (
+            pd.DataFrame(values + 0.0)
+            .groupby([*range(self.n_dims)], sort=False, dropna=False)
+            .ngroup()
+        )
         first = np.unique(groups, return_index=True)[1]
         return values[first], np.bincount(groups, weights).astype(float)
 
     @cached_property
     def centre(self) -> Array:
         values, weights = self.distinct
+        if self.n_gaps:
+            return np.array([column.centre[0] for column in self._observed])
         # Averaging deviations keeps a constant column's centre exact.
         return values[0] + np.average(values - values[0], axis=0, weights=weights)
 
@@ -64,7 +73,28 @@ class Table:
     def spread(self) -> Array:
         """Each column's standard deviation, with divisor n - 1; zero for a constant column."""
         values, weights = self.distinct
+        if self.n_gaps:
+            return np.array([column.spread[0] for column in self._observed])
         return np.sqrt(weights @ (values - self.centre) ** 2 / self.divisor)
+
+    @cached_property
+    def n_gaps(self) -> int:
+        """How many cells are missing."""
+        return int(np.isnan(self.values).sum())
+
+    @property
+    def _observed(self) -> list["Table"]:
+        """Each column alone, without its missing cells."""
+        return [
+            Table(self.values[seen, j, None], (name,), self.index[seen], self.weights[seen])
+            for j, (name, seen) in enumerate(
+                zip(self.columns, ~np.isnan(self.values.T), strict=True)
+            )
+        ]
+
+    def along(self, values: Any, name: str) -> Any:
+        """One value for each row, with a Series matched by its index."""
+        return along(self.index if self.indexed else None, values, name)
 
     @property
     def uneven(self) -> bool:
@@ -81,28 +111,57 @@ class Table:
         return np.where(scale & (self.spread > 0), self.spread, 1.0)
 
 
-def as_table(data: Any, sample_weight: Any = None) -> Table:
+def as_table(data: Any, sample_weight: Any = None, missing: str = "refuse") -> Table:
     """Check an array, list, Series, DataFrame or bundled set. One dimension means one column."""
-    if isinstance(data, Table) and sample_weight is None:
+    if not isinstance(missing, str) or missing not in MISSING:
+        raise ValueError(f"Unknown missing {missing!r}. Choose from 'refuse', 'fit'.")
+    if isinstance(data, Table) and sample_weight is None and (missing == "fit" or not data.n_gaps):
         return data
     frame = as_frame(data)
     if 0 in frame.shape:
         raise DataError(f"The data has no {'rows' if len(frame) == 0 else 'columns'} to fit.")
-    columns = tuple(map(str, frame.columns))
-    text = [name for j, name in enumerate(columns) if not holds_numbers(frame.iloc[:, j])]
-    if text:
-        raise DataError(
-            f"Not numbers: column {listed(map(repr, text))}. Leave such columns out, for example "
-            "with data.select_dtypes('number'), or convert them."
-        )
+    values, columns = read_only(numbers_in(frame)), tuple(map(str, frame.columns))
+    check_finite(values, frame, gaps=missing == "fit")
+    indexed = isinstance(data, pd.DataFrame | pd.Series | Dataset) or getattr(
+        data, "indexed", False
+    )
+    weights = along(frame.index if indexed else None, sample_weight, "sample_weight")
+    table = Table(values, columns, frame.index, _checked_weights(weights, len(values)), indexed)
+    _check_observed(table)
+    _check_ranges(values, columns)
+    return table
+
+
+def numbers_in(frame: pd.DataFrame) -> Array:
+    """The cells as float64, with NaN for the missing ones."""
+    others = [name for j, name in enumerate(frame.columns) if not holds_numbers(frame.iloc[:, j])]
+    if others:
+        named = all(isinstance(name, str) for name in others) and not made_up(list(frame.columns))
+        droppable = named and len(others) < frame.shape[1]
+        drop = f", or leave such columns out with data.drop(columns={others})" * droppable
+        names = listed(repr(str(name)) for name in others)
+        raise DataError(f"Not numbers: column {names}. Convert the cells to real numbers{drop}.")
     boxed = any(map(pd.api.types.is_object_dtype, frame.dtypes))  # may hold None or pd.NA
-    frame = frame.astype(object if boxed else float)
-    values = read_only(frame.to_numpy(dtype=float, na_value=np.nan))
-    _check_values(values, columns, frame.index)
-    return Table(values, columns, frame.index, _checked_weights(sample_weight, len(values)))
+    return frame.astype(object if boxed else float).to_numpy(dtype=float, na_value=np.nan)
 
 
-def as_frame(data: Any) -> pd.DataFrame:
+def check_finite(values: Array, frame: pd.DataFrame, *, gaps: bool) -> None:
+    """Refuse infinity, and NaN too unless there may be `gaps`."""
+    bad = np.isinf(values) if gaps else ~np.isfinite(values)
+    if bad.any():
+        cure = (
+            "Remove those rows with pd.DataFrame(data).dropna(), or keep them: cm.cluster and "
+            '.predict go by the cells that a row has, as fit and select do with missing="fit".'
+        )
+        if np.isinf(values).any():
+            cure = "Remove those rows, or make each infinite cell NaN if its value is unknown."
+        raise DataError(
+            f"NaN or infinity in row {listed(frame.index[bad.any(axis=1)])} (column "
+            f"{listed(repr(str(name)) for name in frame.columns[bad.any(axis=0)])}). {cure}"
+        )
+
+
+def as_frame(data: Any, *, limited: bool = True) -> pd.DataFrame:
     """The data as a DataFrame of an allowed size, its contents not yet checked."""
     if isinstance(data, Dataset):
         data = data.frame
@@ -113,8 +172,9 @@ def as_frame(data: Any) -> pd.DataFrame:
     elif isinstance(data, dict):
         data = pd.DataFrame(data)
     elif not isinstance(data, pd.DataFrame):
-        data = _frame_from_array(data)
-    check_shape(*data.shape)
+        data = _frame_from_array(data, limited)
+    if limited:
+        check_shape(*data.shape)
     return data
 
 
@@ -125,27 +185,7 @@ def holds_numbers(column: pd.Series) -> bool:
     return is_bool_dtype(column) or (is_numeric_dtype(column) and not is_complex_dtype(column))
 
 
-def listed(items: Iterable[Any], most: int = 8) -> str:
-    """The first few items, and how many more there are."""
-    every = list(items)
-    rest = f" and {len(every) - most:,} more" if len(every) > most else ""
-    return ", ".join(map(str, every[:most])) + rest
-
-
-def unique_names(names: list[str]) -> list[str]:
-    """Name the unnamed columns x1, x2, ..., and number repeated names as pandas does."""
-    result: list[str] = []
-    for j, name in enumerate(names):
-        name = candidate = name or ("x" if len(names) == 1 else f"x{j + 1}")
-        copies = 0
-        while candidate in result:
-            copies += 1
-            candidate = f"{name}.{copies}"
-        result.append(candidate)
-    return result
-
-
-def _frame_from_array(data: Any) -> pd.DataFrame:
+def _frame_from_array(data: Any, limited: bool) -> pd.DataFrame:
     if isinstance(data, str | bytes | PathLike):
         raise DataError(
             "The data is a name, not numbers. Use cm.read_table(path) for a file, or "
@@ -153,7 +193,7 @@ def _frame_from_array(data: Any) -> pd.DataFrame:
         )
     if issparse(data):
         raise DataError("The data is a sparse matrix. Pass data.toarray().")
-    if isinstance(data, list | tuple | range):
+    if limited and isinstance(data, list | tuple | range):
         check_shape(len(data), 1)
     try:
         array = np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else np.asarray(data)
@@ -165,21 +205,28 @@ def _frame_from_array(data: Any) -> pd.DataFrame:
             "per observation."
         )
     array = array[:, None] if array.ndim == 1 else array
-    check_shape(*array.shape)
+    check_shape(len(array) * limited, array.shape[1])
     if array.dtype.kind == "U":  # NumPy made text of every column because of one
         array = np.array(data, dtype=object).reshape(array.shape)
     return pd.DataFrame(array, columns=unique_names([""] * array.shape[1]), copy=False)
 
 
-def _check_values(values: Array, columns: tuple[str, ...], index: pd.Index) -> None:
-    bad = ~np.isfinite(values)
-    if bad.any():
+def _check_observed(table: Table) -> None:
+    if not table.n_gaps:
+        return
+    seen = ~np.isnan(table.values)
+    if (empty := ~seen[table.weights > 0].any(axis=0)).any():
+        names = listed(repr(table.columns[j]) for j in np.flatnonzero(empty))
+        raise DataError(f"Nothing is observed in column {names}. Leave such columns out.")
+    if (empty := ~seen.any(axis=1)).any():
         raise DataError(
-            f"NaN or infinity in row {listed(index[bad.any(axis=1)])} "
-            f"(column {listed(repr(columns[j]) for j in np.flatnonzero(bad.any(axis=0)))}). "
-            "Remove those rows, for example with data.dropna(), or fill them."
+            f"Nothing is observed in row {listed(table.index[empty])}. Remove such rows with "
+            'pd.DataFrame(data).dropna(how="all").'
         )
-    ranges = values.max(axis=0) / 2 - values.min(axis=0) / 2
+
+
+def _check_ranges(values: Array, columns: tuple[str, ...]) -> None:
+    ranges = np.nanmax(values, axis=0) / 2 - np.nanmin(values, axis=0) / 2
     extreme = (ranges > WIDEST_SPREAD) | ((ranges > 0) & (ranges < 1 / WIDEST_SPREAD))
     if extreme.any():
         raise DataError(

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..canvases.axis import number
 from ..canvases.eigenvalues import EigenvalueCanvas
-from ..data.given_models import as_mixture, is_model
-from ..methods.diagnose import fitted_columns
+from ..data.given_models import as_mixture, fitted_columns, is_model
 from ..methods.monitor import Monitoring, monitor
 from ..results.fit import Fit
 from ..shell import settings

@@ -10,6 +10,7 @@ from ..canvases.climb import ClimbCanvas
 from ..core.arrays import Array
 from ..core.mixture import Mixture
 from ..data.given_models import as_mixture
+from ..data.named_mixture import in_order_of
 from ..data.table import Table, as_table
 from ..methods.trace import trace
 from ..results.fit import Fit
@@ -107,7 +108,7 @@ class EMExplorer(Explorer):
     def _start(self, state: State) -> Mixture:
         """The chosen start, or else round components on random rows."""
         if state.start is not None and state.start.n_components == state.n_components:
-            return state.start
+            return in_order_of(self.table.columns, state.start)
         rows, count = self.table.distinct[0], state.n_components
         chosen = np.random.default_rng(state.seed).choice(
             len(rows), count, replace=count > len(rows)

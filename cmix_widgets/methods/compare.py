@@ -10,6 +10,9 @@ from scipy.special import comb
 from ..core.arrays import Array, Integers
 from ..core.mixture import Mixture
 from ..data.dataset import Dataset
+from ..data.given_models import as_mixture, fitted_columns
+from ..data.named_mixture import in_order_of
+from ..data.names import along
 from ..data.table import Table, as_table
 from ..results.fit import Fit
 from ..search import checks
@@ -23,10 +26,12 @@ def discrepancy(data: Any, first: Any, second: Any, *, kind: str = "classificati
     "classification" is the share of rows that they classify differently, and "mixture" is half
     the mean L1 distance between their responsibilities (García-Escudero et al., section 4).
     """
-    table, kind = as_table(data), checks.choice("kind", kind, KINDS)
-    costs = _costs(
-        table, getattr(first, "mixture", first), getattr(second, "mixture", second), kind
+    table, kind = (
+        as_table(fitted_columns(data, first), missing="fit"),
+        checks.choice("kind", kind, KINDS),
     )
+    a, b = (in_order_of(table.columns, as_mixture(model)) for model in (first, second))
+    costs = _costs(table, a, b, kind)
     return float(costs[linear_sum_assignment(costs)].sum())
 
 
@@ -40,6 +45,7 @@ def matching_order(table: Table, reference: Mixture, other: Mixture) -> Integers
 
 def cross_table(classes: Any, labels: Any) -> pd.DataFrame:
     """How many rows of each known class went to each component."""
+    classes = along(labels.index if isinstance(labels, pd.Series) else None, classes, "classes")
     classes, labels = np.asarray(classes), np.asarray(labels)
     if classes.ndim != 1 or classes.shape != labels.shape:
         raise ValueError(
@@ -62,6 +68,7 @@ def known_classes(data: Any, classes: Any, table: Table) -> Any:
     """The classes given, or those of a bundled set. A wrong length is refused before any work."""
     if classes is None and isinstance(data, Dataset):
         classes = data.classes
+    classes = table.along(classes, "classes")
     if classes is not None and np.shape(classes) != table.weights.shape:
         cross_table(classes, table.weights)
     return classes
@@ -102,5 +109,7 @@ def _costs(table: Table, first: Mixture, second: Mixture, kind: str) -> Array:
 def _memberships(mixture: Mixture, rows: Array, kind: str, size: int) -> Array:
     """Shape (size, n). A mixture with fewer components is padded with empty ones."""
     if kind == "classification":
-        return np.eye(size)[:, mixture.labels(rows)]
-    return np.pad(mixture.responsibilities(rows).T, [(0, size - mixture.n_components), (0, 0)])
+        return np.eye(size)[:, mixture.labels(rows, missing="fit")]
+    return np.pad(
+        mixture.responsibilities(rows, missing="fit").T, [(0, size - mixture.n_components), (0, 0)]
+    )

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..core.arrays import Integers
-from ..core.errors import DataError
 from ..core.mixture import Mixture
-from ..data.given_models import as_mixture
-from ..data.table import Table, as_frame, as_table, listed
+from ..core.wording import counted, listed
+from ..data.given_models import as_mixture, fitted_columns
+from ..data.table import Table, as_table
 from ..results.findings import Finding, Findings, column_findings, component_findings
 from ..results.fit import Fit
 
@@ -21,29 +20,18 @@ def diagnose(data: Any, model: Any, *, sample_weight: Any = None) -> Findings:
     Each finding names a component, gives its rows and says what to try. A sound fit gets none.
     """
     mixture = as_mixture(model)
-    table = as_table(fitted_columns(data, model), sample_weight)
+    table = as_table(fitted_columns(data, model), sample_weight, missing="fit")
     if (
         isinstance(model, Fit)
         and sample_weight is None
-        and np.array_equal(table.values, model.data.values)
+        and np.array_equal(table.values, model.data.values, equal_nan=True)
     ):
         return model.findings
-    labels = mixture.labels(table.values)
+    labels = mixture.labels(table.values, missing="fit")
     own_axes = getattr(model, "covariance_type", "full") == "full"
     components = component_findings(table, mixture, labels, table.weights, own_axes=own_axes)
     foreign = _scikit_learn_findings(table, model, mixture, labels)
     return Findings([*column_findings(table), *components, *foreign])
-
-
-def fitted_columns(data: Any, model: Any) -> Any:
-    """The columns of a DataFrame on which a scikit-learn model was fitted, in its order."""
-    names = getattr(model, "feature_names_in_", None)
-    if names is None or not isinstance(getattr(data, "frame", data), pd.DataFrame):
-        return data
-    frame = data if isinstance(data, pd.DataFrame) else as_frame(data)
-    if missing := [repr(name) for name in names if name not in frame.columns]:
-        raise DataError(f"The model was fitted on column {listed(missing)}, which the data lacks.")
-    return data if list(frame.columns) == list(names) else frame[list(names)]
 
 
 def _scikit_learn_findings(
@@ -57,8 +45,9 @@ def _scikit_learn_findings(
                 "ridge",
                 f"Component {g} rests on scikit-learn's ridge: its smallest eigenvalue, "
                 f"{thinnest:.3g}, is mostly reg_covar = {ridge:g}. The likelihood of its "
-                f"{len(rows)} row(s) ({listed(table.index[rows]) or 'none'}), and so the BIC, is "
-                "set by that number and not by the data. Refit with cm.fit and a ratio bound.",
+                f"{counted(len(rows), 'row')} ({listed(table.index[rows]) or 'none'}), and so "
+                "the BIC, is set by that number and not by the data. Refit with cm.fit and a "
+                "ratio bound.",
                 component=g,
                 rows=tuple(rows.tolist()),
             )

@@ -28,6 +28,7 @@ def fit(
     structure: str = "VV",
     scale: bool = False,
     sample_weight: Any = None,
+    missing: str = "refuse",
     trim: float = 0.0,
     dynamic: str | None = None,
     init: Any = None,
@@ -53,6 +54,7 @@ def fit(
         VEI, EVI, VEE, EVE, VEV and EVV take ratio="auto", their default, or `math.inf`.
     scale : constrain in standardised units. Results are still in the data's own.
     sample_weight : one weight per row; whole numbers act as repeated rows.
+    missing : "fit" keeps rows with NaN cells, and maximises the likelihood of the others.
     trim : the share of least likely rows to leave out at each step. They get label -1.
     dynamic : open the "lower", the "upper" or "both" bounds gradually over the first 25 steps.
     init : a Mixture, a fit, or one label per row. One run is made from there.
@@ -66,7 +68,7 @@ def fit(
     """
     effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
     options = ModelOptions(ratio, bounds, structure, scale, trim, dynamic)
-    problem = pose(as_table(data, sample_weight), n_components, options)
+    problem = pose(as_table(data, sample_weight, missing), n_components, options)
     if init is not None:
         result = fit_of(
             problem, climb(problem, problem.moments_of(init), effort.max_iter, effort.tol)
@@ -80,6 +82,7 @@ def fit(
         runs = search(problem, replace(effort, starts=1) if one_maximum else effort)
         better = regrouped(problem, runs, effort) if starts > 1 and screens(effort) else None
         result = fit_of(problem, better or runs)
+    result = result.made_by("fit", effort, dynamic=dynamic, init=None if init is None else "given")
     if result.status == "converged":
         result = with_default_bound_checked(result, [result], options)
     # With tol=0 the caller asked for exactly max_iter steps, so stopping there is no surprise.

@@ -111,6 +111,12 @@ class Maxima(Report):
                 on_update(result)
         return result
 
+    def plot(self, *, ax: Any = None) -> Any:
+        """A matplotlib Figure of the maxima, by ratio and height."""
+        from ..results.plots import curves
+
+        return curves.maxima(self._table, ax)
+
     def _merged(self, runs: Runs, probes: Array) -> "Maxima":
         new = Maxima(self._problem, self._seed, self._max_iter, self._tol)
         if len(runs) < batch_size(self._problem, BATCH):

@@ -50,6 +50,12 @@ class Monitoring(Report):
         near = slice(max(nearest - 1, 0), nearest + 2)
         return self._sweep.best_fit(ratio, self._runs.batch[near].moments())
 
+    def plot(self, *, ax: Any = None) -> Any:
+        """A matplotlib Figure of the best log-likelihood at each bound."""
+        from ..results.plots import curves
+
+        return curves.monitoring(self._table, ax)
+
     def distinct(self, tolerance: float = 0.05, *, kind: str = "classification") -> "ShortList":
         """The essentially different solutions, in order of rising c.
 

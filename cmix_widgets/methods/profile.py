@@ -110,6 +110,12 @@ class Profile(Report):
                 return None
         return float(np.exp(high if excess(high) >= 0 else brentq(excess, low, high, xtol=1e-6)))
 
+    def plot(self, *, ax: Any = None) -> Any:
+        """A matplotlib Figure of p(k) and its modes."""
+        from ..results.plots import curves
+
+        return curves.profile(self._table, [(k_of(m), m.loglik) for m in self._modes], ax)
+
     def _starts_near(self, k: float) -> Moments:
         above = int(self._grid.searchsorted(k))
         near = self._runs.batch[max(above - 2, 0) : above + 2].moments()

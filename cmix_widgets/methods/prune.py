@@ -12,12 +12,13 @@ from ..data.table import as_table
 from ..results.default_bound import with_default_bound_checked
 from ..results.findings import warn_about
 from ..results.fit import Fit
+from ..results.standings import n_parameters
 from ..results.tabulated import Report
 from ..results.trace import Trace
 from ..search import checks
 from ..search.jobs import Progress
 from ..search.options import Effort, ModelOptions
-from ..search.posing import pose
+from ..search.posing import check_sample_size, pose
 from ..search.starts import kmeans_start
 from ..search.strengths import Trials, ranked
 
@@ -57,6 +58,16 @@ class Pruning(Report):
     def threshold(self) -> float:
         """`log` removes a component whose share falls to λD; `scad` one whose weight is 1e-4."""
         return self._trace.threshold
+
+    def plot(self, kind: str = "weights", *, ax: Any = None) -> Any:
+        """A matplotlib Figure of the "weights" at every step, or of the "bic" at every λ."""
+        from ..results.plots import curves
+
+        if checks.choice("kind", kind, ("weights", "bic")) == "bic":
+            return curves.strengths(self._table, (self._strength, self.fit.bic), ax)
+        history = self._trace.weights
+        left = np.flatnonzero(history[-1])[np.lexsort(self._trace[-1].mixture.means.T[::-1])]
+        return curves.weights(history, left.tolist(), self.threshold, ax)
 
     def _shown(self) -> pd.DataFrame:
         return ranked(self._table).drop_duplicates("n_components").head(5).drop(columns="status")
@@ -100,6 +111,10 @@ def prune(
     strength = None if strength is None else checks.number("strength", strength)
     options = ModelOptions(ratio, bounds, scale=scale)
     problem = pose(as_table(data, sample_weight), n_components, options)
+    if strength is None:
+        check_sample_size(
+            problem.table, n_parameters([("VV", 1), ("VV", n_components)], problem.table.n_dims)
+        )
     if init is None:
         rngs = (np.random.default_rng([effort.seed, k]) for k in range(effort.starts))
         start = Moments.join([kmeans_start(problem.sample, n_components, rng) for rng in rngs])
@@ -108,7 +123,9 @@ def prune(
     trials = Trials(problem, rule, start, Stopping(effort.max_iter, effort.tol))
     table = trials.explore(progress, n_jobs) if strength is None else trials.at([strength], n_jobs)
     table, trace = finished(trials, table)
-    trace.fit = with_default_bound_checked(trace.fit, [trace.fit], options)
+    chosen = {"penalty": penalty, "strength": ranked(table)["strength"].iloc[0]}
+    found = trace.fit.made_by("prune", effort, started_with=n_components, **chosen)
+    trace.fit = with_default_bound_checked(found, [found], options)
     warn_about(trace.fit.findings)
     return Pruning(penalty, table, trace)
 

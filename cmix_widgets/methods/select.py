@@ -16,13 +16,13 @@ from ..results.default_bound import with_default_bound_checked
 from ..results.findings import warn_about
 from ..results.fit import Fit
 from ..results.model_grid import Outcome, highest_fits, soundest_fits
-from ..results.standings import Key
+from ..results.standings import Key, n_parameters
 from ..results.tabulated import Report
 from ..search import checks
 from ..search.checks import checked_counts, checked_structures
 from ..search.jobs import Progress
 from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
-from ..search.posing import pose
+from ..search.posing import check_sample_size, pose
 from .compare import ScoredAgainstClasses, adjusted_rand_index, known_classes
 
 
@@ -59,6 +59,12 @@ class Selection(Report, ScoredAgainstClasses):
         if not self._fits:
             raise DataError(f"No combination could be fitted. {self._table['reason'].iloc[0]}")
         return _best_of(list(self._fits.values()))
+
+    def plot(self, *, ax: Any = None) -> Any:
+        """A matplotlib Figure of BIC for every structure and count."""
+        from ..results.plots import curves
+
+        return curves.bic(self._table, (self.best.n_components, self.best.bic), ax)
 
     def _scored(self) -> Fit:
         return self.best
@@ -100,6 +106,7 @@ def select(
     bounds: checks.Bounds | None = None,
     scale: bool = False,
     sample_weight: Any = None,
+    missing: str = "refuse",
     trim: float = 0.0,
     dynamic: str | None = None,
     starts: int = 20,
@@ -123,10 +130,11 @@ def select(
     given = ModelOptions(ratio, bounds, scale=scale, trim=trim, dynamic=dynamic)
     # One of the six makes "auto" the default for all, so that their BICs can be compared.
     options = max((replace(given, structure=name) for name in names), key=lambda o: o.automatic)
-    table = as_table(data, sample_weight)
+    table = as_table(data, sample_weight, missing)
     classes = known_classes(data, classes, table)
     pose(table, 1, options)  # refuses data that nothing can fit, before the work begins
     keys = [(name, count) for count in counts for name in names]
+    check_sample_size(table, n_parameters(keys, table.n_dims))
     so_far = None
 
     def report(outcomes: dict[Key, Outcome]) -> None:
@@ -138,6 +146,7 @@ def select(
     outcomes = fit_all(table, options, effort, keys, report)
     if fits := [fit for fit in outcomes.values() if isinstance(fit, Fit)]:
         best = with_default_bound_checked(_best_of(fits), fits, options)
+        best = best.made_by("select", effort, counts=counts, structures=names, dynamic=dynamic)
         outcomes[best.structure, best.n_components] = best
         warn_about(best.findings)
     return Selection(outcomes, classes, so_far)

@@ -13,6 +13,7 @@ from ..core.errors import DataError
 from ..core.mixture import Mixture
 from ..core.sample import pairs
 from ..core.structures import STRUCTURES
+from ..data.given_models import fitted_columns
 from ..data.table import Table, as_table
 from ..results.findings import Finding, warn_about
 from ..results.fit import Fit
@@ -78,7 +79,8 @@ def standard_errors(
 def _fitted_table(data: Any, fit: Fit) -> Table:
     if not isinstance(fit, Fit):
         raise TypeError(f"fit must be the result of a fit; got {type(fit).__name__}.")
-    if not np.array_equal(as_table(data).values, fit.data.values):
+    given = as_table(fitted_columns(data, fit), missing="fit")
+    if not np.array_equal(given.values, fit.data.values, equal_nan=True):
         raise DataError("This is not the data that the fit was made from. Pass the same rows.")
     return fit.data
 
@@ -97,6 +99,8 @@ def _check_covered(fit: Fit, method: str) -> None:
     if method == "bootstrap":
         return
     use = "Use method='bootstrap'."
+    if fit.data.n_gaps:
+        raise ValueError(f"The {method} method does not cover a fit with missing cells. {use}")
     if fit.trimmed:
         raise ValueError(f"The {method} method does not cover a trimmed fit. {use}")
     if fit.n_parameters != STRUCTURES["VV"].n_parameters(*fit.mixture.means.shape):
@@ -156,7 +160,11 @@ def _refitted(fit: Fit, seed: int, replicate: int) -> Array | None:
         trim=fit.trimmed / table.size,
     )
     try:
-        problem = pose(as_table(rows, drawn), fit.n_components, options)
+        problem = pose(
+            as_table(pd.DataFrame(rows, columns=list(table.columns)), drawn, "fit"),
+            fit.n_components,
+            options,
+        )
     except DataError:  # too few distinct rows were drawn
         return None
     runs = climb(problem, problem.moments_of(fit), tol=1e-6, plain_steps=5)

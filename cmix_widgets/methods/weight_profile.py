@@ -50,6 +50,12 @@ class WeightProfile(Report):
         """The log-likelihood of one normal alone."""
         return self._single
 
+    def plot(self, *, ax: Any = None) -> Any:
+        """A matplotlib Figure of the log-likelihood at each weight."""
+        from ..results.plots import curves
+
+        return curves.weight_profile(self._table, self._single, ax)
+
     def _headline(self) -> str:
         return f"One normal alone has log-likelihood {self._single:.4f}."
 

@@ -14,10 +14,11 @@ from ..core.e_step import weighted_moments
 from ..core.errors import FitWarning
 from ..core.mixture import Mixture
 from ..core.soundness import HANDFUL
-from ..core.wording import counted
-from ..data.table import Table, listed
+from ..core.wording import counted, listed
+from ..data.table import Table
 
 TIED_SHARE = 0.95
+EMPTY = 0.01  # of a row
 COLUMN_KINDS = ("constant_column", "rank", "collinear_columns")
 FLAT = 1e-10  # an eigenvalue of standardised rows, relative to the largest
 
@@ -79,7 +80,7 @@ def column_findings(table: Table) -> Iterator[Finding]:
             "constraint and the likelihood means little. Leave it out.",
         )
     rows, weights = table.distinct
-    flat = _flat_directions(_standardised(table, rows), weights)
+    flat = _flat_directions(table, rows, weights)
     if len(rows) <= varying.sum():
         yield Finding(
             "rank",
@@ -115,7 +116,7 @@ def component_findings(
     if mixture.n_components == 1:
         return
     rows, weights = table.distinct
-    flat_anyway = _flat_directions(_standardised(table, rows), weights).shape[1]
+    flat_anyway = _flat_directions(table, rows, weights).shape[1]
     needed = table.n_dims + 1 if own_axes else 2
     for g in range(mixture.n_components):
         members = np.flatnonzero((labels == g) & (kept > 0))
@@ -126,7 +127,14 @@ def component_findings(
         found = {"component": g, "rows": tuple(members.tolist())}
         values = table.values[members]
         tied = _tied_columns(table, values, sizes[members]) if count > 1 else []
-        if tied and count > 2:
+        if count == 0 and soft_count < EMPTY:
+            yield Finding(
+                "empty_component",
+                f"Component {g} is empty, with a weight of {mixture.weights[g]:.2g}: its start "
+                "was too far from the data. Fit without init, or with fewer components.",
+                component=g,
+            )
+        elif tied and count > 2:
             yield Finding(
                 "tied_values",
                 f"Component {g} sits on tied values: its {where} have {' and '.join(tied)}. "
@@ -151,7 +159,7 @@ def component_findings(
                 **found,  # type: ignore[arg-type]
             )
         elif own_axes and count >= max(needed, soft_count / 2):
-            flat = _flat_directions(_standardised(table, values), kept[members])
+            flat = _flat_directions(table, values, kept[members])
             if flat.shape[1] > flat_anyway:
                 yield Finding(
                     "flat_slice",
@@ -168,10 +176,16 @@ def _tied_columns(table: Table, values: Array, weights: Array) -> list[str]:
     # Among rows of equal weight, a value that nearly all rows share is the middle one.
     middle = np.partition(values, len(values) // 2, axis=0)[len(values) // 2]
     suspect = weights @ (values == middle) >= TIED_SHARE * weights.sum()
-    for j in np.flatnonzero((table.spread > 0) & (suspect | (np.ptp(weights) > 0))):
-        levels, codes = np.unique(values[:, j], return_inverse=True)
-        totals = np.bincount(codes, weights)
-        if totals.max() >= TIED_SHARE * totals.sum():
+    for j in np.flatnonzero(
+        (table.spread > 0) & (suspect | (np.ptp(weights) > 0 or table.n_gaps > 0))
+    ):
+        seen = ~np.isnan(values[:, j])
+        levels, codes = np.unique(values[seen, j], return_inverse=True)
+        totals = np.bincount(codes, weights[seen])
+        if (
+            totals.sum() > min(2, weights.sum() - 1e-9)
+            and totals.max() >= TIED_SHARE * totals.sum()
+        ):
             tied.append(f"{table.columns[j]!r} = {levels[totals.argmax()]:g}")
     return tied
 
@@ -184,8 +198,12 @@ def _standardised(table: Table, rows: Array) -> Array:
     return rows / np.where(spread > 0, spread, 1)
 
 
-def _flat_directions(rows: Array, weights: Array) -> Array:
-    """The directions, as columns, along which these rows do not vary."""
-    scatter = weighted_moments(rows.T, weights[None, None]).scatters[0, 0]
+def _flat_directions(table: Table, rows: Array, weights: Array) -> Array:
+    """The directions, as columns, along which these rows do not vary. Complete rows tell that."""
+    if not (complete := ~np.isnan(rows).any(axis=1)).all():
+        rows, weights = rows[complete], weights[complete]
+        if len(np.unique(rows, axis=0)) <= table.n_dims + 1:
+            return np.empty((np.count_nonzero(table.spread), 0))
+    scatter = weighted_moments(_standardised(table, rows).T, weights[None, None]).scatters[0, 0]
     eigenvalues, axes = np.linalg.eigh(scatter)
     return axes[:, eigenvalues <= FLAT * eigenvalues.max(initial=0)]

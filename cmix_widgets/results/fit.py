@@ -1,8 +1,10 @@
 """A fitted mixture, and everything that can be said about it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from os import PathLike
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +16,13 @@ from ..core.mixture import Mixture
 from ..core.sample import kept_weights
 from ..core.soundness import fewest_rows
 from ..core.structures import structure_named
+from ..data.named_mixture import NamedMixture, named
 from ..data.table import Table
+from ..search import checks
+from ..search.options import Effort
 from .findings import COLUMN_KINDS, Finding, Findings, column_findings, component_findings
+from .saving import SavedModel, plain
+from .uses import Usable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +52,7 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Step):
+class Fit(Step, Usable):
     """The result of a fit. It keeps a copy of the data, to give labels and findings on demand."""
 
     status: str  # "converged", "max_iter" or "degenerate"
@@ -59,6 +66,7 @@ class Fit(Step):
     estimator: str = "likelihood"  # or "profile", "penalised", "invariant", "smoothed"
     notes: tuple[Finding, ...] = ()  # findings that only the method could make
     automatic: bool = False  # whether ratio="auto" made it, under the guard and not under `limits`
+    call: tuple[tuple[str, Any], ...] = ()  # the method that made it, and its other options
 
     @property
     def n_components(self) -> int:
@@ -85,12 +93,68 @@ class Fit(Step):
     def labels(self) -> Integers:
         """Each row's most probable component, or -1 if it was trimmed."""
         trimmed = (self.kept == 0) & (self.data.weights > 0)
-        return read_only(np.where(trimmed, -1, self.mixture.labels(self.data.values)), np.intp)
+        return read_only(
+            np.where(trimmed, -1, self.mixture.labels(self.data.values, missing="fit")), np.intp
+        )
 
     @property
     def responsibilities(self) -> Array:
         """The probability that each row came from each component. Shape (n, G)."""
-        return self.mixture.responsibilities(self.data.values)
+        return self.mixture.responsibilities(self.data.values, missing="fit")
+
+    @property
+    def sizes(self) -> Array:
+        """The rows that have each label, by their weight. Shape (G,)."""
+        kept = self.labels >= 0
+        return np.bincount(self.labels[kept], self.kept[kept], self.n_components).astype(float)
+
+    def plot(self, kind: str = "groups", *, columns: Any = None, ax: Any = None) -> Any:
+        """A matplotlib Figure of the "groups", "pairs", "uncertainty" or "density".
+
+        More than two columns are drawn in the plane that best parts the components, unless
+        `columns` names those to draw. `ax` takes a picture of one panel.
+        """
+        from .plots.mixtures import KINDS, MixturePlot
+
+        kind = checks.choice("kind", kind, KINDS)
+        chosen = None if columns is None else self._named().positions(columns)
+        return getattr(MixturePlot(self, chosen), kind)(ax)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model as JSON, for `cm.load`. The rows are not saved."""
+        self.as_saved().save(path)
+
+    def as_saved(self) -> SavedModel:
+        """What `cm.load` would give."""
+        bounded = self.limits.lower > 0 or self.limits.upper < np.inf
+        options = {
+            "n_components": self.n_components,
+            "structure": self.structure,
+            "ratio": "auto" if self.automatic else None if bounded else self.limits.ratio,
+            "bounds": (self.limits.lower, self.limits.upper) if bounded else None,
+            "scale": self.scale,
+            "trim": self.trimmed / self.data.size,
+            "missing": "fit" if self.data.n_gaps else "refuse",
+            "estimator": self.estimator,
+            **dict(self.call),
+        }
+        names = ("loglik", "bic", "n_parameters", "status", "sound")
+        statistics = {name: getattr(self, name) for name in names}
+        statistics["findings"] = [finding.kind for finding in self.findings]
+        described = ({k: plain(v) for k, v in part.items()} for part in (options, statistics))
+        return SavedModel(self._named(), read_only(self.sizes), *described)
+
+    def made_by(self, method: str, effort: Effort, **options: Any) -> Self:
+        """This fit with a record of its search, for a saved model."""
+        search = {name: getattr(effort, name) for name in ("starts", "seed", "max_iter", "tol")}
+        call = {"method": method, **search, **options}
+        return replace(self, call=tuple((k, v) for k, v in call.items() if v is not None))
+
+    def _named(self) -> NamedMixture:
+        return named(self.mixture, self.data.columns)
+
+    def _sizes(self) -> Array:
+        return self.sizes
 
     @cached_property
     def findings(self) -> Findings:
@@ -129,6 +193,13 @@ class Fit(Step):
             )
 
     def _status_findings(self) -> Iterator[Finding]:
+        if not self.data.counted and self.data.size < min(self.n_parameters, len(self.kept) / 4):
+            yield Finding(
+                "sample_size",
+                f"sample_weight sums to only {self.data.size:.4g}, so BIC means nothing here. To "
+                "compare models, pass counts.",
+                serious=False,
+            )
         if self.status == "degenerate":
             yield Finding(
                 "degenerate",

@@ -56,8 +56,9 @@ class Standings:
     @cached_property
     def bics(self) -> Array:
         sample = self.problem.sample
-        sizes = [structure_named(name).n_parameters(n, sample.n_dims) for name, n in self.keys]
-        return -2 * self.logliks + np.multiply(sizes, np.log(sample.size))
+        return -2 * self.logliks + np.log(sample.size) * np.array(
+            n_parameters(self.keys, sample.n_dims)
+        )
 
     def entry_for(self, key: Key) -> int:
         """The best entry of a model."""
@@ -95,6 +96,10 @@ class Standings:
         structure = structure_named(name)
         model = replace(self.problem.model, structure=structure, constraint=Guard.of(structure))
         return replace(self.problem, n_components=count, model=model)
+
+
+def n_parameters(keys: Sequence[Key], n_dims: int) -> list[int]:
+    return [structure_named(name).n_parameters(count, n_dims) for name, count in keys]
 
 
 def own_starts(problem: Problem, counts: Iterable[int], effort: Effort) -> list[Moments]:

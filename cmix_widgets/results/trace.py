@@ -77,6 +77,12 @@ class Trace(Sequence[Step]):
         limits = [(r.lower, r.upper) if isinstance(r, Limits) else (0, np.inf) for r in rules]
         return read_only(np.multiply(limits, self._problem.stretch[0] ** 2))
 
+    def plot(self, *, ax: Any = None) -> Any:
+        """A matplotlib Figure of the log-likelihood at every step."""
+        from .plots import curves
+
+        return curves.climb(self.logliks, self.objectives, ax)
+
     def __repr__(self) -> str:
         first, last = self.logliks[[0, -1]]
         return (

@@ -11,18 +11,18 @@ from ..core.batch import Moments
 from ..core.e_step import weighted_moments
 from ..core.interrupt import checkpoint
 from ..core.sample import Sample
+from .starts import GRID, filled
 
 TREE_ROWS = 1000  # a tree's time and memory grow with the square of its rows
 # Each principal component is divided by its variance to this power: 0 leaves the rows as they
 # are, 1/2 makes them round, and 1/4 is the compromise of Scrucca and Raftery (2015).
 ROUNDINGS = (0.25, 0.0, 0.5)
-GRID = 2.0**-20  # ties between distances must not be broken by the rounding of a change of units
 
 
 def tree_starts(sample: Sample, counts: Sequence[int], seed: int) -> Iterator[Moments]:
     """A start for each count from each tree, without repeats. The seed matters to large tables."""
     sample = sample.subset(max(TREE_ROWS, 10 * max(counts)), np.random.default_rng(seed))
-    sample, seen = _without_outliers(sample, max(counts)), set()
+    sample, seen = _without_outliers(filled(sample), max(counts)), set()
     for count, labels in _partitions(np.round(sample.columns.T / GRID) * GRID, counts):
         if (partition := (count, labels.tobytes())) not in seen:
             seen.add(partition)

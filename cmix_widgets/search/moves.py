@@ -14,6 +14,7 @@ from ..core.e_step import posterior, weighted_moments
 from ..core.fast.direct import merged
 from ..core.fast.e_step import log_densities
 from ..core.sample import Sample
+from .starts import filled
 
 MOST_MOVES = 9  # of each kind
 MOST_CELLS = 1_000_000  # components × columns × rows; beyond it a sample of rows is looked at
@@ -28,7 +29,7 @@ class Moves:
     def __init__(self, sample: Sample, batch: Batch, seed: int) -> None:
         self._sample, self._batch, self._count = sample, batch[:1], batch.weights.shape[1]
         most = max(MOST_CELLS // batch.means[0].size, 20 * self._count)
-        seen = sample.subset(most, np.random.default_rng(seed))
+        seen = filled(sample.subset(most, np.random.default_rng(seed)))
         self._columns = seen.columns
         # The trifle keeps a mean for a component that has lost every row.
         self._shares = posterior(seen.columns, self._batch)[1][0] * seen.weights + 1e-200
@@ -48,7 +49,7 @@ class Moves:
         worst = log_densities(self._sample, self._batch)[0].argsort()[:BIRTHS]
         born = self._moments[np.zeros((len(worst), 1), dtype=int)]
         born.counts[:] = 1e-4 * self._moments.counts.sum()
-        born.means[:, 0], born.scatters[:] = self._sample.columns.T[worst], self._pooled
+        born.means[:, 0], born.scatters[:] = self._sample.zeroed.T[worst], self._pooled
         return self._rebuilt(np.empty((len(worst), 0), dtype=int), born)
 
     def merges(self) -> Moments:

@@ -1,6 +1,7 @@
 """A checked fitting problem, and the way between the data's units and the engine's."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from ..core.constraints import Constraint
 from ..core.mixture import Mixture
 from ..core.model import Model
 from ..core.sample import Sample
+from ..core.wording import counted
 from ..data.given_models import as_mixture, is_model
+from ..data.named_mixture import NamedMixture, in_order_of
 from ..data.table import Table
-from .starts import labelled_start
+from .starts import filled, labelled_start
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,10 +41,12 @@ class Problem:
         """The factor from the engine's lengths to the constraint's, column by column."""
         return self.step / self.units
 
-    @property
+    @cached_property
     def loglik_offset(self) -> float:
         """What turns the engine's log-likelihood into that of the data in its own units."""
-        return -self.sample.size * float(np.log(self.step).sum())
+        logs, table = np.log(self.step), self.table
+        unseen = table.weights @ np.isnan(table.values) @ logs if table.n_gaps else 0.0
+        return float(unseen - self.sample.size * logs.sum())
 
     @property
     def observations(self) -> float:
@@ -55,7 +60,8 @@ class Problem:
         """One member of a batch in the data's units, without its removed components."""
         one = batch[member][batch.weights[member] > 0]
         covariances = self.covariances_in_data_units(one.matrices(one.eigenvalues))
-        return Mixture(one.weights, self.means_in_data_units(one.means), covariances)
+        means = self.means_in_data_units(one.means)
+        return NamedMixture(one.weights, means, covariances, self.table.columns)
 
     def means_in_data_units(self, means: Array) -> Array:
         return self.table.centre + means * self.step
@@ -67,11 +73,11 @@ class Problem:
         """A start given as a Mixture, a fit, a scikit-learn model, or one label per row."""
         if not is_model(init):
             return self._moments_of_labels(init)
-        init = as_mixture(init)
+        init = in_order_of(self.table.columns, as_mixture(init))
         if init.means.shape != (self.n_components, self.table.n_dims):
             raise ValueError(
-                f"init has {init.n_components} components in {init.n_dims} column(s), but the "
-                f"fit needs {self.n_components} in {self.table.n_dims}."
+                f"init has {init.n_components} components in {counted(init.n_dims, 'column')}, "
+                f"but the fit needs {self.n_components} in {self.table.n_dims}."
             )
         if not init.weights.all():
             raise ValueError("init has a component of weight 0. Give each a positive weight.")
@@ -79,7 +85,7 @@ class Problem:
         return Moments(init.weights, means, init.covariances / outer(self.step))[None]
 
     def _moments_of_labels(self, labels: Any) -> Moments:
-        table, labels = self.table, np.asarray(labels)
+        table, labels = self.table, np.asarray(self.table.along(labels, "init"))
         if labels.shape != table.weights.shape:
             raise ValueError(
                 f"init must be a Mixture, a fit, or one label for each of the {len(table.values)} "
@@ -93,5 +99,5 @@ class Problem:
                 f"init holds {len(names)} different labels, but the fit has "
                 f"{self.n_components} components. Give every component some rows."
             )
-        columns = ((table.values - table.centre) / self.step).T
-        return labelled_start(columns, table.weights, codes, self.n_components)
+        rows = filled(Sample(((table.values - table.centre) / self.step).T, table.weights))
+        return labelled_start(rows.columns, table.weights, codes, self.n_components)

@@ -1,12 +1,16 @@
 """From a table and checked options to what the engine needs."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ..core.arrays import outer
 from ..core.constraints import Guard, Limits, Opening
+from ..core.engine import Stopping, run
 from ..core.errors import DataError
+from ..core.fast.gaps import by_pattern
 from ..core.model import Model
 from ..core.sample import Sample
 from ..core.structures import structure_named
@@ -17,6 +21,7 @@ from . import checks
 from .options import DYNAMIC, ModelOptions
 from .posed_problem import Problem
 from .redundancy import without_redundant_columns
+from .starts import random_starts
 
 
 def pose(table: Table, n_components: int, options: ModelOptions | None = None) -> Problem:
@@ -36,6 +41,9 @@ def pose(table: Table, n_components: int, options: ModelOptions | None = None) -
     if lifted and shape.ignores_units and not (any(sides) or options.automatic):
         step = np.where(table.spread > 0, table.spread, step)  # same fit, and fewer digits lost
     rows, weights = table.distinct
+    if table.n_gaps:
+        order = by_pattern(np.isnan(rows))
+        rows, weights = rows[order], weights[order]
     sample = Sample(np.ascontiguousarray(((rows - table.centre) / step).T), weights, trimmed)
 
     if options.automatic:
@@ -51,7 +59,13 @@ def data_bounds(table: Table, scale: bool) -> tuple[float, float]:
     """The smallest and the largest eigenvalue of the sample covariance."""
     rows, weights = table.distinct
     deviations = (rows - table.centre) / table.units(scale)
-    eigenvalues = np.linalg.eigvalsh((deviations.T * weights) @ deviations / table.divisor)
+    covariance = (deviations.T * weights) @ deviations / table.divisor
+    if table.n_gaps:  # one normal's maximum likelihood stands in for it
+        one = pose(table, 1, ModelOptions(math.inf, scale=scale))
+        start = one.model.start(random_starts(one.sample, 1, 0, range(1)))
+        fitted = one.mixture(run(one.sample, one.model, start, Stopping(2000, 1e-8, 2)).batch)
+        covariance = fitted.covariances[0] / outer(table.units(scale)) * table.size / table.divisor
+    eigenvalues = np.linalg.eigvalsh(covariance)
     return max(float(eigenvalues[0]), 0.0), float(eigenvalues[-1])
 
 
@@ -67,6 +81,11 @@ def _limits(table: Table, options: ModelOptions) -> Limits:
 
 def _trimmed_weight(table: Table, trim: float) -> float:
     """As in tclust, the number of rows that are kept is rounded down."""
+    if trim and table.n_gaps:
+        raise DataError(
+            "trim ranks the rows by their density, and rows that lack different cells have "
+            "densities that cannot be compared. Remove the outliers, or the rows with gaps."
+        )
     if not table.counted:
         return trim * table.size
     return table.size - math.floor(table.size * (1 - trim) + 1e-9)
@@ -74,6 +93,11 @@ def _trimmed_weight(table: Table, trim: float) -> float:
 
 def check_distinct_rows(table: Table, n_components: int, trimmed: float) -> None:
     weights = table.distinct[1]
+    if len(table.values) == 1 < table.n_dims:
+        raise DataError(
+            f"The data is one row of {table.n_dims} columns. If those are the values of one "
+            "variable, transpose it: pass np.transpose(data)."
+        )
     if len(weights) <= n_components:
         raise DataError(
             f"The data has only {counted(len(weights), 'distinct row')}, so the likelihood of "
@@ -84,4 +108,15 @@ def check_distinct_rows(table: Table, n_components: int, trimmed: float) -> None
         raise DataError(
             f"Trimming could leave only {counted(n_components, 'distinct row')}, and then no "
             "maximum exists. Trim less, or use fewer components."
+        )
+
+
+def check_sample_size(table: Table, sizes: Sequence[int]) -> None:
+    """Before models with these numbers of parameters are compared by BIC."""
+    # Fractions that add up to a fair share of the rows may well be meant as a sample size.
+    needed = max(min(sizes), min(max(sizes), np.count_nonzero(table.weights) / 4))
+    if not table.counted and table.size < needed:
+        raise DataError(
+            f"BIC needs a sample size, and sample_weight sums to only {table.size:.4g}, against "
+            f"up to {max(sizes)} parameters. Pass counts, and not shares of the total."
         )

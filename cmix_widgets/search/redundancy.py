@@ -5,13 +5,14 @@ the other columns alone, and this one is put back with the same thin spread in e
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array, Mask
 from ..core.batch import Moments
-from ..core.mixture import LOG_2PI
+from ..core.e_step import LOG_2PI
 from .posed_problem import Problem
 
 EXPLAINED = 1e-10  # what is left of a standardised column's variance when it follows from others
@@ -26,7 +27,7 @@ class ReducedProblem(Problem):
     slopes: Array  # (p, q): every column as a combination of the free ones
     thin_loglik: float  # what the other columns add to the log-likelihood
 
-    @property
+    @cached_property
     def loglik_offset(self) -> float:
         return super().loglik_offset + self.thin_loglik
 
@@ -46,13 +47,15 @@ class ReducedProblem(Problem):
 
 def without_redundant_columns(problem: Problem) -> Problem:
     sample = problem.sample
-    free = _free_columns(sample.covariance, enough_rows=sample.n_rows > sample.n_dims)
+    # With gaps, a column that follows from others still tells what a missing one of them is.
+    enough_rows, x = sample.n_rows > sample.n_dims and not sample.n_gaps, sample.zeroed
+    free = _free_columns(replace(sample, columns=x).covariance, enough_rows=enough_rows)
     if free.all():
         return problem
     slopes = np.eye(sample.n_dims)[:, free]
-    slopes[~free] = np.linalg.lstsq(sample.columns[free].T, sample.columns[~free].T)[0].T
-    left = sample.columns[~free] - slopes[~free] @ sample.columns[free]
-    thin = -0.5 * (LOG_2PI + np.log(THIN) + left**2 / THIN).sum(axis=0)
+    slopes[~free] = np.linalg.lstsq(x[free].T, x[~free].T)[0].T
+    left = sample.columns[~free] - slopes[~free] @ x[free]
+    thin = -0.5 * np.nansum(LOG_2PI + np.log(THIN) + left**2 / THIN, axis=0)
     reduced = replace(problem, sample=replace(sample, columns=sample.columns[free]))
     thin_loglik = sample.size * float(np.average(thin, weights=sample.weights))
     return ReducedProblem(**vars(reduced), free=free, slopes=slopes, thin_loglik=thin_loglik)

@@ -1,5 +1,7 @@
 """Where EM begins. Every start is given as moments, which the model then makes allowed."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.cluster.vq import ClusterError, kmeans2
 
@@ -10,6 +12,8 @@ from ..core.interrupt import checkpoint
 from ..core.sample import Sample
 
 KMEANS_STARTS = 10
+DONORS = 1000
+GRID = 2.0**-20  # ties between distances must not be broken by the rounding of a change of units
 
 
 def starting_moments(
@@ -31,7 +35,7 @@ def random_starts(sample: Sample, n_components: int, seed: int, numbers: range) 
 
     Start number k depends only on the seed and on k, however the starts are cut into batches.
     """
-    draws = sample.n_rows + n_components
+    sample, draws = filled(sample), sample.n_rows + n_components
     stream = np.random.PCG64(seed).advance(numbers.start * draws)
     uniform = 1 - np.random.Generator(stream).random((len(numbers), draws))
     needed = n_components * (sample.n_dims + 1)
@@ -45,6 +49,7 @@ def nearby_starts(sample: Sample, fitted: Batch, count: int, rng: np.random.Gene
 
     A higher maximum often lies inside a lower one, where few random starts land.
     """
+    sample = filled(sample)
     responsibilities = posterior(sample.columns, fitted)[1][0] * sample.weights
     members, redrawn = np.arange(count), np.arange(count) % fitted.weights.shape[1]
     uniform = 1 - rng.random((count, sample.n_rows))
@@ -57,7 +62,7 @@ def nearby_starts(sample: Sample, fitted: Batch, count: int, rng: np.random.Gene
 def kmeans_start(sample: Sample, n_components: int, rng: np.random.Generator) -> Moments:
     """One start from k-means++ on the distinct rows."""
     checkpoint()
-    rows = np.ascontiguousarray(sample.columns.T)
+    rows = np.ascontiguousarray((sample := filled(sample)).columns.T)
     try:
         labels = kmeans2(rows, n_components, minit="++", missing="raise", seed=rng)[1]
     except ClusterError:  # a cluster emptied, which cannot happen in the first round
@@ -72,6 +77,30 @@ def labelled_start(columns: Array, weights: Array, labels: Integers, n_component
     stacked = Moments.join(parts)
     counts = np.maximum(stacked.counts.T, 1e-300)
     return Moments(counts, stacked.means.swapaxes(0, 1), stacked.scatters.swapaxes(0, 1))
+
+
+def filled(sample: Sample) -> Sample:
+    """For starts only: each missing cell is taken from the most similar row that has it.
+
+    Unlike a mean, that keeps a row in its own group.
+    """
+    if not sample.n_gaps:
+        return sample
+    if "filled" not in sample.tiles:
+        seen, columns = ~np.isnan(sample.columns), sample.zeroed.copy()
+        x = np.round(columns / GRID) * GRID
+        for j in np.flatnonzero(~seen.all(axis=1) & seen.any(axis=1)):
+            donors, takers = np.flatnonzero(seen[j]), np.flatnonzero(~seen[j])
+            donors = donors[:: 1 + len(donors) // DONORS]
+            theirs = np.r_[seen[:, donors], x[:, donors], x[:, donors] ** 2]
+            for part in np.array_split(takers, 1 + len(takers) // DONORS):
+                checkpoint()
+                # A cell that the donor lacks counts as an average distance.
+                own, shared = x[:, part], seen[:, part]
+                distances = np.r_[own**2 - 2 * shared, -2 * own, shared].T @ theirs
+                columns[j, part] = columns[j, donors[distances.argmin(axis=1)]]
+        sample.tiles["filled"] = replace(sample, columns=columns)
+    return sample.tiles["filled"]
 
 
 def _drawn_rows(sample: Sample, chances: Array, uniform: Array, count: int) -> Array:

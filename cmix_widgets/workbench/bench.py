@@ -12,9 +12,10 @@ from traitlets import Unicode
 
 from ..canvases.axis import shortened
 from ..core.errors import DataError
+from ..core.wording import listed
 from ..data.dataset import Dataset
 from ..data.reading.files import content_of
-from ..data.table import as_frame, as_table, listed
+from ..data.table import as_frame, as_table
 from ..shell import closing, settings
 from ..shell.controls import Controls, row, show_if
 from ..shell.explorer import Explorer

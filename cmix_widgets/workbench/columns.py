@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from ..core.arrays import Mask
 from ..core.errors import DataError
+from ..core.wording import listed
 from ..data.dataset import Dataset
 from ..data.identifiers import identifier_columns
-from ..data.table import holds_numbers, listed, unique_names
+from ..data.names import unique_names
+from ..data.table import holds_numbers
 
 
 class Columns:

@@ -25,12 +25,18 @@ class DirectForm:
         self.totals = Moments(*map(np.zeros_like, (batch.weights, batch.means, batch.axes)))
 
     def log_joint(self, members: slice, rows: slice) -> Array:
-        whitened = self.whiteners[:, members] @ (self.columns[:, rows] - self.means[:, members])
+        whitened = self.whiteners[:, members] @ (self.tile(members, rows) - self.means[:, members])
         return self.peaks[:, members] - 0.5 * np.einsum("gbin,gbin->gbn", whitened, whitened)
 
     def add(self, members: slice, rows: slice, responsibilities: Array) -> None:
-        block = weighted_moments(self.columns[:, rows], responsibilities.swapaxes(0, 1))
+        block = self.tile_moments(members, rows, responsibilities)
         self.totals[members] = merged(self.totals[members], block) if rows.start else block
+
+    def tile(self, members: slice, rows: slice) -> Array:
+        return self.columns[:, rows]
+
+    def tile_moments(self, members: slice, rows: slice, responsibilities: Array) -> Moments:
+        return weighted_moments(self.tile(members, rows), responsibilities.swapaxes(0, 1))
 
     def moments(self) -> Moments:
         return self.totals

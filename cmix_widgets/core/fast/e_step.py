@@ -10,6 +10,8 @@ from ..interrupt import checkpoint
 from ..sample import Sample, kept_weights
 from .direct import DirectForm
 from .features import FastForm
+from .gaps import GappyDirectForm, GappyFastForm
+from .replicates import ReplicatedDirectForm, ReplicatedFastForm, Replicates
 
 TILE_CELLS = 48_000  # small enough for a tile to stay in the processor's cache
 LOG_RANGE = 300.0  # keeps every count above zero, and exp away from its slow underflow
@@ -17,18 +19,23 @@ LOG_RANGE = 300.0  # keeps every count above zero, and exp away from its slow un
 
 def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
     """The log-likelihoods (B,) and the responsibility-weighted moments of a batch."""
+    fast_form, direct_form = _forms(sample)
     fast = FastForm.suits(batch) & sample.has_features
     if not fast.any():
-        return _expect_with(DirectForm, sample, batch)
+        return _expect_with(direct_form, sample, batch)
     if fast.all():
-        logliks, moments = _expect_with(FastForm, sample, batch)
+        logliks, moments = _expect_with(fast_form, sample, batch)
     else:
         logliks = np.empty(len(batch))
         moments = Moments(*map(np.ones_like, (batch.weights, batch.means, batch.axes)))
-        logliks[fast], moments[fast] = _expect_with(FastForm, sample, batch[fast])
+        logliks[fast], moments[fast] = _expect_with(
+            fast_form, sample.for_members(fast), batch[fast]
+        )
     direct = ~(fast & FastForm.resolved(moments))
     if direct.any():
-        logliks[direct], moments[direct] = _expect_with(DirectForm, sample, batch[direct])
+        logliks[direct], moments[direct] = _expect_with(
+            direct_form, sample.for_members(direct), batch[direct]
+        )
     return logliks, moments
 
 
@@ -51,7 +58,13 @@ def normalised(log_joint: Array, weights: Array) -> tuple[Array, Array]:
 
 def log_densities(sample: Sample, batch: Batch) -> Array:
     """Every member's log-density at every row. Shape (B, n)."""
-    return _log_densities(DirectForm(sample, batch), sample, len(batch))
+    return _log_densities(_forms(sample)[1](sample, batch), sample, len(batch))
+
+
+def _forms(sample: Sample) -> tuple[type[FastForm], type[DirectForm]]:
+    if isinstance(sample, Replicates):
+        return ReplicatedFastForm, ReplicatedDirectForm
+    return (GappyFastForm, GappyDirectForm) if sample.n_gaps else (FastForm, DirectForm)
 
 
 def _expect_with(

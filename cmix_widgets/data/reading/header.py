@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...core.errors import DataError
 from ..identifiers import why_not_a_float
-from ..table import unique_names
+from ..names import unique_names
 from .margins import SPOILED_NUMBER, are_units, is_prose, without_footer, without_preamble
 from .spelling import amount, is_missing, is_number
 

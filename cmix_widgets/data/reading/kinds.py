@@ -4,8 +4,8 @@ import re
 
 import pandas as pd
 
+from ...core.wording import listed
 from ..identifiers import named_as_identifier, why_not_a_float
-from ..table import listed
 from .numbers import Column, few_strays, shapes_of
 from .spelling import amount, is_unit
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...results.advice import end_of_range, main_doubt
 from ...results.agreement import group_differently
 from ...results.fit import Fit
 from ...results.standings import Key, Standings
-from ...results.tabulated import Report
+from ...results.tabulated import SHOWN_ROWS, Report
 from ...search import checks
 from ...search.contest import MARGIN
 from ...search.jobs import Progress
@@ -22,6 +23,8 @@ from ...search.options import Effort
 from ..compare import ScoredAgainstClasses
 from . import telling
 from .stability import bootstrap_overlaps
+
+SHOWN_MEANS = 6
 
 
 class Answer(Report, ScoredAgainstClasses):
@@ -32,15 +35,20 @@ class Answer(Report, ScoredAgainstClasses):
     """
 
     def __init__(
-        self, standings: Standings, keys: Sequence[Key], skipped: Mapping[Key, str], classes: Any
+        self,
+        fit: Fit,
+        standings: Standings,
+        keys: Sequence[Key],
+        skipped: Mapping[Key, str],
+        classes: Any,
     ) -> None:
         self._standings, self._keys, self._skipped = standings, tuple(keys), dict(skipped)
-        self._classes = classes
+        self._fit, self._classes = fit, classes
 
     @property
     def fit(self) -> Fit:
         """The sound fit with the lowest BIC. If none is sound, the best of the others."""
-        return self._standings.fit(0)
+        return self._fit
 
     @property
     def labels(self) -> Integers:
@@ -65,7 +73,32 @@ class Answer(Report, ScoredAgainstClasses):
         key = structure_named(structure).name, n_components
         if key not in self._keys or key in self._skipped:
             raise ValueError(self._skipped.get(key, f"{key} was not tried. See .table."))
-        return self._standings.finished(key)
+        chosen = key == (self._fit.structure, self._fit.n_components)
+        return self._fit if chosen else self._standings.finished(key)
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each group: its rows, its weight, and every column's mean and sd."""
+        return self._fit.summary()
+
+    def predict(self, new: Any) -> pd.DataFrame:
+        """The label of each new row, and how sure it is. See `Fit.predict`."""
+        return self._fit.predict(new)
+
+    def impute(self, new: Any) -> Any:
+        """A copy in which each missing cell is its conditional mean."""
+        return self._fit.impute(new)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the fit's model as JSON, for `cm.load`."""
+        self._fit.save(path)
+
+    def plot(self, kind: str = "groups", *, columns: Any = None, ax: Any = None) -> Any:
+        """A matplotlib Figure: "bic" for every structure and count, or any that `Fit.plot` has."""
+        from ...results.plots import curves, mixtures
+
+        if checks.choice("kind", kind, (*mixtures.KINDS, "bic")) == "bic":
+            return curves.bic(self._table, (self._fit.n_components, self._fit.bic), ax)
+        return self._fit.plot(kind, columns=columns, ax=ax)
 
     def stability(
         self,
@@ -119,6 +152,7 @@ class Answer(Report, ScoredAgainstClasses):
         rejected = self.rejected
         said = [
             telling.what_was_found(self.fit),
+            telling.about_the_table(self.fit.data),
             telling.how_clear(self.fit, self.rivals),
             telling.what_was_rejected(self.fit, rejected),
             telling.about_outliers(self.fit, rejected),
@@ -130,4 +164,6 @@ class Answer(Report, ScoredAgainstClasses):
         return list(filter(None, said))
 
     def _shown(self) -> pd.DataFrame:
-        return pd.DataFrame()
+        table = self.summary().drop(columns="weight")
+        # Beside the sizes, as many means as fit a line.
+        return table[["rows", *table.columns[1::2][:SHOWN_MEANS]]].head(SHOWN_ROWS)

@@ -7,11 +7,11 @@ from ...core.structures import FOURTEEN
 from ...data.table import as_table
 from ...results.findings import warn_about
 from ...results.model_grid import impossible
-from ...results.standings import Standings
+from ...results.standings import Standings, n_parameters
 from ...search.checks import checked_counts, checked_structures
 from ...search.jobs import Progress
 from ...search.options import Effort, ModelOptions
-from ...search.posing import pose
+from ...search.posing import check_sample_size, pose
 from ..compare import known_classes
 from .answer import Answer
 
@@ -25,6 +25,7 @@ def cluster(
     structures: Iterable[str] | str | None = None,
     classes: Any = None,
     sample_weight: Any = None,
+    missing: str = "fit",
     trim: float = 0.0,
     seed: int | None = 0,
     progress: Progress = None,
@@ -38,6 +39,7 @@ def cluster(
     n_components : the counts to try, or one count.
     structures : what the covariances may share; by default all fourteen are tried.
     classes : known groups, by default those of a bundled set. They only score the answer.
+    missing : rows with NaN cells are kept, and judged by their other cells. "refuse" raises.
     sample_weight, trim, n_jobs : as for `fit`.
     seed : chooses the rows that are looked at first, in a table of over 1,000 distinct ones,
         and the further starts that are tried if nothing is sound.
@@ -46,13 +48,15 @@ def cluster(
     counts = checked_counts(n_components)
     names = checked_structures(FOURTEEN if structures is None else structures)
     effort = Effort(seed=seed, tol=TOL, progress=progress, n_jobs=n_jobs)
-    table = as_table(data, sample_weight)
+    table = as_table(data, sample_weight, missing)
     classes = known_classes(data, classes, table)
     problem = pose(table, counts[0], ModelOptions("auto", trim=trim))
 
     keys = [(name, count) for count in counts for name in names]
+    check_sample_size(table, n_parameters(keys, table.n_dims))
     skipped = impossible(problem, keys)
     standings = Standings(problem, [key for key in keys if key not in skipped], effort, each=False)
-    answer = Answer(standings, keys, skipped, classes)
+    best = standings.fit(0).made_by("cluster", effort, starts=None, counts=counts, structures=names)
+    answer = Answer(best, standings, keys, skipped, classes)
     warn_about(answer.fit.findings)
     return answer

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.structures import structure_named
-from ...core.wording import counted, series
-from ...data.table import listed
+from ...core.wording import counted, listed, series
+from ...data.identifiers import identifier_columns
+from ...data.table import Table, as_frame
 from ...results.advice import main_doubt
 from ...results.agreement import regrouped_share
 from ...results.fit import Fit
@@ -22,16 +23,31 @@ def what_was_found(fit: Fit) -> str:
     trimmed = f" Trimming left out {counted(round(fit.trimmed, 2), 'row')}." * bool(fit.trimmed)
     if fit.n_components == 1:
         return f"One normal describes these {where}, with no groups. BIC is {fit.bic:.1f}.{trimmed}"
-    kept = fit.labels >= 0
-    sizes = np.bincount(fit.labels[kept], fit.kept[kept], fit.n_components)
     meaning = structure.meaning
-    each = series(f"{size:,.0f}" for size in sizes)
+    each = series(f"{size:,.0f}" for size in fit.sizes)
     if table.n_dims == 1:
         meaning = "differ in spread" if structure.own_covariances(1) else "share one spread"
     return (
         f"Found {fit.n_components} groups in {where}, of sizes {each}."
         f" They {meaning}: structure {structure.label}, with BIC {fit.bic:.1f}.{trimmed}"
     )
+
+
+def about_the_table(table: Table) -> str:
+    """Its gaps, and any column that seems to name the rows and not to measure them."""
+    said = [
+        f"Column {name!r} looks like an identifier, as {reason}. If it is one, leave it out."
+        for name, reason in identifier_columns(as_frame(table)).items()
+        if table.n_dims > 1
+    ]
+    if table.n_gaps:
+        rows = np.isnan(table.values).any(axis=1).sum()
+        said.append(
+            f"Missing values: {counted(table.n_gaps, 'cell')} in {counted(rows, 'row')}. No row "
+            "was dropped: each counts by the cells that it has, which assumes that the others are "
+            "missing at random."
+        )
+    return " ".join(said)
 
 
 def how_clear(fit: Fit, rivals: Sequence[Fit]) -> str:
@@ -71,9 +87,10 @@ def about_outliers(fit: Fit, rejected: Sequence[Fit]) -> str:
         lonely = {fault.kind for fault in other.faults} == {"few_points"}
         if shared and lonely and rows and other.bic < fit.bic - MARGIN:
             share = (fit.trimmed + fit.data.weights[rows].sum()) / fit.data.size
+            trim = f", or pass trim={1.1 * share:.2g}" * (not fit.data.n_gaps)
             return (
                 f"{'Rows' if rows[1:] else 'Row'} {listed(fit.data.index[rows])} may distort this "
-                f"answer: no group comes near. Check for errors, or pass trim={1.1 * share:.2g}."
+                f"answer: no group comes near. Check for errors{trim}."
             )
     return ""
 

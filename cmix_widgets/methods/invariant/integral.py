@@ -14,8 +14,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ...core.arrays import Array, Integers
+from ...core.e_step import LOG_2PI
 from ...core.interrupt import checkpoint
-from ...core.mixture import LOG_2PI
 
 NEGLIGIBLE = 40.0  # in units of log-likelihood
 SMOOTH_WIDTH = 4.0  # standard deviations that one rule may span

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import expit, logsumexp, softmax
 
 from ...core.arrays import Array, Mask, read_only
+from ...core.e_step import LOG_2PI
 from ...core.interrupt import checkpoint
-from ...core.mixture import LOG_2PI
 from .integral import Shape
 
 GIBBS_STEPS = 20

@@ -178,7 +178,9 @@ def test_a_large_table_is_finished_on_all_rows_and_a_rare_group_is_found(rng):
 def test_stability_tells_real_groups_from_slices_of_one(blobs, rng):
     real = cm.cluster(blobs).stability(resamples=10)
     angles = rng.uniform(0, 2 * np.pi, 200)  # a ring can be cut anywhere
-    slices = cm.cluster(np.c_[np.cos(angles), np.sin(angles)], 4, structures="II").stability(resamples=10)
+    slices = cm.cluster(np.c_[np.cos(angles), np.sin(angles)], 4, structures="II").stability(
+        resamples=10
+    )
     assert (real.shape, slices.shape) == ((2, 1), (4, 1))
     assert real["jaccard"].min() > 0.95
     assert slices["jaccard"].mean() < 0.85

@@ -1,0 +1,60 @@
+"""Wherever names meet names, they are matched. Whatever has none goes by position."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..core.errors import DataError
+from ..core.wording import listed
+
+
+def unique_names(names: list[str]) -> list[str]:
+    """Name the unnamed columns x1, x2, ..., and number repeated names as pandas does."""
+    result: list[str] = []
+    for j, name in enumerate(names):
+        name = candidate = name or ("x" if len(names) == 1 else f"x{j + 1}")
+        copies = 0
+        while candidate in result:
+            copies += 1
+            candidate = f"{name}.{copies}"
+        result.append(candidate)
+    return result
+
+
+def positions(wanted: Sequence[str], offered: Sequence[Any], lacker: str) -> list[int] | None:
+    """Where each wanted column is among those offered, or None if they go by position."""
+    wanted, offered = list(wanted), list(map(str, offered))
+    if wanted == offered:
+        return None
+    if absent := [name for name in wanted if name not in offered]:
+        if made_up(wanted) or made_up(offered):
+            return None
+        raise DataError(
+            f"{lacker} lacks column {listed(map(repr, absent))}. Columns are matched by name, "
+            f"and it has {listed(map(repr, offered))}."
+        )
+    if twice := [name for name in wanted if max(wanted.count(name), offered.count(name)) > 1]:
+        raise DataError(f"Several columns are called {twice[0]!r}. Give each a name of its own.")
+    return [offered.index(name) for name in wanted]
+
+
+def along(index: pd.Index | None, values: Any, name: str) -> Any:
+    """One value for each row. A Series is put in the order of the rows' index, if they have one."""
+    if index is None or not isinstance(values, pd.Series) or values.index.equals(index):
+        return values
+    absent = index[~index.isin(values.index)]
+    if len(absent) == 0 and values.index.is_unique:
+        return values.reindex(index)
+    if any(labels.equals(pd.RangeIndex(len(labels))) for labels in (index, values.index)):
+        return values
+    fault = f"lacks row {listed(absent)}" if len(absent) else "has repeated row labels"
+    raise DataError(
+        f"{name} is matched to the rows by its index, which {fault}. To go by position, pass "
+        "its .to_numpy()."
+    )
+
+
+def made_up(names: list[str]) -> bool:
+    """Whether these are the names that we, or pandas, give to the columns of an array."""
+    return names in (unique_names([""] * len(names)), [str(j) for j in range(len(names))])

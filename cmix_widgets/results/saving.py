@@ -1,0 +1,157 @@
+"""Keep a model as plain JSON, and read it back. docs/saved-models.md describes the format."""
+
+import json
+import math
+import os
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array, read_only
+from ..core.errors import DataError
+from ..core.wording import counted
+from ..data.limits import check_file_size
+from ..data.named_mixture import NamedMixture
+from .uses import Usable
+
+FORMAT = "cmix_widgets model"
+VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SavedModel(Usable):
+    """A model without its data: what `cm.load` returns."""
+
+    mixture: NamedMixture
+    rows: Array  # (G,): how many rows of the fit had each label
+    _options: dict[str, Any]
+    _statistics: dict[str, Any]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.mixture.columns
+
+    @property
+    def n_components(self) -> int:
+        return self.mixture.n_components
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """The options that made the fit."""
+        return MappingProxyType(self._options)
+
+    @property
+    def statistics(self) -> Mapping[str, Any]:
+        """The fit's loglik, bic, n_parameters, status and soundness, and its findings' kinds."""
+        return MappingProxyType(self._statistics)
+
+    def to_json(self) -> str:
+        """The text that `save` writes."""
+        mixture = self.mixture
+        content = {
+            "format": FORMAT,
+            "version": VERSION,
+            "columns": mixture.columns,
+            "options": self._options,
+            "statistics": self._statistics,
+            "rows": self.rows.tolist(),
+            **{
+                name: getattr(mixture, name).tolist()
+                for name in ("weights", "means", "covariances")
+            },
+        }
+        lines = (f' "{key}": {json.dumps(part, allow_nan=False)}' for key, part in content.items())
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write it as JSON. An earlier file of that name is replaced whole, or not at all."""
+        text, path = self.to_json(), Path(path).expanduser().resolve()
+        if not path.parent.is_dir():
+            raise FileNotFoundError(f"Cannot save {path.name}: there is no folder {path.parent}.")
+        draft = path.with_name(f".{secrets.token_hex(8)}.draft")
+        try:
+            with draft.open("x", encoding="utf-8") as file:
+                if path.exists():
+                    draft.chmod(path.stat().st_mode)
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _named(self) -> NamedMixture:
+        return self.mixture
+
+    def _sizes(self) -> Array:
+        return self.rows
+
+    def __repr__(self) -> str:
+        return f"Saved model, fitted to {counted(self.rows.sum(), 'row')}\n{self.mixture!r}"
+
+
+def load(path: str | PathLike[str]) -> SavedModel:
+    """Read a model that `.save` wrote. Nothing in the file is run."""
+    path = Path(path).expanduser()
+    check_file_size(path.stat().st_size)
+    try:
+        content = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise DataError(
+            f"{path.name} is damaged, or is not a saved model: it is not valid JSON ({error})."
+        ) from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise DataError(
+            f'{path.name} is damaged, or is not a saved model: its format is not "{FORMAT}".'
+        )
+    version = content.get("version")
+    if type(version) is int and version > VERSION:
+        raise DataError(
+            f"{path.name} has format version {version}, which is newer than this release reads "
+            f"({VERSION}). Upgrade cmix_widgets."
+        )
+    try:
+        return _model_in(content)
+    except KeyError as error:
+        raise DataError(f"{path.name} is damaged: it has no {error}.") from None
+    except (TypeError, ValueError, OverflowError) as error:
+        raise DataError(f"{path.name} is damaged. {error}") from None
+
+
+def plain(value: Any) -> Any:
+    """An option as JSON can hold it. JSON has no infinity, so that is spelled "inf"."""
+    if isinstance(value, tuple | list):
+        return [plain(part) for part in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return "inf" if value == math.inf else value
+
+
+def _model_in(content: dict[str, Any]) -> SavedModel:
+    kinds = {"version": int, "columns": list, "options": dict, "statistics": dict}
+    for key, kind in kinds.items():
+        if type(content[key]) is not kind:
+            raise TypeError(f"Its {key} is of the wrong kind.")
+    if content["version"] < 1 or not all(isinstance(name, str) for name in content["columns"]):
+        raise ValueError("Its version must be 1 or more, and its columns must be names.")
+    rows, weights, means, covariances = (
+        _numbers(content, key) for key in ("rows", "weights", "means", "covariances")
+    )
+    mixture = NamedMixture(weights, means, covariances, content["columns"])
+    if abs(weights.sum() - 1) > 1e-6:
+        raise ValueError(f"Its weights sum to {weights.sum()}.")
+    if rows.shape != weights.shape or not (np.isfinite(rows) & (rows >= 0)).all():
+        raise ValueError("Its rows must give one count for each component.")
+    return SavedModel(mixture, rows, content["options"], content["statistics"])
+
+
+def _numbers(content: dict[str, Any], key: str) -> Array:
+    values = np.array(content[key])
+    if values.dtype.kind not in "if":
+        raise TypeError(f"Its {key} must be numbers.")
+    return read_only(values)
