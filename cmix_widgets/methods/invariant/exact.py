@@ -26,27 +26,41 @@ def exact_maximum(table: Table, effort: Effort) -> tuple[Shape, int, str]:
     return max(climbs, key=lambda end: (end[3] != "degenerate", end[0]))[1:]
 
 
+class Surface:
+    """The invariant likelihood over (logit weight, gap, log variances), in standard units."""
+
+    def __init__(self, table: Table) -> None:
+        (self._x, self._counts), self._sd = centred(table), float(table.spread[0])
+        self._n = table.size
+
+    def shape_at(self, point: Array) -> Shape:
+        return Shape(expit(point[0]), point[1] * self._sd, *np.exp(point[2:]) * self._sd**2)
+
+    def point_of(self, shape: Shape) -> Array:
+        variances = np.array([shape.first_variance, shape.second_variance]) / self._sd**2
+        return np.r_[logit(shape.weight), shape.gap / self._sd, np.log(variances)]
+
+    def loss(self, point: Array) -> tuple[float, Array]:
+        """Minus the log-likelihood per row, and its gradient."""
+        shape = self.shape_at(point)
+        integral = ShiftIntegral(self._x, self._counts, shape)
+        gradient = _gradient(self._x, self._counts, shape, integral) * [1, self._sd, 1, 1]
+        return -(integral.log_value / self._n + np.log(self._sd)), -gradient / self._n
+
+
 def _climb_exactly(table: Table, start: Shape) -> tuple[float, Shape, int, str]:
-    (x, counts), sd = centred(table), float(table.spread[0])
-
-    def shape_at(point: Array) -> Shape:
-        return Shape(expit(point[0]), point[1] * sd, *np.exp(point[2:]) * sd**2)
-
-    def loss(point: Array) -> tuple[float, Array]:
-        shape = shape_at(point)
-        integral = ShiftIntegral(x, counts, shape)
-        gradient = _gradient(x, counts, shape, integral) * [1, sd, 1, 1]
-        return -(integral.log_value / table.size + np.log(sd)), -gradient / table.size
-
-    variances = np.array([start.first_variance, start.second_variance]) / sd**2
-    point = np.r_[logit(start.weight), start.gap / sd, np.log(variances)]
+    """A height by which to rank climbs, and the shape, steps and status at the end of this one."""
+    surface = Surface(table)
+    point = surface.point_of(start)
     floor = min(np.log(LEAST_VARIANCE), point[2:].min() - 5)
     limits = [(-20, 20), (None, None), (floor, 10), (floor, 10)]
     settings = {"ftol": 1e-15, "gtol": 1e-8, "maxiter": 500}
-    end = minimize(loss, point, jac=True, method="L-BFGS-B", bounds=limits, options=settings)
+    end = minimize(
+        surface.loss, point, jac=True, method="L-BFGS-B", bounds=limits, options=settings
+    )
     still_rising = (end.x[2:] <= floor + 1e-6) & (end.jac[2:] * table.size > 0.25)
     status = "degenerate" if still_rising.any() else "max_iter" if end.status == 1 else "converged"
-    return -end.fun, shape_at(end.x), end.nit, status
+    return -end.fun, surface.shape_at(end.x), end.nit, status
 
 
 def _gradient(x: Array, counts: Array, shape: Shape, integral: ShiftIntegral) -> Array:

@@ -22,6 +22,8 @@ from .exact import LEAST_VARIANCE, exact_maximum
 from .integral import ShiftIntegral
 from .likelihood import check_two, located, one_variable, shape_of, shift_integral
 from .monte_carlo import ENOUGH, MonteCarloStep, monte_carlo_em
+from .narrow import narrow_rival
+from .summit import NEAR, invariant_shortfall, ordinary_shortfall
 
 METHODS = ("exact", "monte_carlo", "ensemble")
 MOST_CELLS = 20_000_000  # draws × rows, for the two methods that simulate
@@ -39,6 +41,22 @@ class InvariantFit(Fit):
     def effective_size(self) -> float | None:
         """The effective sample size of the last Monte Carlo draws."""
         return self.steps[-1].effective_size if self.steps else None
+
+    def _status_findings(self) -> Iterator[Finding]:
+        """The ordinary ones advise options that `fit_invariant` does not have."""
+        if self.status == "degenerate":
+            yield Finding(
+                "degenerate",
+                "A component collapsed, so the likelihood runs to infinity; this is the last "
+                "finite mixture. Use cm.fit with a ratio, such as 100.",
+            )
+        elif self.status == "max_iter":
+            advice = "Try one component" if self.method == "exact" else "Use method='exact'"
+            yield Finding(
+                "not_converged",
+                "The search stopped at a point that is not a maximum: the likelihood still rises, "
+                f"or is flat, in some direction. {advice}, or go on with cm.fit(x, 2, init=fit).",
+            )
 
     def __repr__(self) -> str:
         size = f", effective sample size {self.effective_size:.0f}" if self.steps else ""
@@ -63,6 +81,9 @@ def fit_invariant(
     is the paper's importance sampling with `draws` draws, repeated for `rounds` rounds, and for
     more while the effective sample size is low. "ensemble" is its section 6: the mean of
     ordinary EM over `draws` shifted copies of the data.
+
+    The status is "converged" only if the likelihood bends down in every direction at the estimate,
+    and its top is within 0.05. For "ensemble" that is the ordinary likelihood.
     """
     method, effort = (
         checks.choice("method", method, METHODS),
@@ -89,10 +110,15 @@ def fit_invariant(
         shape, n_iter, status = ensemble_mean(problem, draws, rng, effort)
 
     integral = shift_integral(table, shape)
-    fit = fit_at(
-        problem, located(shape, _best_position(integral) + table.centre[0]), n_iter, status
-    )
-    notes = tuple(_notes(table, steps))
+    mixture = located(shape, _best_position(integral) + table.centre[0])
+    if status == "converged":
+        if method == "ensemble":
+            shortfall = ordinary_shortfall(table, mixture)
+        else:
+            shortfall = invariant_shortfall(table, shape)
+        status = "converged" if shortfall <= NEAR else "max_iter"
+    fit = fit_at(problem, mixture, n_iter, status)
+    notes = (*_notes(table, steps), *_rival_notes(table, integral.log_value))
     result = InvariantFit(
         **vars(replace(fit, estimator="invariant", notes=notes)),
         invariant_loglik=integral.log_value,
@@ -130,4 +156,19 @@ def _notes(table: Table, steps: list[MonteCarloStep]) -> Iterator[Finding]:
             "effective_size",
             f"The draws are worth only {steps[-1].effective_size:.0f} equally weighted ones, so "
             "the simulated likelihood is unreliable. Take more draws, or use method='exact'.",
+        )
+
+
+def _rival_notes(table: Table, height: float) -> Iterator[Finding]:
+    if rival := narrow_rival(table, height):
+        mixture = rival.mixture
+        rows = np.flatnonzero(mixture.labels(table.values) == 0)
+        yield Finding(
+            "narrow_maximum",
+            f"A narrow component on {len(rows)} close values near {mixture.means[0, 0]:.4g} "
+            f"reaches a higher invariant log-likelihood, {rival.invariant_loglik:.2f}. Few rows "
+            "can lie close by chance, so it was passed over: this fit is not the global "
+            "maximum. Compare the two with cm.profile.",
+            rows=tuple(rows.tolist()),
+            serious=False,
         )
