@@ -33,16 +33,20 @@ from .methods.weight_profile import weight_profile
 from .results.findings import Finding
 from .results.fit import Fit
 from .results.saving import load
+from .studies.lower_bound import climb_one_mean
+from .studies.truncation import truncation
 
 if TYPE_CHECKING:
     from .explorers.constraint import ConstraintExplorer
     from .explorers.em import EMExplorer
     from .explorers.invariance import InvarianceExplorer
+    from .explorers.lowerbound import LowerBoundExplorer
     from .explorers.maxima import MaximaExplorer
     from .explorers.profile import ProfileExplorer
     from .explorers.pruning import PruningExplorer
     from .explorers.spike import SpikeExplorer
     from .explorers.structure import StructureExplorer
+    from .explorers.truncation import TruncationExplorer
     from .explorers.weight import WeightExplorer
     from .workbench.bench import explore
 
@@ -50,12 +54,12 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit", "FitWarning",
-    "InvarianceExplorer", "MaximaExplorer", "Mixture", "ProfileExplorer", "PruningExplorer",
-    "SpikeExplorer", "StructureExplorer", "WeightExplorer", "adjusted_rand_index", "cluster",
-    "cross_table", "datasets", "diagnose", "discrepancy", "explore", "fit", "fit_invariant",
-    "fit_smoothed", "invariant_loglik", "load", "local_maxima", "monitor", "order_test", "profile",
-    "prune", "read_table", "select", "spike", "standard_errors", "studies", "trace",
-    "weight_profile",
+    "InvarianceExplorer", "LowerBoundExplorer", "MaximaExplorer", "Mixture", "ProfileExplorer",
+    "PruningExplorer", "SpikeExplorer", "StructureExplorer", "TruncationExplorer", "WeightExplorer",
+    "adjusted_rand_index", "climb_one_mean", "cluster", "cross_table", "datasets", "diagnose",
+    "discrepancy", "explore", "fit", "fit_invariant", "fit_smoothed", "invariant_loglik", "load",
+    "local_maxima", "monitor", "order_test", "profile", "prune", "read_table", "select", "spike",
+    "standard_errors", "studies", "trace", "truncation", "weight_profile",
 ]  # fmt: skip
 
 

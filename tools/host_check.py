@@ -17,11 +17,13 @@ changes = {{
     "ConstraintExplorer": (flowers, {{"max_ratio": 10}}, "n_components", 3),
     "EMExplorer": (flowers, {{}}, "n_components", 3),
     "InvarianceExplorer": (column, {{"row": 0}}, "row", 1),
+    "LowerBoundExplorer": (column, {{}}, "start", 1.0),
     "MaximaExplorer": (flowers, {{"starts": 10}}, "starts", 20),
     "ProfileExplorer": (column, {{}}, "seed", 1),
     "PruningExplorer": (flowers, {{"n_components": 3}}, "n_components", 4),
     "SpikeExplorer": (column, {{"row": 0}}, "row", 1),
     "StructureExplorer": (flowers, {{"n_components": 1, "structures": "II"}}, "n_components", 2),
+    "TruncationExplorer": (flowers, {{}}, "n_components", 3),
     "WeightExplorer": (column, {{}}, "seed", 1),
     "explore": (flowers, {{}}, "n_components", 3),
 }}

@@ -39,12 +39,15 @@ class ShrinkingCanvas(Panel):
 
 
 class IntegrandCanvas(Panel):
-    """The likelihood as the whole mixture is shifted sideways."""
+    """The likelihood as the whole mixture is shifted sideways.
+
+    The axis is logarithmic, so nothing is shaded: the area on the page is not the integral.
+    """
 
     def __init__(self, width: int = 400) -> None:
         super().__init__(width=width)
-        self._area = Curves(self, PALETTE[0], width=1.5, filled=0.2)
-        self._spike = Curves(self, PALETTE[1], width=2, filled=0.6)
+        self._whole = Curves(self, PALETTE[0], width=1.5)
+        self._spike = Curves(self, PALETTE[1], width=3)
 
     def set_range(self, reach: float, low: float, high: float) -> None:
         self.frame(
@@ -53,9 +56,8 @@ class IntegrandCanvas(Panel):
 
     def draw(self, shifts: Array, heights: Array, in_spike: Mask) -> None:
         floor = self.y.start - (self.y.end - self.y.start)
-        for curve, part in ((self._area, slice(None)), (self._spike, in_spike)):
-            x, y = shifts[part], heights[part].clip(min=floor)
-            curve.show(np.r_[x[0], x, x[-1]], np.r_[floor, y, floor])
+        for curve, part in ((self._whole, slice(None)), (self._spike, in_spike)):
+            curve.show(shifts[part], heights[part].clip(min=floor))
 
 
 class ImportanceCanvas(Panel):

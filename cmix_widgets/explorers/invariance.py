@@ -125,10 +125,12 @@ class InvarianceExplorer(ShrinkingExplorer):
         in_spike = np.abs(shifts) <= SPIKE_SDS * self.sd
         self._integrand.draw(shifts, integral.log_integrand(shifts + origin), in_spike)
         share = integral.posterior[np.abs(nodes) <= SPIKE_SDS * self.sd].sum()
-        self._integrand.caption(f"the spike has {100 * share:.3g}% of the area")
+        self._integrand.caption(f"the spike has {100 * share:.3g}% of the integral")
 
         tied = int((self.table.values == self.table.values[curves.row]).sum())
         ending = "The integrand's spike grows taller and thinner, and keeps its area."
+        if abs(integral.log_value - curves.invariant[-1]) > 0.05:
+            ending = "The spike is not yet thin enough for its area to have settled."
         if len(self.table.distinct[1]) < len(self.table.values):
             ending = "But this data has tied values, and a spike on those grows in area too."
             if np.ptp(curves.invariant[-5:]) < 0.01 and tied == 1:

@@ -130,7 +130,7 @@ class PruningExplorer(Explorer):
         if step == 0:
             return (
                 f"The start: {len(living)} components from k-means. Press play to watch the "
-                f"{pruning.penalty} penalty ({at}) cut them to {pruning.fit.n_components}."
+                f"{pruning.penalty} penalty ({at}) at work."
             )
         gone = int((self._removed == step).sum())
         lately = f", {gone} just removed" if gone else ""

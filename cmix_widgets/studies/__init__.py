@@ -1,4 +1,4 @@
-"""The papers' simulations, at any size. Each returns a DataFrame."""
+"""The papers' simulations, at any size, and two close-ups of a step of EM for the lessons."""
 
 from .invariant import estimator_comparison
 from .pruning import order_selection

@@ -1,0 +1,102 @@
+"""Why EM climbs: a lower bound that touches the log-likelihood, and is climbed in its place."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..canvases.steps import LowerBoundCanvas
+from ..core.arrays import Array
+from ..core.errors import DataError
+from ..methods.fit import fit
+from ..shell import settings
+from ..shell.explorer import Explorer, Layout
+from ..shell.picture import Picture
+from ..shell.players import Stepper
+from ..shell.shown_code import Call, Named
+from ..shell.state import State
+from ..studies.lower_bound import MOST_STEPS, MeanClimb, climb_one_mean
+
+EARLIER = 3  # bounds that stay on the chart after their step
+
+
+@dataclass(frozen=True)
+class _Run:
+    call: Call
+    climb: MeanClimb
+    grid: Array
+    logliks: Array
+
+
+class LowerBoundExplorer(Explorer):
+    """EM on the upper mean of two, from `start`. `.result` is that of `climb_one_mean`.
+
+    All else is held at the best fit. Frame 2k is the mixture after k M-steps, and frame 2k + 1
+    the E-step that follows it.
+    """
+
+    start = settings.number(None, "input", least=-np.inf)
+    frame = settings.count(1, "view")
+
+    def __init__(self, x: Any, **state: Any) -> None:
+        super().__init__(x, **state)
+
+    def _build(self) -> Layout:
+        if self.table.n_dims != 1:
+            raise DataError("The lower bound is drawn for one variable. Choose a column.")
+        self._picture, self._chart = self._panel(Picture(1)), self._panel(LowerBoundCanvas())
+        self._chart.on_click(lambda mean, _: self._guarded(lambda: self._restart(mean)))
+        self._stepper = Stepper(self._controls, "frame", interval=900)
+        return [self._stepper.widget], []
+
+    def _restart(self, mean: float) -> None:
+        self._adjust(frame=1)
+        self.start = mean
+
+    def _compute(self, state: State) -> _Run:
+        held = Call(fit, self._data, 2, ratio=100.0)
+        best = self._run(held, "held")
+        start = best.mixture.means[0, 0] if state.start is None else state.start
+        call = Call(climb_one_mean, self._data, Named(held.code(), best), start=start)
+        climb = call.run()
+        reached = np.r_[climb.x, climb.means]
+        grid = np.linspace(reached.min(), reached.max(), 161)
+        return _Run(call, climb, grid, climb.loglik(grid))
+
+    def _present(self) -> None:
+        run = self._outcome
+        self._picture.set_data(self.table, False, self.axes, means=run.climb.means[:, None])
+        self._chart.set_curve(run.grid, run.logliks, run.climb.loglik(run.climb.means[0])[0])
+        self._stepper.set_length(2 * len(run.climb.means) - 1)
+
+    def _draw(self) -> str:
+        climb, grid = self._outcome.climb, self._outcome.grid
+        last = len(climb.means) - 1
+        self._adjust(frame=min(self.frame, 2 * last))
+        k, expecting = divmod(self.frame, 2)
+        mean, made = climb.means[k], k + expecting
+        loglik = climb.loglik(mean)[0]
+        self._picture.show(climb.mixture(mean))
+        bounds = [climb.bound(step, grid) for step in range(max(made - 1 - EARLIER, 0), made)]
+        below = climb.bound(k - 1, mean)[0] if k and not expecting else None
+        self._chart.draw(mean, loglik, bounds, below)
+        if expecting:
+            return (
+                f"E-step {k + 1}: the new bound touches the log-likelihood at {loglik:.2f}, and "
+                "is nowhere above it."
+            )
+        if below is None:
+            return f"The start: the mean is at {mean:.4g}, and the log-likelihood is {loglik:.2f}."
+        before = climb.loglik(climb.means[k - 1])[0]
+        ending = " The run was stopped here." if k == MOST_STEPS else " The mean has settled."
+        return (
+            f"M-step {k}: the mean moves to the top of the bound, {mean:.4g}. The bound gains "
+            f"{below - before:.2f} and a gap of {max(loglik - below, 0):.2f} opens above it, so "
+            f"the log-likelihood is {loglik:.2f}.{ending * (k == last)}"
+        )
+
+    def _result(self) -> MeanClimb:
+        return self._outcome.climb
+
+    def _code(self) -> list[str]:
+        return [f"result = {self._outcome.call.code()}"]

@@ -1,0 +1,119 @@
+"""Slide the band [m, cm] over the eigenvalues, and see what each position costs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..canvases.axis import number
+from ..canvases.eigenvalues import EigenvalueCanvas
+from ..canvases.steps import CostCanvas
+from ..core.arrays import Array
+from ..methods.fit import fit
+from ..results.fit import Fit
+from ..shell import settings
+from ..shell.explorer import Explorer, Layout
+from ..shell.shown_code import Call
+from ..shell.state import State
+from ..studies.truncation import Truncation, truncation
+
+STARTS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class _Choice:
+    call: Call
+    fit: Fit
+    step: Truncation
+    floors: Array
+
+
+class TruncationExplorer(Explorer):
+    """The M-step of the best fit at `ratio`, with its `floor` in your hands.
+
+    `.result` is the `truncation`. A `floor` of None puts the band's top on the largest eigenvalue.
+    """
+
+    n_components = settings.components()
+    ratio = settings.ratio(2.0, "input", finite=True)
+    seed = settings.count(0, "input")
+    floor = settings.number(None, "view", least=1e-300)
+    curve = settings.flag(True, "view")
+
+    def __init__(self, data: Any, n_components: int = 2, **state: Any) -> None:
+        self._shown: _Choice | None = None
+        super().__init__(data, n_components=n_components, **state)
+
+    def choose_best(self) -> None:
+        """Move the floor to where the M-step puts it."""
+        self.floor = self._outcome.step.best
+
+    def _build(self) -> Layout:
+        controls = self._controls
+        self._eigenvalues, self._cost = self._panel(EigenvalueCanvas()), self._panel(CostCanvas())
+        self._cost.on_click(lambda floor, _: setattr(self, "floor", floor))
+        self._slider = controls.log_slider("floor", "floor m", 1e-3, 1, step=0.01, width=380)
+        curve = controls.checkbox("curve", "draw the curve")
+        best = controls.button("Best floor", self.choose_best)
+        bound = controls.log_slider("ratio", "bound c", 1, 1e4, live=False)
+        count = controls.whole("n_components", "components", 1, 12)
+        return [self._slider, curve, best], [bound, count, *self._unit_controls()[0]]
+
+    def _compute(self, state: State) -> _Choice:
+        options = {"ratio": state.ratio, "scale": state.scale, "starts": STARTS, "seed": state.seed}
+        call = Call(fit, self._data, state.n_components, **options)
+        found = self._run(call)
+        step = truncation(found)
+        marked = np.r_[step.candidates, step.breakpoints]
+        low = max(marked.min(), step.best / 100)
+        return _Choice(call, found, step, np.geomspace(low / 1.1, 1.1 * marked.max(), 200))
+
+    def _present(self) -> None:
+        step, floors = self._outcome.step, self._outcome.floors
+        if self._shown not in (None, self._outcome):  # the old floor belongs to other eigenvalues
+            self._adjust(floor=None)
+        self._shown = self._outcome
+        reach = np.array([floors[0], floors[-1], step.ratio * step.best])
+        every = [step.wanted.clip(min=floors[0] / 100), reach]
+        self._eigenvalues.set_range(every, len(step.weights), self._state.scale)
+        self._costs, lowest = step.cost(floors), step.cost(step.best)[0]
+        # The left arm grows like 1 / m, and would flatten the valley.
+        self._cost.set_range(floors, lowest, self._costs[-1])
+        self._controls.set_log_range(self._slider, floors[0], floors[-1])
+
+    def _draw(self) -> str:
+        step, floors = self._outcome.step, self._outcome.floors
+        if self.floor is None:
+            self._adjust(floor=float(step.wanted.max() / step.ratio))
+        band, cost = (self.floor, step.ratio * self.floor), step.cost(self.floor)[0]
+        self._eigenvalues.draw(
+            step.wanted, step.allowed(self.floor), range(len(step.weights)), band
+        )
+        self._cost.draw(self.floor, cost)
+        raised = (step.wanted < band[0] * (1 - 1e-9)).sum()
+        lowered = (step.wanted > band[1] * (1 + 1e-9)).sum()
+        said = (
+            f"At c = {number(step.ratio)}, the floor m = {number(self.floor)} raises {raised} and "
+            f"lowers {lowered} of the eigenvalues. It costs {cost:.4f}."
+        )
+        if not self.curve:
+            self._cost.hide_curve()
+            return said
+        candidates = np.array([step.candidates, step.cost(step.candidates)])
+        self._cost.show_curve(np.array([floors, self._costs]), candidates, step.breakpoints)
+        if cost - candidates[1].min() < 1e-9:
+            return f"{said} No floor costs less."
+        return f"{said} The best floor, {number(step.best)}, costs {candidates[1].min():.4f}."
+
+    def _result(self) -> Truncation:
+        return self._outcome.step
+
+    def _fit(self) -> Fit:
+        return self._outcome.fit
+
+    def _code(self) -> list[str]:
+        return [
+            f"fit = {self._outcome.call.code()}",
+            "result = cm.truncation(fit)",
+            f"cost = result.cost({self.floor!r})",
+        ]
