@@ -22,7 +22,7 @@ OVERLAPPING = 3.5  # the least gap between groups, in standard deviations
 SAMPLES = 20
 
 
-def _told(rows: Any) -> Any:
+def told(rows: Any) -> Any:
     """The answer, with the work of putting it into words."""
     repr(answer := cm.cluster(rows, progress=False))
     return answer
@@ -36,8 +36,8 @@ def first_answer() -> Iterator[Row]:
     }
     gains = []
     for name, rows in sets.items():
-        fit, theirs = _told(rows).fit, mclust("cluster", rows, 1)
-        ours, r = in_turn(timer(partial(_told, rows)), rounds=3)[0], theirs and theirs[0]
+        fit, theirs = told(rows).fit, mclust("cluster", rows, 1)
+        ours, r = in_turn(timer(partial(told, rows)), rounds=3)[0], theirs and theirs[0]
         gains.append(r[0] / ours if r else np.nan)
         yield {
             "Data": name,
@@ -66,7 +66,7 @@ def true_number() -> Iterator[Row]:
 
 def large_tables() -> Iterator[Row]:
     small, large = (clear_groups(n, 5, 4, 1, OVERLAPPING) for n in (10_000, 100_000))
-    short, long = (seconds(partial(_told, rows)) for rows in (small, large))
+    short, long = (seconds(partial(told, rows)) for rows in (small, large))
     yield {
         "Measure": "100,000 × 5 against 10,000 × 5",
         "Result": f"{long:.1f} s: {long / short:.1f} times",

@@ -34,6 +34,11 @@ if (given[1] == "steps") {
     sprintf('[%g, "%s", %d, %.3f]', time, fit$modelName, fit$G, bic)
   })
   cat(sprintf("[%s]", paste(answers, collapse = ", ")))
+} else if (given[1] == "order") {
+  model <- if (NCOL(x) == 1) "V" else "VVV"
+  invisible(Mclust(faithful, G = 1:2, verbose = FALSE))
+  time <- system.time(test <- mclustBootstrapLRT(drop(scale(x)), model, nboot = as.integer(given[3]), verbose = FALSE))
+  cat(sprintf("[%g, %d]", time[["elapsed"]], sum(test$p.value <= 0.05) + 1))
 } else {
   models <- c("EII", "VII", "EEI", "VVI", "EEE", "EEV", "VVV", "VVE")
   time <- system.time(bic <- mclustBIC(x, G = 1:6, modelNames = models, verbose = FALSE))

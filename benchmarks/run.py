@@ -14,7 +14,7 @@ from pathlib import Path
 from numpy.lib.introspect import opt_func_info
 from threadpoolctl import threadpool_limits
 
-from . import first_answer, numerics
+from . import after_the_fit, first_answer, numerics
 from .browser import browser
 from .lessons import lessons
 from .pages import fill, markdown
@@ -23,6 +23,9 @@ PARTS = [
     first_answer.first_answer,
     first_answer.true_number,
     first_answer.large_tables,
+    after_the_fit.gaps,
+    after_the_fit.order_test,
+    after_the_fit.order_test_level,
     numerics.one_step,
     numerics.scaling,
     numerics.pruning,

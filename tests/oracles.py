@@ -24,6 +24,25 @@ def loglik(data, mixture):
     return log_density(data, mixture).sum()
 
 
+def observed_log_joint(data, mixture):
+    """Row by row, from scipy's densities of the cells that are there."""
+    means, covariances, joint = mixture.means, mixture.covariances, []
+    for row in np.asarray(data, dtype=float):
+        seen = ~np.isnan(row)
+        marginal = means[:, seen], covariances[:, seen][..., seen]
+        joint.append(log_joint(row[None, seen], mixture.weights, *marginal)[0])
+    return np.array(joint)
+
+
+def with_gaps(rows, share, seed=0):
+    """A copy with that share of the cells missing, and at least one left in each row."""
+    rows, rng = np.array(rows, dtype=float), np.random.default_rng(seed)
+    lost = rng.random(rows.shape) < share
+    lost[np.arange(len(rows)), rng.integers(rows.shape[1], size=len(rows))] &= ~lost.all(axis=1)
+    rows[lost] = np.nan
+    return rows
+
+
 def kinds(findings):
     return {finding.kind for finding in findings}
 

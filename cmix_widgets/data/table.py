@@ -141,8 +141,9 @@ def numbers_in(frame: pd.DataFrame) -> Array:
         drop = f", or leave such columns out with data.drop(columns={others})" * droppable
         names = listed(repr(str(name)) for name in others)
         raise DataError(f"Not numbers: column {names}. Convert the cells to real numbers{drop}.")
-    boxed = any(map(pd.api.types.is_object_dtype, frame.dtypes))  # may hold None or pd.NA
-    return frame.astype(object if boxed else float).to_numpy(dtype=float, na_value=np.nan)
+    if any(map(pd.api.types.is_object_dtype, frame.dtypes)):  # may hold None or pd.NA
+        return np.where(frame.isna(), np.nan, frame.to_numpy(object)).astype(float)
+    return frame.to_numpy(dtype=float, na_value=np.nan)
 
 
 def check_finite(values: Array, frame: pd.DataFrame, *, gaps: bool) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ...core.arrays import Array, Integers
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 KINDS = ("groups", "pairs", "uncertainty", "density")
 MOST_ROWS = 5000
 MOST_PAIRED = 6
+_HALO = [withStroke(linewidth=2.6, foreground="white")]  # so that an ellipse shows on dense points
 _ANGLES = np.linspace(0, 2 * np.pi, 100)
 _CIRCLE = 2 * np.array([np.cos(_ANGLES), np.sin(_ANGLES)])  # two standard deviations
 
@@ -147,7 +149,7 @@ class MixturePlot:
         variances, axes = np.linalg.eigh(plane.covariances(mixture.covariances))
         outlines = axes * np.sqrt(variances.clip(min=0))[:, None] @ _CIRCLE
         for g, outline in enumerate(plane.points(mixture.means)[..., None] + outlines):
-            ax.plot(*outline, color=colour(g), linewidth=1.3)
+            ax.plot(*outline, color=colour(g), linewidth=1.3, path_effects=_HALO)
 
     def _points(
         self, ax: Axes, points: Array, sizes: Any, labelled: bool, hollow: Any = False

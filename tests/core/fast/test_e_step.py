@@ -4,10 +4,12 @@ from numpy.testing import assert_allclose
 from scipy.special import logsumexp, softmax
 
 from cmix_widgets.core import e_step as plain
-from cmix_widgets.core import sample
+from cmix_widgets.core import gaps, sample
 from cmix_widgets.core.batch import Batch
 from cmix_widgets.core.fast import e_step as tuned
 from cmix_widgets.core.fast.features import FastForm
+from cmix_widgets.core.fast.gaps import by_pattern
+from cmix_widgets.core.fast.replicates import Replicates
 from cmix_widgets.core.sample import Sample
 from tests import oracles
 
@@ -68,3 +70,36 @@ def test_the_tuned_e_step_is_the_plain_one(rng, trimmed, thinnest):
     assert_allclose(moments.means[occupied], wanted.means[occupied], atol=1e-9)
     assert_allclose(moments.scatters[occupied], wanted.scatters[occupied], atol=1e-9)
     assert_allclose(tuned.log_densities(rows, batch), plain.posterior(rows.columns, batch)[0])
+
+
+def assert_same_step(found, wanted):
+    assert_allclose(found[0], wanted[0])
+    assert_allclose(found[1].counts, wanted[1].counts, atol=1e-7)
+    occupied = wanted[1].counts > 1e-6
+    assert_allclose(found[1].means[occupied], wanted[1].means[occupied], atol=1e-8)
+    assert_allclose(found[1].scatters[occupied], wanted[1].scatters[occupied], atol=1e-8)
+
+
+@pytest.mark.parametrize("features", [True, False])
+@pytest.mark.parametrize("in_order", [True, False])
+@pytest.mark.parametrize("thinnest", [0.5, 1e-6])
+def test_with_gaps_the_tuned_e_step_is_the_plain_one(
+    rng, monkeypatch, features, in_order, thinnest
+):
+    monkeypatch.setattr(sample, "FEATURE_BYTES", 10**9 * features)
+    rows = oracles.with_gaps(rng.normal(size=(3000 if in_order else 200, 3)), 0.3)
+    rows = rows[by_pattern(np.isnan(rows))] if in_order else rows
+    gappy = Sample(rows.T, rng.integers(1, 4, len(rows)).astype(float))
+    batch = random_batch(rng, thinnest)
+    assert_same_step(tuned.expect(gappy, batch), gaps.expect(gappy, batch))
+
+
+@pytest.mark.parametrize("features", [True, False])
+@pytest.mark.parametrize("n", [40, 3000])
+def test_replicates_step_as_they_would_one_at_a_time(rng, monkeypatch, features, n):
+    monkeypatch.setattr(sample, "FEATURE_BYTES", 10**9 * features)
+    samples = [Sample(rng.normal(size=(3, n)), np.ones(n)) for _ in range(3)]
+    batch, owners = random_batch(rng, 1e-9), [2, 0, 1, 2]
+    logliks, moments = tuned.expect(Replicates.of(samples).for_members(owners), batch)
+    for b, owner in enumerate(owners):
+        assert_same_step((logliks[[b]], moments[[b]]), plain.expect(samples[owner], batch[[b]]))

@@ -1,0 +1,82 @@
+from io import BytesIO
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose
+from scipy.integrate import trapezoid
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+import cmix_widgets as cm
+from cmix_widgets.canvases.style import PALETTE
+from cmix_widgets.data.projection import discriminant_projection
+from tests import oracles
+
+KINDS = ("groups", "pairs", "uncertainty", "density", "bic")
+
+
+@pytest.mark.parametrize("n_dims", [1, 2, 13])
+def test_every_kind_draws_with_named_axes(n_dims):
+    rows = oracles.with_gaps(oracles.clusters(0, n_dims, 2, n=80), 0.05)
+    answer = cm.cluster(rows, [1, 2], structures=["II", "VI"])
+    for kind in KINDS:
+        figure = answer.plot(kind)
+        assert figure.axes[0].get_ylabel() and figure.axes[-1].get_xlabel()
+        if kind != "pairs":
+            figure.savefig(BytesIO(), format="png", dpi=30)
+
+
+def test_each_row_is_drawn_in_its_components_colour_and_names_stay_text(blobs):
+    fit = cm.fit(pd.DataFrame(blobs, columns=["$\\nonsense$", "b"]), 2, starts=5)
+    ax = (figure := Figure()).add_subplot()
+    assert fit.plot(ax=ax) is figure
+    figure.savefig(BytesIO(), format="svg")
+    drawn = [points for points in ax.collections if len(points.get_offsets())]
+    for g, points in enumerate(drawn):
+        assert to_hex(points.get_facecolor()[0]) == PALETTE[g]
+        assert_allclose(np.sort(points.get_offsets(), axis=0), np.sort(blobs[fit.labels == g], 0))
+    assert len(drawn) == 2
+
+
+def test_the_curves_of_one_column_are_its_marginal_density(blobs):
+    fit = cm.fit(blobs, 2, starts=5)
+    x, y = fit.plot("density", columns=0).axes[0].lines[0].get_data()
+    assert trapezoid(y, x) == pytest.approx(1, abs=0.01)
+    assert trapezoid(x * y, x) == pytest.approx(blobs[:, 0].mean(), abs=0.02)
+
+
+def test_the_plane_of_a_wide_table_is_fishers():
+    wine = cm.datasets.load("wine")
+    start = cm.trace(wine, 3, structure="EE", ratio=1e12, init=wine.classes, max_iter=1)
+    ours = discriminant_projection(start.fit.data, start[0].mixture).points(wine.frame.to_numpy())
+    theirs = LinearDiscriminantAnalysis().fit_transform(wine.frame, wine.classes)
+    assert_allclose(np.abs(np.corrcoef(ours.T, theirs.T)[:2, 2:]), np.eye(2), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("make", "highest"),
+    [
+        (lambda x: cm.trace(x, 2), lambda r: r.logliks.max()),
+        (lambda x: cm.local_maxima(x, 2, starts=20), lambda r: r.table["loglik"].max()),
+        (lambda x: cm.monitor(x, 2, ratios=[1, 10], starts=5), lambda r: r.table["loglik"].max()),
+        (lambda x: cm.profile(x, 2, grid=10, starts=5), lambda r: r.modes[0].loglik),
+        (lambda x: cm.weight_profile(x), lambda r: r.table["loglik"].max()),
+        (lambda x: cm.select(x, [1, 2], structures="VV"), lambda r: r.table["bic"].max()),
+        (lambda x: cm.prune(x, 4, strength=0.02), lambda r: r.trace.weights.max()),
+    ],
+)
+def test_every_other_result_draws_its_own_figures(acidity, make, highest):
+    result, ax = make(acidity), Figure().add_subplot()
+    assert result.plot(ax=ax) is ax.figure
+    assert ax.get_xlabel() and ax.get_ylabel()
+    assert ax.dataLim.y1 == pytest.approx(highest(result), abs=0.01)
+
+
+def test_a_wrong_request_says_what_is_allowed(blobs):
+    fit = cm.fit(blobs, 2, starts=2)
+    with pytest.raises(ValueError, match="pairs"):
+        fit.plot("pie")
+    with pytest.raises(ValueError, match="several panels"):
+        fit.plot("pairs", ax=Figure().add_subplot())
