@@ -20,6 +20,7 @@ def gaps() -> Iterator[Row]:
     sets |= {f"generated: {n:,} × 5": clear_groups(n, 5, 3, 1, OVERLAPPING) for n in (500, 5000)}
     for name, rows in sets.items():
         holed = np.where(np.random.default_rng(0).random(rows.shape) < 0.1, np.nan, rows)
+        holed = holed[~np.isnan(holed).all(axis=1)]
         full, gappy = in_turn(*(timer(partial(told, x)) for x in (rows, holed)), rounds=3)
         yield {
             "Data": name,
@@ -30,8 +31,9 @@ def gaps() -> Iterator[Row]:
 
 
 def order_test() -> Iterator[Row]:
-    sets = {name: np.asarray(cm.datasets.load(name)) for name in ("acidity", "faithful", "iris")}
-    sets["generated, 3 groups: 1,000 × 2"] = clear_groups(1000, 2, 3, 1, OVERLAPPING)
+    names = ("acidity", "galaxy", "faithful", "iris", "crabs")
+    sets = {name: np.asarray(cm.datasets.load(name)) for name in names}
+    sets["generated, 3 groups: 500 × 2"] = clear_groups(500, 2, 3, 1, OVERLAPPING)
     for name, rows in sets.items():
         test, theirs = partial(cm.order_test, rows), mclust("order", rows, RESAMPLES)
         ours = in_turn(timer(test), rounds=3)[0]

@@ -5,9 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import cmix_widgets as cm
+from tests.oracles import with_gaps
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,7 +35,25 @@ def test_the_readmes_example():
         re.search(r"```python\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[1],
         namespace,
     )
-    assert namespace["fit"].findings == ()
+    assert namespace["answer"].fit.sound and namespace["answer"].fit.n_components == 3
+
+
+def test_ten_lines_lead_from_a_spreadsheet_to_labelled_new_rows(tmp_path, monkeypatch):
+    page = (ROOT / "docs/your-data.md").read_text(encoding="utf-8")
+    code, namespace = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {}
+    groups = np.arange(200) % 3
+    rows = (np.random.default_rng(0).normal(size=(200, 3)) + 8 * groups[:, None]) * [1, 100, 0.01]
+    table = pd.DataFrame(with_gaps(rows, 0.1), columns=["length", "mass", "dose"])
+    table.insert(0, "id", [f"{k:04d}" for k in range(200)])
+    monkeypatch.chdir(tmp_path)
+    table.drop(table.index[::10]).to_excel("samples.xlsx", index=False)
+    table.iloc[::10, ::-1].to_csv("new.csv", index=False)
+    exec(code, namespace)
+    labelled = pd.read_csv("labelled.csv", dtype={"id": str})
+    assert len(code.splitlines()) <= 10
+    assert labelled["id"].tolist() == table["id"][::10].tolist()
+    assert labelled["label"].tolist() == groups[::10].tolist()
+    assert Path("groups.pdf").read_bytes().startswith(b"%PDF")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,12 +1,13 @@
 """Is another component more than chance would give? (McLachlan, 1987)"""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array, Integers, outer
+from ..core.arrays import Array, Integers, Mask, outer
 from ..core.batch import Moments
 from ..core.engine import Runs, Stopping, run
 from ..core.fast.e_step import expect
@@ -20,14 +21,14 @@ from ..data.limits import MAX_COMPONENTS
 from ..data.table import as_table
 from ..results.tabulated import Report
 from ..search import checks
-from ..search.hierarchy import tree_starts
+from ..search.hierarchy import starts_for_each
 from ..search.jobs import Progress
 from ..search.options import Effort, ModelOptions
 from ..search.posing import pose
 
 LEVEL = 0.05
-SCREENING, FINISHING = Stopping(5, 1e-2), Stopping(60, 1e-2, leap_after=2)
-TREE_ROWS = 200
+SCREENING, FINISHING = Stopping(5, 1e-2), Stopping(30, 3e-2, leap_after=2)
+TREE_ROWS = 100
 MOST_RESAMPLES, MOST_CELLS = 200, 4_000_000  # of one batch; its cells are rows × features
 
 
@@ -65,7 +66,8 @@ def order_test(
     """The parametric bootstrap of 2 log LR for G against G + 1, from G = 1 until p exceeds 0.05.
 
     Each resample is drawn from the fit with G components. It gets the very search that the data
-    gets, for the best sound maximum as with `ratio="auto"`. `progress` counts each G's batches.
+    gets, under the guard of `ratio="auto"`, and collapsed fits are passed over. That search is
+    shorter than `cluster`'s. `progress` counts each G's batches.
     """
     resamples = checks.whole_number("resamples", resamples, least=round(1 / LEVEL) - 1)
     most = checks.whole_number("max_components", max_components, 2, MAX_COMPONENTS)
@@ -93,50 +95,50 @@ def order_test(
 
 def _simulated(model: Model, truth: Mixture, n_rows: int, seed: int, numbers: range) -> Array:
     count = truth.n_components
-    drawn = np.array([truth.sample(n_rows, seed=[seed, count, k]).T for k in numbers])
-    return _statistics(model, count, drawn)[0]
+    drawn = truth.sample(len(numbers) * n_rows, seed=[seed, count, numbers.start])
+    return _statistics(model, count, drawn.reshape(len(numbers), n_rows, -1).mT.copy())[0]
 
 
 def _statistics(model: Model, count: int, tables: Array) -> tuple[Array, Runs]:
     """2 log LR for each of the tables (R, p, n), and its fit with `count` components."""
     tables = (tables - tables.mean(axis=2, keepdims=True)) / tables.std(axis=2, keepdims=True)
-    samples = [Sample(columns, np.ones(columns.shape[1])) for columns in tables]
-    starts: dict[int, list[Moments]] = {count: [], count + 1: []}
-    owners: dict[int, list[int]] = {count: [], count + 1: []}
-    for owner, sample in enumerate(samples):
-        few = sample.subset(max(TREE_ROWS, 20 * count), np.random.default_rng(0))
-        for start in tree_starts(few, list(starts), seed=0):
-            starts[start.counts.shape[1]].append(start)
-            owners[start.counts.shape[1]].append(owner)
-    every = Replicates.of(samples)
-    null, _ = _best(every, model, np.array(owners[count]), Moments.join(starts[count]))
-    splits = _splits(expect(every, null.batch)[1])
-    split_owners = np.tile(every.owners, count)
-    more, sound = _best(
-        every,
-        model,
-        np.r_[owners[count + 1], split_owners],
-        Moments.join([*starts[count + 1], splits]),
-    )
+    n_rows = tables.shape[2]
+    every = Replicates.of([Sample(columns, np.ones(n_rows)) for columns in tables])
+    few = np.random.default_rng(0).permutation(n_rows)[: max(TREE_ROWS, 20 * count)]
+    trees = list(starts_for_each(tables[..., few], np.ones(len(few)), [count, count + 1]))
+    null, _ = _best(every, model, [tree for tree in trees if tree[1].counts.shape[1] == count])
+    splits = [(every.owners, split) for split in _splits(expect(every, null.batch)[1])]
+    larger = [tree for tree in trees if tree[1].counts.shape[1] > count]
+    more, sound = _best(every, model, larger + splits)
     return np.where(sound, 2 * (more.loglik - null.loglik), 0).clip(min=0), null
 
 
-def _best(every: Replicates, model: Model, owners: Integers, starts: Moments) -> tuple[Runs, Any]:
+def _best(
+    every: Replicates, model: Model, entries: list[tuple[Integers, Moments]]
+) -> tuple[Runs, Mask]:
     """For each sample, its most promising start taken to the end, and whether that is sound."""
-    fewest = fewest_rows(model.structure, every.n_dims)
+    # By chance a resample gives a small group fewer rows, and its fit must still be able to say so.
+    fewest = min(fewest_rows(model.structure, every.n_dims), every.n_dims + 2)
+    owners = np.concatenate([samples for samples, _ in entries])
+    starts = Moments.join([moments for _, moments in entries])
 
-    def best_of_each(runs: Runs, owners: Integers) -> Integers:
+    def leaders(runs: Runs, owners: Integers) -> Integers:
         order = np.lexsort((-runs.loglik, ~looks_sound(runs, every.size, fewest), owners))
         return order[np.unique(owners[order], return_index=True)[1]]
 
     tried = run(every.for_members(owners), model, model.start(starts), SCREENING)
-    ended = run(every, model, tried.batch[best_of_each(tried, owners)], FINISHING)
+    ended = run(every, model, tried.batch[first := leaders(tried, owners)], FINISHING)
+    again = looks_sound(tried, every.size, fewest) & ~looks_sound(ended, every.size, fewest)[owners]
+    again[first] = False
+    if again.any():  # where the leader collapsed, the others are finished
+        rest = run(every.for_members(owners[again]), model, tried.batch[again], FINISHING)
+        ended[np.unique(owners[again])] = rest[leaders(rest, owners[again])]
     return ended, looks_sound(ended, every.size, fewest)
 
 
-def _splits(moments: Moments) -> Moments:
+def _splits(moments: Moments) -> Iterator[Moments]:
     """For each component in turn, every mixture with that one halved along its longest axis."""
-    count, parts = moments.counts.shape[1], []
+    count = moments.counts.shape[1]
     variances, axes = np.linalg.eigh(moments.scatters)
     shifts = axes[..., -1] * np.sqrt(2 / np.pi * variances[..., -1:].clip(min=0))  # a half's mean
     for g in range(count):
@@ -144,5 +146,4 @@ def _splits(moments: Moments) -> Moments:
         split.counts[:, halves] /= 2
         split.means[:, halves] += shifts[:, [g]] * np.array([[-1], [1]])
         split.scatters[:, halves] -= outer(shifts[:, [g]])
-        parts.append(split)
-    return Moments.join(parts)
+        yield split

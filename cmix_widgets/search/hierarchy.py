@@ -22,38 +22,55 @@ ROUNDINGS = (0.25, 0.0, 0.5)
 def tree_starts(sample: Sample, counts: Sequence[int], seed: int) -> Iterator[Moments]:
     """A start for each count from each tree, without repeats. The seed matters to large tables."""
     sample = sample.subset(max(TREE_ROWS, 10 * max(counts)), np.random.default_rng(seed))
-    sample, seen = _without_outliers(filled(sample), max(counts)), set()
-    for count, labels in _partitions(np.round(sample.columns.T / GRID) * GRID, counts):
-        if (partition := (count, labels.tobytes())) not in seen:
-            seen.add(partition)
-            shares = (labels == np.arange(count)[:, None]) * sample.weights + 1e-200
-            yield weighted_moments(sample.columns, shares[None])
+    sample = _without_outliers(filled(sample), max(counts))
+    for _, starts in starts_for_each(sample.columns[None], sample.weights, counts):
+        yield starts
+
+
+def starts_for_each(
+    tables: Array, weights: Array, counts: Sequence[int]
+) -> Iterator[tuple[Integers, Moments]]:
+    """For each tree and count: the tables (R, p, n) that it parts anew, and their starts."""
+    earlier: dict[int, list[Integers]] = {count: [] for count in counts}
+    for count, labels in _partitions(np.round(tables.mT / GRID) * GRID, counts):
+        repeated = np.zeros(len(tables), dtype=bool)
+        for other in earlier[count]:
+            repeated |= (labels == other).all(axis=1)
+        earlier[count].append(labels)
+        if (new := np.flatnonzero(~repeated)).size:
+            shares = (labels[new, None] == np.arange(count)[:, None]) * weights + 1e-200
+            yield new, weighted_moments(tables[new, None], shares)
 
 
 def _partitions(points: Array, counts: Sequence[int]) -> Iterator[tuple[int, Integers]]:
-    if points.shape[1] == 1:  # there is only one tree, so slices of equal size join it
-        ranks = points[:, 0].argsort().argsort()
-        yield from ((count, ranks * count // len(ranks)) for count in counts)
+    """Shapes: points (R, n, p), labels (R, n)."""
+    _, n_rows, n_dims = points.shape
+    if n_dims == 1:  # there is only one tree, so slices of equal size join it
+        ranks = points[..., 0].argsort().argsort()
+        yield from ((count, ranks * count // n_rows) for count in counts)
         yield from _cuts(points, counts)
         return
-    variances, axes = np.linalg.eigh(np.cov(points.T))
+    centred = points - points.mean(axis=1, keepdims=True)
+    variances, axes = np.linalg.eigh(centred.mT @ centred / (n_rows - 1))
     for power in ROUNDINGS:
-        yield from _cuts(points @ axes / variances.clip(min=GRID**2) ** power, counts)
+        yield from _cuts(points @ axes / variances[:, None].clip(min=GRID**2) ** power, counts)
 
 
 def _cuts(points: Array, counts: Sequence[int]) -> Iterator[tuple[int, Integers]]:
     """The labels at each count, numbered by first appearance."""
     checkpoint()
-    n_rows = len(points)
-    merges = linkage(points, "ward")[:, :2].astype(np.intp)
+    n_rows, tree = points.shape[1], np.arange(len(points))[:, None]
+    merges = np.array([linkage(rows, "ward")[:, :2] for rows in points], dtype=np.intp)
     for count in counts:
         made = n_rows - min(count, n_rows)
-        parents = np.arange(n_rows + made)
-        parents[merges[:made]] = n_rows + np.arange(made)[:, None]
+        parents = np.tile(np.arange(n_rows + made), (len(points), 1))
+        parents[tree[..., None], merges[:, :made]] = n_rows + np.arange(made)[:, None]
         for _ in range(n_rows.bit_length()):  # each pass doubles the way to the root
-            parents = parents[parents]
-        _, first, labels = np.unique(parents[:n_rows], return_index=True, return_inverse=True)
-        yield count, first.argsort().argsort()[labels]
+            parents = parents[tree, parents]
+        roots, firsts = parents[:, :n_rows], np.full_like(parents, n_rows)
+        np.minimum.at(firsts, (tree, roots), np.arange(n_rows))
+        firsts = firsts[tree, roots]  # for each row, the first row of its group
+        yield count, (firsts == np.arange(n_rows)).cumsum(axis=1)[tree, firsts] - 1
 
 
 def _without_outliers(sample: Sample, least: int) -> Sample:

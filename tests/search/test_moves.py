@@ -13,10 +13,11 @@ from cmix_widgets.search.screening import climb
 
 
 def test_the_trees_are_cut_as_scipy_cuts_them(rng):
-    points = rng.normal(size=(70, 3))
-    for count, labels in _cuts(points, [1, 2, 7, 70]):
-        theirs = fcluster(linkage(points, "ward"), count, "maxclust")
-        assert adjusted_rand_score(theirs, labels) == 1
+    tables = rng.normal(size=(2, 70, 3))
+    for count, each in _cuts(tables, [1, 2, 7, 70]):
+        for points, labels in zip(tables, each, strict=True):
+            theirs = fcluster(linkage(points, "ward"), count, "maxclust")
+            assert adjusted_rand_score(theirs, labels) == 1 and labels.max() == count - 1
 
 
 def test_the_first_swap_mends_two_components_on_one_group_and_one_on_two(rng):

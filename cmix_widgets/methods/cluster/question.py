@@ -41,7 +41,7 @@ def cluster(
     classes : known groups, by default those of a bundled set. They only score the answer.
     missing : rows with NaN cells are kept, and judged by their other cells. "refuse" raises.
     sample_weight, trim, n_jobs : as for `fit`.
-    seed : chooses the rows that are looked at first, in a table of over 1,000 distinct ones,
+    seed : chooses the rows that are looked at first, in a table of over 2,000 distinct ones,
         and the further starts that are tried if nothing is sound.
     progress : as for `fit`. With None, a bar appears once the work has taken a while.
     """
