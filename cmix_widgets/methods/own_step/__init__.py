@@ -1,0 +1,1 @@
+"""EM with an M-step that a student wrote: the run, and what went wrong in words."""

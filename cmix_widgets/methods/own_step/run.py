@@ -1,0 +1,104 @@
+"""A run of EM in which the M-step is a student's own."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import outer
+from ...core.convergence import Watch
+from ...core.engine import PATIENCE, STATUSES, Runs, Stopping, run
+from ...core.mixture import Mixture
+from ...core.wording import series
+from ...results.from_runs import runs_at
+from ...results.trace import Trace
+from ...search.options import Effort, ModelOptions
+from ...search.posed_problem import Problem
+from ...search.posing import pose
+from .faults import PARTS, Fault, MStep, next_mixture
+
+ALIKE = 1e-5  # in standard deviations of the columns
+NOISE = 1e-9  # of log-likelihood, for each row
+
+
+class OwnTrace(Trace):
+    """The steps that a student's M-step took. `.library` is the library's, from the same start.
+
+    `.fault` is None, or has the `.kind` and `.message` of what ended the run in M-step
+    `.fault_step`. A step whose only fault is that the likelihood fell is kept.
+    """
+
+    def __init__(self, problem: Problem, library: Trace, m_step: MStep, effort: Effort) -> None:
+        options = ModelOptions(math.inf, scale=problem.scale)
+        self._problem = pose(problem.table, problem.n_components, options)
+        self._library = library
+        self._fault: Fault | None = None
+        steps = [runs_at(self._problem, library[0].mixture)]
+        try:
+            ending = self._climb(m_step, steps, effort)
+        except Fault as fault:
+            self._fault = Fault(fault.kind, fault.message)  # without the frames that it holds
+            ending = "degenerate" if fault.kind == "collapse" else "max_iter"
+        self._steps = Runs.join(steps)
+        if ending == "converged" and self._left_to_gain(problem) > max(10 * effort.tol, 1e-3):
+            ending = "max_iter"
+            self._fault = Fault(
+                "stall", "Your run has stopped where the library's step would still climb."
+            )
+        status, taken = np.array([STATUSES.index(ending)]), np.array([len(steps) - 1])
+        self._end = replace(steps[-1], status=status, steps=taken)
+
+    @property
+    def library(self) -> Trace:
+        return self._library
+
+    @property
+    def fault(self) -> Fault | None:
+        return self._fault
+
+    @property
+    def fault_step(self) -> int | None:
+        if self._fault is None:
+            return None
+        return len(self) - (self._fault.kind in ("fall", "stall"))
+
+    def compared(self, step: int) -> str:
+        """How the steps up to this one compare with the library's, in words."""
+        spread = self._problem.table.units(True)
+        units = dict(zip(PARTS, (1, spread, outer(spread)), strict=True))
+        for k in range(1, min(step + 1, len(self), len(self._library))):
+            own, theirs = self[k].mixture, self._library[k].mixture
+            gaps = {name: getattr(own, name) - getattr(theirs, name) for name in PARTS}
+            if unlike := [name for name in PARTS if np.abs(gaps[name] / units[name]).max() > ALIKE]:
+                bound = ", whose bound binds there" * self._library[k].enforced
+                return f"In M-step {k} your {series(unlike)} left the library's{bound}."
+        return "So far your steps are the library's."
+
+    def _climb(self, m_step: MStep, steps: list[Runs], effort: Effort) -> str:
+        """Add to `steps`. The engine's loop cannot serve, as it never keeps responsibilities."""
+        rows, watch = self._problem.table.values, Watch.starting_at(steps[0].loglik)
+        mixture: Mixture = self._library[0].mixture
+        for _ in range(effort.max_iter):
+            mixture = next_mixture(m_step, rows, mixture.responsibilities(rows))
+            steps.append(runs_at(self._problem, mixture))
+            before, after = steps[-2].loglik, steps[-1].loglik
+            if (loss := float(before[0] - after[0])) > NOISE * len(rows):
+                raise Fault(
+                    "fall",
+                    f"The log-likelihood fell by {loss:.3g}, which a true M-step never lets it do.",
+                )
+            watch = watch.after(before, after, effort.tol, len(rows))
+            if effort.tol > 0 and watch.quiet_steps[0] >= PATIENCE:
+                return "converged"
+        return "max_iter"
+
+    def _left_to_gain(self, problem: Problem) -> float:
+        last = self[-1]
+        onwards = run(
+            problem.sample, problem.model, runs_at(problem, last.mixture).batch, Stopping(1, 0)
+        )
+        return float(onwards.loglik[0]) + problem.loglik_offset - last.loglik
+
+    def __repr__(self) -> str:
+        fault = f"\nM-step {self.fault_step}: {self._fault.message}" if self._fault else ""
+        return super().__repr__() + fault
