@@ -37,6 +37,7 @@ from .studies.lower_bound import climb_one_mean
 from .studies.truncation import truncation
 
 if TYPE_CHECKING:
+    from .explorers.cluster import ClusterExplorer
     from .explorers.constraint import ConstraintExplorer
     from .explorers.em import EMExplorer
     from .explorers.invariance import InvarianceExplorer
@@ -53,7 +54,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
-    "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit", "FitWarning",
+    "ClusterExplorer", "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit",
+    "FitWarning",
     "InvarianceExplorer", "LowerBoundExplorer", "MaximaExplorer", "Mixture", "ProfileExplorer",
     "PruningExplorer", "SpikeExplorer", "StructureExplorer", "TruncationExplorer", "WeightExplorer",
     "adjusted_rand_index", "climb_one_mean", "cluster", "cross_table", "datasets", "diagnose",

@@ -13,6 +13,13 @@ from typing import Any
 PACKAGE = "cmix_widgets"
 # An old path, and the modules in which its names are looked for. Some old paths still exist.
 MOVED = {
+    **{
+        f"canvases.{name}": [f"canvases.charts.{name}"]
+        for name in (
+            "climb", "cut", "eigenvalues", "maxima", "profile", "pruning", "selection",
+            "shrinking", "weight_profile",
+        )
+    },
     "core.acceleration": ["core.fast.leaps"],
     "core.common_axes": ["core.structures.common_axes"],
     "core.eigen": ["core.fast.jacobi"],
@@ -35,7 +42,7 @@ MOVED = {
     "explorers.calls": ["shell.shown_code"],
     "explorers.chrome": ["shell.footer", "shell.markup", "shell.sentences"],
     "explorers.cleanup": ["shell.closing"],
-    "explorers.controls": ["shell.controls", "shell.players"],
+    "explorers.controls": ["shell.inputs.controls", "shell.inputs.players"],
     "explorers.picture": ["shell.picture"],
     "explorers.race": ["shell.race"],
     "explorers.settings": ["shell.settings"],
@@ -62,7 +69,7 @@ MOVED = {
     "methods.shift_integral": ["methods.invariant.integral"],
     "methods.strengths": ["_old_signatures", "search.strengths"],
     "methods.sweep": ["_old_signatures", "search.sweep"],
-}
+}  # fmt: skip
 _FOLDERS = {path.partition(".")[0] for path in MOVED}
 
 

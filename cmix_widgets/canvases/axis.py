@@ -75,6 +75,26 @@ def logarithmic(label: str, start: float, end: float, *, pad: float = 0.0) -> Ax
     return Axis(shortened(label), 10**a, 10**b, ticks, _log10)
 
 
+def magnified(label: str, low: float, high: float, centre: float, reach: float) -> Axis:
+    """Linear within `reach` of `centre`, and ever more compressed beyond."""
+
+    def place(values: Any) -> Any:
+        return np.arcsinh((values - centre) / reach)
+
+    # The roundest values choose first, and finer ones fill the room that is left.
+    room, values = 0.085 * (place(high) - place(low)), list[float]()
+    power = math.floor(math.log10(high - low))
+    for step in (m * 10.0**k for k in range(power, power - 3, -1) for m in (5, 1)):
+        for value in step * np.arange(math.ceil(low / step), math.floor(high / step) + 1):
+            local = place(value + step / 2) - place(value - step / 2)  # how wide a step is here
+            if local > 0.3 * room and all(abs(place(value) - place(v)) > room for v in values):
+                values.append(float(value))
+    ticks = {v: f"{round(v, 3 - power) + 0.0:.10g}".replace("-", "−") for v in sorted(values)}
+    if len(ticks) < 3 or max(map(len, ticks.values())) > LONGEST_TICK:
+        return linear(label, low, high)
+    return Axis(f"{label} (uneven scale)", low, high, ticks, place)
+
+
 def number(value: float) -> str:
     """Three significant digits, in the form that reads best: 0.02, 3,400 or 2×10⁻⁸."""
     if not math.isfinite(value):

@@ -7,6 +7,7 @@ import bqplot as bq
 import numpy as np
 
 from ..core.arrays import Array
+from .key import Entry, Swatch
 from .style import INK
 
 if TYPE_CHECKING:
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 class Mark:
     """A bqplot mark that takes values, and places them on its panel's axes."""
+
+    swatch: Swatch
 
     def __init__(self, panel: "Panel", widget: bq.Mark) -> None:
         self.panel, self.widget = panel, widget
@@ -29,6 +32,10 @@ class Mark:
             for name, value in {"x": x, "y": y, "visible": True, **style}.items():
                 if not _same(getattr(self.widget, name), value):
                     setattr(self.widget, name, value)
+
+    def means(self, text: str) -> Entry:
+        """This mark's entry in a legend."""
+        return self.swatch, text
 
     def hide(self) -> None:
         self.widget.visible = False
@@ -55,6 +62,8 @@ class Curves(Mark):
         filled: float = 0.0,
     ) -> None:
         self._opacity, self._filled = opacity, filled
+        shape = "area" if filled else "dashed" if dashed else "line"
+        self.swatch = Swatch(shape, colour, width, filled)
         lines = bq.Lines(
             scales=panel.scales,
             colors=[colour],
@@ -116,6 +125,8 @@ class Dots(Mark):
         opacity: float = 1.0,
         outline: str | None = None,
     ) -> None:
+        stroke = 1.8 if hollow or outline else 0.0
+        self.swatch = Swatch(marker, colour, stroke, float(not hollow), outline)
         scatter = bq.Scatter(
             scales=panel.scales,
             colors=[colour],
@@ -123,7 +134,7 @@ class Dots(Mark):
             marker=marker,
             fill=not hollow,
             stroke=outline,
-            stroke_width=1.8 if hollow or outline else 0.0,
+            stroke_width=stroke,
             opacities=[opacity],
             drag_size=1.5,
             visible=False,
@@ -165,11 +176,12 @@ class Texts(Mark):
         dx: int = 0,
         dy: int = 0,
         bold: bool = False,
+        size: int = 14,
     ) -> None:
         label = bq.Label(
             scales=panel.scales,
             colors=[colour],
-            default_size=13,
+            default_size=size,
             font_weight="bold" if bold else "normal",
             align=align,
             x_offset=dx,

@@ -4,15 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from ipywidgets import HTML
 
 from ..core.arrays import Array, Integers, Mask
+from ..core.mixture import Mixture
 from ..data.projection import Projection
 from . import axis
+from .key import Entry
 from .marks import Curves, Dots, Texts
-from .panel import Panel
+from .panel import ASPECT, Panel
 from .style import GREY, INK, colours, tints
 
-MOST_NUMBERED = 8
+MOST_NUMBERED = 20
+MOST_OVERHANG = 0.3  # how far the frame may reach past the rows for an ellipse, by their range
 RADIUS = 2  # ellipses are drawn at two standard deviations
 _ANGLES = np.linspace(0, 2 * np.pi, 64, endpoint=False)
 _CIRCLE = RADIUS * np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -33,39 +37,74 @@ class Scene:
     picked: Array | None = None  # rows to ring; any rows, shown or not
     crossed: Mask | None = None
     handles: Array | None = None  # means that can be dragged
+    hollow: Mask | None = None  # rows whose place is partly a guess
+    numbers: Sequence[int] | None = None  # the components' numbers, if they are not their slots
 
 
 class MixtureCanvas(Panel):
     """What the two kinds of picture share."""
+
+    shows_data = True
 
     def __init__(self, *, square: bool, width: int, tween: int) -> None:
         super().__init__(square=square, width=width, tween=tween)
         self._backdrop = Curves(self, GREY, width=0, filled=0.25)
         self._total = Curves(self, width=1.5)
         self._dashed = Curves(self, width=2, dashed=True)
-        self._shapes = Curves(self, width=2.5, filled=0.1)
-        self._rows = Dots(self, GREY, size=16, opacity=0.7)
-        self._crosses = Dots(self, size=45, marker="crosshair", hollow=True)
-        self._rings = Dots(self, size=130, hollow=True)
-        self._numbers = Texts(self, align="middle", dy=-10, bold=True)
-        self._handles = Dots(self, size=190, marker="diamond", outline=INK)
+        self._shapes = Curves(self, width=3, filled=0.1)
+        self._rows = Dots(self, GREY, opacity=0.8)
+        self._hollow = Dots(self, GREY, hollow=True)
+        self._crosses = Dots(self, size=70, marker="crosshair", hollow=True)
+        self._rings = Dots(self, hollow=True, opacity=0.85)
+        self._numbers = Texts(self, align="middle", dy=-12, bold=True, size=17)
+        self._handles = Dots(self, size=240, marker="diamond", outline=INK)
+        self._touch: Dots | None = None
 
     def set_rows(
-        self, values: Array, shown: Integers, projection: Projection, means: Array
+        self,
+        values: Array,
+        shown: Integers,
+        projection: Projection,
+        means: Array,
+        around: Sequence[Mixture] = (),
     ) -> None:
-        """Fix the axes around all rows and these means, and choose the rows that are drawn."""
+        """Fix the axes around all rows, these means and those mixtures, and choose what is drawn."""
         self._projection = projection
         points = projection.points(values)
         self._points = points[shown]
-        self._frame_around(points, projection.points(means))
+        size = np.clip(750 / np.sqrt(len(shown)), 22, 80) * (0.7 if points.shape[1] == 1 else 1)
+        self._rows.widget.default_size = self._hollow.widget.default_size = int(size)
+        self._rings.widget.default_size = int(2.2 * size + 50)
+        marked, spare = [projection.points(means)], MOST_OVERHANG * np.ptp(points, axis=0)
+        for mixture in around:
+            centres = projection.points(mixture.means)
+            variances = np.einsum("gii->gi", projection.covariances(mixture.covariances))
+            for side in (-RADIUS, RADIUS):
+                edges = centres + side * np.sqrt(variances.clip(min=0))
+                marked.append(edges.clip(points.min(axis=0) - spare, points.max(axis=0) + spare))
+        self._frame_around(points, np.vstack(marked))
+        if self._touch:
+            self._touch.show(*self._spots(self._points))
+
+    def explained(self, **meanings: str) -> list[Entry]:
+        """Legend entries for the parts of a `Scene` that are given a meaning."""
+        marks = {
+            "dashed": self._dashed, "picked": self._rings, "crossed": self._crosses,
+            "handles": self._handles, "hollow": self._hollow,
+        }  # fmt: skip
+        return [marks[part].means(text) for part, text in meanings.items() if text]
 
     def draw(self, scene: Scene) -> None:
         palette, project = colours(scene.slots), self._projection
         tinted = [GREY] * len(self._points)
         if scene.responsibilities is not None:
             tinted = tints(scene.responsibilities, scene.slots)
-        crossed = np.zeros(len(tinted), bool) if scene.crossed is None else scene.crossed
-        self._rows.show(*self._spots(self._points[~crossed]), np.array(tinted)[~crossed].tolist())
+        crossed, hollow = (
+            np.zeros(len(tinted), bool) if mask is None else mask
+            for mask in (scene.crossed, scene.hollow)
+        )
+        for dots, part in ((self._rows, ~crossed & ~hollow), (self._hollow, ~crossed & hollow)):
+            dots.show(*self._spots(self._points[part]), np.array(tinted)[part].tolist())
         self._crosses.show(*self._spots(self._points[crossed]))
         for dots, rows, paint in (
             (self._rings, scene.picked, None),
@@ -90,7 +129,16 @@ class MixtureCanvas(Panel):
         else:
             x, y = self._tops(scene.weights, means, covariances)
             slots = np.take(scene.slots, numbered)
-            self._numbers.show(x[numbered], y[numbered], map(str, slots), colours(slots))
+            numbers = slots if scene.numbers is None else np.take(scene.numbers, numbered)
+            self._numbers.show(x[numbered], y[numbered], map(str, numbers), colours(slots))
+
+    def on_hover(self, described: Callable[[int], str]) -> None:
+        """Show HTML beside a row under the mouse. `described` gets its place among those shown."""
+        self._touch, tip = Dots(self, size=130, opacity=0.001), HTML()  # above rings and crosses
+        self._touch.widget.tooltip, self._touch.widget.tooltip_style = tip, {"opacity": 1}
+        self._touch.widget.on_hover(
+            lambda _, event: setattr(tip, "value", described(event["data"]["index"]))
+        )
 
     def on_handle_moved(self, moved: Callable[[int, Array], None]) -> None:
         self._handles.on_drag(lambda i, x, y: moved(i, self._drawn(x, y)))
@@ -114,7 +162,7 @@ class MixtureCanvas(Panel):
         """Where the components' numbers go: on top of their outlines, but within the plot."""
         x, y = self._outlines(weights, means, covariances)
         top = np.arange(len(y)), y.argmax(axis=1)
-        across, up = self.x.place(x[top]).clip(0.03, 0.97), self.y.place(y[top]).clip(0.03, 0.93)
+        across, up = self.x.place(x[top]).clip(0.03, 0.97), self.y.place(y[top]).clip(0.03, 0.94)
         inwards = 1 if across.mean() < 0.5 else -1
         order = np.argsort(inwards * across)
         for rank, g in enumerate(order):  # move a number aside while it touches an earlier one
@@ -127,12 +175,15 @@ class MixtureCanvas(Panel):
 
 
 class EllipseCanvas(MixtureCanvas):
-    """A square plot on which a circle in the constraint's units looks like a circle."""
+    """With `true_shapes`, a circle in the constraint's units looks like a circle."""
 
     def _frame_around(self, points: Array, means: Array) -> None:
         every, units = np.vstack([points, means]), self._projection.units
         middle = (every.min(axis=0) + every.max(axis=0)) / 2
-        half = 0.62 * ((np.ptp(every, axis=0) / units).max() or 1) * units
+        spans = np.ptp(every, axis=0) / units
+        if self.true_shapes:
+            spans = (spans / [ASPECT, 1]).max() * np.array([ASPECT, 1])
+        half = 0.55 * np.where(spans > 0, spans, 1) * units
         x, y = map(axis.linear, self._projection.labels, middle - half, middle + half)
         self.frame(x, y)
 
@@ -157,7 +208,7 @@ class DensityCanvas(MixtureCanvas):
         bins = int(np.clip(2.5 * np.sqrt(len(points)), 8, 60))
         heights, edges = np.histogram(points, bins=bins, density=True)
         every, top = np.r_[edges, means[:, 0]], self.HEADROOM * heights.max()
-        x = axis.linear(self._projection.labels[0], every.min(), every.max(), pad=0.08)
+        x = axis.linear(self._projection.labels[0], every.min(), every.max(), pad=0.05)
         self.frame(x, axis.linear("density", -0.06 * top, top))
         self._backdrop.show(edges.repeat(2), np.r_[0, heights.repeat(2), 0])
 

@@ -5,52 +5,56 @@ from typing import Any
 
 import bqplot as bq
 import numpy as np
-from ipywidgets import Layout
+from ipywidgets import HTML, VBox
 
 from .axis import Axis, linear
-from .style import INK
+from .key import Entry, key_html
 
-# Left + right equals top + bottom, so that a square figure has a square plot.
-MARGIN = {"left": 68, "right": 12, "top": 34, "bottom": 46}
-HEIGHT = 390
-COMPACT = 270  # the width of each of three panels in a row
-COMPACT_HEIGHT = 330
+# A panel that keeps shapes true is this much wider than high. So are its margins, and so its plot.
+ASPECT = 1.25
+MARGIN = {"left": 70, "right": 10, "top": 10, "bottom": 54}
+# The sizes of still pictures. In a browser the style sheet fits the panels to the window.
+HEIGHT = 420
+COMPACT = 330  # the width of each of three panels in a row
+COMPACT_HEIGHT = COMPACT / ASPECT
 
 
 class Panel:
     """A figure on which `Curves`, `Dots` and `Texts` are drawn, in the order of their making."""
 
+    shows_data = False
+
     def __init__(self, *, square: bool = False, width: int = 400, tween: int = 0) -> None:
-        """`width` is where the layout starts from: a panel grows to fill its row."""
+        """`square` keeps shapes true. `width` is that of a chart in a still picture."""
         self.scales = {side: bq.LinearScale(min=0, max=1, allow_padding=False) for side in "xy"}
-        look = {"grid_lines": "none", "tick_style": {"font-size": 12}}
+        look = {"grid_lines": "none"}
         self._axes = {
-            "x": bq.Axis(scale=self.scales["x"], label_offset="36px", **look),
+            "x": bq.Axis(scale=self.scales["x"], label_offset="42px", **look),
             "y": bq.Axis(
-                scale=self.scales["y"], label_offset="55px", orientation="vertical", **look
+                scale=self.scales["y"], label_offset="54px", orientation="vertical", **look
             ),
         }
-        height = COMPACT_HEIGHT if width < COMPACT_HEIGHT else HEIGHT
-        widest = f"min(100%, {height}px)" if square else "min(100%, 640px)"
         self.figure = bq.Figure(
             axes=list(self._axes.values()),
             fig_margin=MARGIN,
             padding_y=0,
-            min_aspect_ratio=1 if square else 0.01,
-            max_aspect_ratio=1 if square else 100,
-            title_style={"font-size": "13px", "fill": INK},
             animation_duration=tween,
             display_toolbar=False,
-            layout=Layout(
-                height=f"{height}px",
-                width="auto",
-                flex=f"1 1 {width}px",
-                min_width="0",
-                max_width=widest,
-            ),
         )
-        self.still_width = HEIGHT if square else max(width + 40, 360)
+        self.entries: tuple[Entry, ...] = ()
+        self.note = ""
+        self._key = HTML(key_html((), ""))
+        self.widget = VBox([self._key, self.figure], _dom_classes=["cmix-panel"])
+        self.still_width = width
         self.x = self.y = linear("", 0, 1)
+        self.keep_shapes(square)
+
+    def keep_shapes(self, true: bool) -> None:
+        """Hold the plot at `ASPECT`, or let it fill whatever room it has."""
+        self.true_shapes = true
+        with self.figure.hold_sync():
+            self.figure.min_aspect_ratio = ASPECT if true else 0.01
+            self.figure.max_aspect_ratio = ASPECT if true else 100
 
     def frame(self, x: Axis, y: Axis) -> None:
         """Set the axes. Marks must be shown again afterwards."""
@@ -65,9 +69,15 @@ class Panel:
                 widget.label, widget.tick_values = axis.label, np.array(places)
                 widget.tick_labels = dict(zip(keys, axis.ticks.values(), strict=True))
 
+    def legend(self, *entries: Entry) -> None:
+        """Say above the plot what its marks mean."""
+        self.entries = entries
+        self._key.value = key_html(self.entries, self.note)
+
     def caption(self, text: str) -> None:
-        """A short key above the plot."""
-        self.figure.title = text.replace("   ", "\N{EM SPACE}")  # SVG would collapse the gaps
+        """A short note after the legend."""
+        self.note = text
+        self.legend(*self.entries)
 
     def on_click(self, clicked: Callable[[float, float], None]) -> None:
         """Call `clicked` with the values at which the plot was clicked."""

@@ -13,15 +13,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from PIL import Image
 
 from ..results.plots.fonts import choose_fonts
-from .panel import HEIGHT, MARGIN, Panel
+from .key import Swatch
+from .panel import ASPECT, COMPACT, COMPACT_HEIGHT, HEIGHT, MARGIN, Panel
 from .style import ON_PAPER
 
 POINT = 0.75  # per pixel
 PIXELS_PER_INCH = 96
 LINE_HEIGHT = 20
+KEY_HEIGHT = 38  # a line for the legend, and one for the note
 _MARKERS = {
     "circle": "o", "cross": "P", "diamond": "D", "square": "s", "plus": "+", "crosshair": "x",
     "triangle-up": "^", "triangle-down": "v",
@@ -31,21 +35,20 @@ _PLAIN: dict[str, Any] = {"parse_math": False, "fontsize": 13 * POINT}  # $x$ st
 
 def still(panels: Sequence[Panel], sentence: str, *, warn: bool = True) -> Figure:
     """The panels side by side, with the sentence below. `warn` is about signs that no font has."""
-    width = sum(panel.still_width for panel in panels) + 10
-    text = fill(sentence, width // 7)
+    boxes = _boxes(panels)
+    width = max(left + wide for left, _, wide, _ in boxes) + 10
+    text = fill(sentence, int(width // 7))
     footer = LINE_HEIGHT * (text.count("\n") + 1) + 8
-    height = HEIGHT + footer
+    height = max(bottom + high for _, bottom, _, high in boxes) + KEY_HEIGHT + footer
     figure = Figure(figsize=(width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), facecolor="white")
-    left = 0
-    for panel in panels:
+    for panel, (left, bottom, wide, high) in zip(panels, boxes, strict=True):
         box = (
             (left + MARGIN["left"]) / width,
-            (footer + MARGIN["bottom"]) / height,
-            (panel.still_width - MARGIN["left"] - MARGIN["right"]) / width,
-            (HEIGHT - MARGIN["top"] - MARGIN["bottom"]) / height,
+            (footer + bottom + MARGIN["bottom"]) / height,
+            (wide - MARGIN["left"] - MARGIN["right"]) / width,
+            (high - MARGIN["top"] - MARGIN["bottom"]) / height,
         )
         _draw_panel(figure.add_axes(box), panel)
-        left += panel.still_width
     figure.text(12 / width, (footer - 4) / height, text, va="top", **_PLAIN)
     choose_fonts(figure, warn=warn)
     return figure
@@ -63,13 +66,49 @@ def small_png(figure: Figure) -> bytes:
     return small.getvalue()
 
 
+def _boxes(panels: Sequence[Panel]) -> list[tuple[float, float, float, float]]:
+    """Each panel's left, bottom, width and height in pixels, arranged as in a browser."""
+    if sum(panel.shows_data for panel in panels) > 1:
+        return [(i * COMPACT, 0, COMPACT, COMPACT_HEIGHT) for i in range(len(panels))]
+    first, charts = ASPECT * HEIGHT, panels[:0:-1]
+    share = (HEIGHT + KEY_HEIGHT) / max(len(charts), 1)
+    return [
+        (0, 0, first, HEIGHT),
+        *[(first, i * share, c.still_width, share - KEY_HEIGHT) for i, c in enumerate(charts)][
+            ::-1
+        ],
+    ]
+
+
+def _draw_key(axes: Axes, panel: Panel) -> None:
+    note = {"fontsize": 12 * POINT, "color": "#606060", "parse_math": False}
+    axes.set_title(panel.note, loc="left", pad=(24 if panel.entries else 7) * POINT, **note)
+    if panel.entries:
+        swatches, texts = zip(*panel.entries, strict=True)
+        axes.legend(
+            map(_sample, swatches), texts, loc="lower left", bbox_to_anchor=(0, 1),
+            ncols=len(texts), frameon=False, fontsize=12 * POINT, borderaxespad=0.1, borderpad=0.2,
+            columnspacing=0.9, handlelength=1.5, handletextpad=0.4,
+        )  # fmt: skip
+
+
+def _sample(swatch: Swatch) -> Any:
+    inside = _colour([swatch.colour], 0, [swatch.filled])
+    edge, width = _colour([swatch.outline or swatch.colour], 0), swatch.width * POINT
+    if swatch.shape == "area":
+        return Patch(fc=inside, ec=edge, lw=width)
+    if swatch.shape in _MARKERS:
+        return Line2D([], [], ls="", marker=_MARKERS[swatch.shape], mfc=inside, mec=edge, mew=width)
+    return Line2D([], [], color=edge, lw=width, ls="--" if swatch.shape == "dashed" else "-")
+
+
 def _draw_panel(axes: Axes, panel: Panel) -> None:
     for axis, ours in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
         places = [float(ours.place(value)) for value in ours.ticks]
         axis.set_ticks(places, list(ours.ticks.values()), fontsize=12 * POINT)
         axis.set_label_text(ours.label, **_PLAIN)
     axes.set(xlim=panel.x.span, ylim=panel.y.span, autoscale_on=False)
-    axes.set_title(panel.figure.title, **_PLAIN)
+    _draw_key(axes, panel)
     axes.spines[["top", "right"]].set_visible(False)
     painters = {bq.Lines: _draw_lines, bq.Scatter: _draw_dots, bq.Label: _draw_texts}
     for depth, mark in enumerate(panel.figure.marks):
@@ -120,5 +159,5 @@ def _draw_texts(axes: Axes, mark: bq.Label, depth: int) -> None:
             weight=mark.font_weight,
             zorder=depth,
             annotation_clip=False,
-            **_PLAIN,
+            **_PLAIN | {"fontsize": mark.default_size * POINT},
         )

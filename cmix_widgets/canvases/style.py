@@ -13,14 +13,19 @@ PAPER = "var(--jp-layout-color0)"
 SHADE = "var(--jp-layout-color2)"
 ON_PAPER = {INK: "#202020", PAPER: "#ffffff", SHADE: "#e0e0e0"}  # for still pictures
 
-_RGB = np.array([[int(colour[i : i + 2], 16) for i in (1, 3, 5)] for colour in PALETTE])
+ACCENT = "#7b68d9"  # for what is not a component: a chart's own curve
+ALARM = "#d6405c"
+# Beyond the palette colours are harder to tell apart, so components also carry their numbers.
+COLOURS = (*PALETTE, "#a0643c", "#d6336c", "#5fbf3f", "#64809b")
+
+_RGB = np.array([[int(colour[i : i + 2], 16) for i in (1, 3, 5)] for colour in COLOURS])
 
 
 def colours(slots: Iterable[int]) -> list[str]:
-    return [PALETTE[slot % len(PALETTE)] for slot in slots]
+    return [COLOURS[slot % len(COLOURS)] for slot in slots]
 
 
 def tints(responsibilities: Array, slots: Iterable[int]) -> list[str]:
     """Each row's blend of the components' colours."""
-    blends = responsibilities @ _RGB[np.fromiter(slots, int) % len(PALETTE)]
+    blends = responsibilities @ _RGB[np.fromiter(slots, int) % len(COLOURS)]
     return [f"#{code:06x}" for code in (blends.round().astype(int) @ [65536, 256, 1]).tolist()]

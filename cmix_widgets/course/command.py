@@ -5,6 +5,9 @@ import os
 import sys
 from pathlib import Path
 
+from ..core.wording import counted
+from .serving import serve
+
 
 def lesson_files() -> list[Path]:
     """The lessons inside the installed package, or in the checkout that it is run from."""
@@ -40,8 +43,16 @@ def main(argv: list[str] | None = None) -> int:
     }.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         command.add_argument("folder", nargs="?", default="lessons", help="default: lessons")
+    summary = "open the workbench alone in a browser, for this computer only"
+    app = commands.add_parser("app", help=summary, description=summary, allow_abbrev=False)
+    app.add_argument("file", nargs="?", help="a CSV, text or .xlsx file; one can be uploaded later")
+    app.add_argument("--port", type=int, default=8866, help="default: 8866, or the next free one")
+    app.add_argument("--no-browser", action="store_true", help="only print the address")
 
     argv = sys.argv[1:] if argv is None else argv
+    if argv[:1] == ["app"]:
+        arguments = parser.parse_args(argv)
+        return serve(arguments.file, arguments.port, not arguments.no_browser)
     # Everything from the first option on is JupyterLab's, so that `--port 9000` names no folder.
     split = next(
         (i for i, word in enumerate(argv) if word[:1] == "-" and word not in ("-h", "--help")),
@@ -58,7 +69,8 @@ def main(argv: list[str] | None = None) -> int:
         return 1
     kept = len(lessons) - len(copied)
     print(
-        f"Copied {len(copied)} lesson(s) to {folder}, and left {kept} of yours as they were.",
+        f"Copied {counted(len(copied), 'lesson')} to {folder}, and left {kept} of yours "
+        f"as {'it was' if kept == 1 else 'they were'}.",
         flush=True,
     )
     if arguments.command == "copy":

@@ -9,6 +9,7 @@ from ..core.mixture import Mixture
 from .table import Table
 
 COMPONENTS = ("PC1", "PC2", "PC3")
+DISCRIMINANTS = ("DC1", "DC2")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,3 +85,34 @@ def discriminant_projection(table: Table, mixture: Mixture) -> Projection:
     basis = _signs_fixed(whiten @ np.c_[chosen, rest][:, :2]) / units[:, None]
     name = "discriminant coordinate" if mixture.n_components > 1 else "principal component"
     return Projection(table.centre, basis, np.zeros(2), np.ones(2), (f"{name} 1", f"{name} 2"))
+
+
+def chosen_projection(
+    table: Table,
+    scale: bool,
+    axes: tuple[int | str, ...],
+    mixture: Mixture | None,
+    *,
+    true_shapes: bool,
+) -> Projection:
+    """As `projection`, but an axis may also be one of the DISCRIMINANTS of `mixture`.
+
+    With `true_shapes` that plane gets axes at right angles in the constraint's units, so that a
+    sphere is drawn round. With no components to part, principal components stand in.
+    """
+    stand_ins = dict[int | str, str](zip(DISCRIMINANTS, COMPONENTS, strict=False))
+    plain = projection(table, scale, tuple(stand_ins.get(axis, axis) for axis in axes))
+    if mixture is None or mixture.n_components == 1 or not stand_ins.keys() & axes:
+        return plain
+    plane, units = discriminant_projection(table, mixture), table.units(scale)[:, None]
+    directions, names = plane.basis, plane.labels
+    if true_shapes:
+        turned, lengths = np.linalg.qr(units * directions)
+        directions = turned * np.sign(np.diag(lengths)) / units
+        names = tuple(name.replace("coordinate", "direction") for name in names)
+    basis, labels = plain.basis.copy(), list(plain.labels)
+    for side, axis in enumerate(axes):
+        if axis in DISCRIMINANTS:
+            k = DISCRIMINANTS.index(axis)
+            basis[:, side], labels[side] = directions[:, k], names[k]
+    return Projection(table.centre, basis, plain.origin, plain.units, tuple(labels))

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.eigenvalues import EigenvalueCanvas
+from ..canvases.charts.eigenvalues import EigenvalueCanvas
+from ..core.structures import STRUCTURES
+from ..core.wording import counted
 from ..data.given_models import as_mixture, fitted_columns, is_model
 from ..methods.monitor import Monitoring, monitor
 from ..results.fit import Fit
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
+from ..shell.inputs.players import Player
 from ..shell.picture import Picture
-from ..shell.players import Player
 from ..shell.sentences import wanted_in_words
 from ..shell.settings import Setting
 from ..shell.shown_code import Call, log_grid
@@ -40,6 +42,7 @@ class ConstraintExplorer(Explorer):
     n_components = settings.components()
     ratio = settings.ratio(None, "view", finite=True)
     max_ratio = settings.ratio(1e4, "input", finite=True)
+    structure = settings.structure()
     trim = settings.number(0.0, "input", below=1)
     seed = settings.count(0, "input")
     init = Setting(None, lambda name, value: as_mixture(value), "input", optional=True)
@@ -48,7 +51,7 @@ class ConstraintExplorer(Explorer):
         init = n_components if is_model(n_components) else init
         if init is not None:
             mixture, data = as_mixture(init), fitted_columns(data, init)
-            reached = min(mixture.ratio, 1e10)
+            reached = min(init.ratio if isinstance(init, Fit) else mixture.ratio, 1e10)
             theirs = {"ratio": reached, "scale": getattr(init, "scale", False)}
             state = theirs | {"max_ratio": max(reached, 1e4)} | state
             n_components = mixture.n_components
@@ -56,7 +59,7 @@ class ConstraintExplorer(Explorer):
 
     def _build(self) -> Layout:
         controls = self._controls
-        self._picture = self._panel(Picture(self.table.n_dims, tween=100))
+        self._picture = self._panel(Picture(self.table.n_dims, shapes="always", tween=100))
         self._eigenvalues = self._panel(EigenvalueCanvas())
         self._player = Player(controls, "ratio", interval=200)
         self._slider = controls.log_slider(
@@ -66,7 +69,8 @@ class ConstraintExplorer(Explorer):
         count = controls.whole("n_components", "components", 1, 12)
         trim = controls.share_slider("trim", "trim", most=0.3)
         reach = controls.log_slider("max_ratio", "largest c", 10, 1e10, step=1, live=False)
-        return [self._player.play, self._slider, count, *scale], [trim, reach, *axes]
+        structure = controls.dropdown("structure", "structure", list(STRUCTURES))
+        return [self._player.play, self._slider, count, *scale], [trim, reach, structure, *axes]
 
     @staticmethod
     def _follows(state: State) -> bool:
@@ -77,13 +81,20 @@ class ConstraintExplorer(Explorer):
         search = {"init": state.init} if follows else {"starts": STARTS, "seed": state.seed}
         grid = log_grid(state.max_ratio, STEPS_PER_DECADE)
         options = {"ratios": grid, "scale": state.scale, "trim": state.trim, **search}
-        call = Call(monitor, self._data, state.n_components, **options)
+        call = Call(monitor, self._data, state.n_components, structure=state.structure, **options)
         return _Path(call, self._run(call))
 
     def _present(self) -> None:
         path, state = self._outcome.fits, self._state
         self._grid = path.table["c"].to_numpy()
-        self._picture.set_data(self.table, state.scale, self.axes, key="- - without the bound")
+        # The plane is that of the first fit that the bound leaves alone: the later ones are spikes.
+        free = next((fit for fit in path.fits if not fit.enforced), path.fits[-1])
+        inputs = state.n_components, state.scale, state.structure, id(state.init)
+        self._picture.set_data(
+            self.table, state.scale, self.axes, parting=self._parting(free.mixture, *inputs),
+            around=[path.fits[0].mixture, free.mixture],
+        )  # fmt: skip
+        self._picture.legend(dashed="without the bound", crossed="trimmed" * bool(state.trim))
         given = [state.init] if self._follows(state) else []  # its components keep their numbers
         self._slots = self._picture.slots_along([*(fit.mixture for fit in path.fits), *given])
         floor = min(fit.eigenvalues.min() for fit in path.fits) / 10
@@ -118,7 +129,7 @@ class ConstraintExplorer(Explorer):
             fit.wanted_eigenvalues[order], fit.eigenvalues[order], sorted(slots), band
         )
 
-        trimmed = f" {fit.trimmed:,.0f} rows (×) are trimmed." if fit.trimmed else ""
+        trimmed = f" Trimming leaves out {counted(round(fit.trimmed), 'row')}." * bool(fit.trimmed)
         height = f"The log-likelihood is {fit.loglik:.2f}.{trimmed}"
         if fit.enforced:
             return (
@@ -137,6 +148,9 @@ class ConstraintExplorer(Explorer):
         return self._outcome.fits.at(self.ratio)
 
     _fit = _result
+
+    def _fit_code(self) -> str:
+        return "result"
 
     def _code(self) -> list[str]:
         return [f"path = {self._outcome.call.code()}", f"result = path.at({self.ratio!r})"]

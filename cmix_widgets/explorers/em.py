@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.climb import ClimbCanvas
+from ..canvases.charts.climb import ClimbCanvas
 from ..core.arrays import Array
 from ..core.mixture import Mixture
+from ..core.structures import FOURTEEN, structure_named
+from ..core.wording import counted
 from ..data.given_models import as_mixture
 from ..data.named_mixture import in_order_of
 from ..data.table import Table, as_table
@@ -17,8 +19,9 @@ from ..results.fit import Fit
 from ..results.trace import Trace
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
+from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
-from ..shell.players import Stepper
+from ..shell.planes import parting_mixture
 from ..shell.sentences import wanted_in_words
 from ..shell.settings import Setting
 from ..shell.shown_code import Call, Named, literal
@@ -40,6 +43,7 @@ class _Run:
     table: Table
     call: Call
     trace: Trace
+    parting: Mixture | None  # its plane is drawn, whichever start is tried
 
 
 class EMExplorer(Explorer):
@@ -50,6 +54,7 @@ class EMExplorer(Explorer):
 
     n_components = settings.components()
     ratio = settings.ratio(100.0, "input")
+    structure = settings.structure()
     seed = settings.count(0, "input")
     start = Setting(None, lambda name, value: as_mixture(value), "input", optional=True)
     added = Setting((), _points, "input")
@@ -74,12 +79,14 @@ class EMExplorer(Explorer):
     def add_point(self, point: Any) -> None:
         """Add a row to the data, as a click does."""
         if np.size(point) != self.table.n_dims:
-            raise ValueError(f"A point needs {self.table.n_dims} value(s); got {np.size(point)}.")
+            needed = counted(self.table.n_dims, "value")
+            raise ValueError(f"A point needs {needed}; got {np.size(point)}.")
         self.added = [*self.added, np.ravel(point)]
 
     def _build(self) -> Layout:
         controls = self._controls
         self._picture = self._panel(Picture(self.table.n_dims, tween=150))
+        self._picture.legend(handles="a start: drag it")
         self._climb = self._panel(ClimbCanvas())
         self._picture.canvas.on_handle_moved(
             lambda *drop: self._guarded(lambda: self._dropped(*drop))
@@ -88,12 +95,13 @@ class EMExplorer(Explorer):
             lambda point: self._guarded(lambda: self._clicked(point))
         )
         self._stepper = Stepper(controls, "frame", interval=450)
-        self._clear = controls.button("Remove added points", lambda: setattr(self, "added", ()))
+        self._clear = controls.button("Remove added", lambda: setattr(self, "added", ()))
         scale, axes = self._unit_controls()
         new = controls.button("New start", self.new_start, icon="random")
         count = controls.whole("n_components", "components", 1, 12)
         bound = controls.log_slider("ratio", "ratio bound c", 1, 1e10, live=False)
-        return [self._stepper.widget, count, *scale, new, self._clear], [bound, *axes]
+        structure = controls.dropdown("structure", "structure", list(FOURTEEN))
+        return [self._stepper.widget, count, *scale, new, self._clear], [bound, structure, *axes]
 
     def _dropped(self, component: int, point: Array) -> None:
         mean = self._start(self._inputs()).means[component]
@@ -125,15 +133,21 @@ class EMExplorer(Explorer):
             values = np.vstack([table.values, state.added])
             table = Table(values, table.columns, as_table(values).index, np.ones(len(values)))
             data = Named(f"np.vstack([np.reshape(data, (-1, {table.n_dims})), added])", table)
-        options = {"ratio": state.ratio, "scale": state.scale, "init": self._start(state)}
-        call = Call(trace, data, state.n_components, **options, max_iter=500, tol=1e-3)
-        return _Run(table, call, self._run(call))
+        # A bound would break the shape or the volume that some structures share.
+        ratio = np.inf if structure_named(state.structure).ties else state.ratio
+        options = {"ratio": ratio, "structure": state.structure, "scale": state.scale}
+        start = self._start(state)
+        call = Call(trace, data, state.n_components, **options, init=start, max_iter=500, tol=1e-3)
+        steps = self._run(call)
+        parting = self._run(Call(parting_mixture, self._data, state.n_components))
+        return _Run(table, call, steps, parting)
 
     def _present(self) -> None:
         run = self._outcome
         self._picture.set_data(
             run.table, self._state.scale, self.axes, means=run.trace[0].mixture.means,
-            basis=self.table, key="Drag a ◆ start. Click to add a point.",
+            basis=self.table, key="Click to add a point.", parting=run.parting,
+            around=[run.trace[0].mixture, run.trace[-1].mixture],
         )  # fmt: skip
         self._climb.set_run(run.trace.logliks)
         self._stepper.set_length(2 * len(run.trace))
@@ -149,7 +163,7 @@ class EMExplorer(Explorer):
         self._climb.draw(k)
         height = f"log-likelihood {now.loglik:.2f}"
         if expecting and k == len(steps) - 1:
-            return f"After {k} steps, {height}. {ENDINGS[steps.status]}"
+            return f"After {counted(k, 'step')}, {height}. {ENDINGS[steps.status]}"
         if expecting:
             return (
                 f"E-step {k + 1}: the components hold still, and each point is tinted by how "

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.climb import ClimbCanvas
-from ..canvases.panel import COMPACT, Panel
-from ..canvases.shrinking import ImportanceCanvas, IntegrandCanvas, ShrinkingCanvas
+from ..canvases.charts.climb import ClimbCanvas
+from ..canvases.charts.shrinking import ImportanceCanvas, IntegrandCanvas, ShrinkingCanvas
+from ..canvases.panel import Panel
 from ..core.arrays import Array
 from ..methods.invariant.fit import InvariantFit, fit_invariant
 from ..methods.invariant.likelihood import invariant_loglik, located, shape_of, shift_integral
 from ..methods.spike import Spike, spike, spike_logliks
 from ..results.fit import Fit
 from ..shell import settings
-from ..shell.controls import row, show_if
 from ..shell.explorer import Layout
-from ..shell.players import Stepper
+from ..shell.inputs.controls import row, show_if
+from ..shell.inputs.players import Stepper
 from ..shell.shown_code import Call, Named
 from ..shell.shrinking import ShrinkingExplorer
 from ..shell.state import State
@@ -60,14 +60,11 @@ class InvarianceExplorer(ShrinkingExplorer):
 
     def _build(self) -> Layout:
         controls = self._controls
-        self._shrinking = row(*self._spike_controls(width=COMPACT))
-        self._curves = self._panel(ShrinkingCanvas(COMPACT))
-        self._curves.caption("― ordinary   - - invariant")
-        self._integrand = self._panel(IntegrandCanvas(COMPACT))
-        self._climb = self._panel(ClimbCanvas(COMPACT))
-        self._climb.caption("- - the exact maximum")
-        self._weights = self._panel(ImportanceCanvas(COMPACT))
-        self._weights.caption("- - equal weights")
+        self._shrinking = row(*self._spike_controls())
+        self._curves = self._panel(ShrinkingCanvas(470, names=("ordinary", "invariant")))
+        self._integrand = self._panel(IntegrandCanvas(470))
+        self._climb = self._panel(ClimbCanvas(470))
+        self._weights = self._panel(ImportanceCanvas(470))
         self._stepper = Stepper(controls, "step", interval=250)
         again = controls.button(
             "New draws", lambda: setattr(self, "seed", self.seed + 1), icon="random"
@@ -93,7 +90,7 @@ class InvarianceExplorer(ShrinkingExplorer):
         if climbing:
             self._picture.set_data(self.table, False, self.axes)
             goal = outcome.exact.invariant_loglik
-            self._climb.set_run(outcome.heights, "invariant log-likelihood", goal)
+            self._climb.set_run(outcome.heights, "log-likelihood", goal)
             self._weights.set_draws(self._state.draws)
             self._stepper.set_length(len(outcome.heights))
             return
@@ -125,7 +122,7 @@ class InvarianceExplorer(ShrinkingExplorer):
         in_spike = np.abs(shifts) <= SPIKE_SDS * self.sd
         self._integrand.draw(shifts, integral.log_integrand(shifts + origin), in_spike)
         share = integral.posterior[np.abs(nodes) <= SPIKE_SDS * self.sd].sum()
-        self._integrand.caption(f"the spike has {100 * share:.3g}% of the integral")
+        self._integrand.set_share(share)
 
         tied = int((self.table.values == self.table.values[curves.row]).sum())
         ending = "The integrand's spike grows taller and thinner, and keeps its area."
@@ -170,6 +167,9 @@ class InvarianceExplorer(ShrinkingExplorer):
 
     def _fit(self) -> Fit | None:
         return self._outcome.fit if isinstance(self._outcome, _Climb) else None
+
+    def _fit_code(self) -> str:
+        return "result"
 
     def _code(self) -> list[str]:
         call = self._outcome.call if isinstance(self._outcome, _Climb) else self._spike_call()

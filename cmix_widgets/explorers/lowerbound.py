@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..canvases.steps import LowerBoundCanvas
+from ..canvases.charts.steps import LowerBoundCanvas
 from ..core.arrays import Array
 from ..core.errors import DataError
 from ..methods.fit import fit
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
+from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
-from ..shell.players import Stepper
 from ..shell.shown_code import Call, Named
 from ..shell.state import State
 from ..studies.lower_bound import MOST_STEPS, MeanClimb, climb_one_mean

@@ -3,28 +3,31 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.maxima import MaximaCanvas, MonitorCanvas
+from ..canvases.charts.maxima import MaximaCanvas, MonitorCanvas
 from ..canvases.panel import Panel
+from ..core.wording import counted
 from ..methods.maxima import Maxima, local_maxima
 from ..methods.monitor import Monitoring, monitor
 from ..results.fit import Fit
 from ..results.trace import Trace
 from ..shell import settings
-from ..shell.controls import show_if
 from ..shell.explorer import Explorer, Layout
+from ..shell.inputs.controls import show_if
+from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
-from ..shell.players import Stepper
 from ..shell.shown_code import Call, Named, log_grid
 from ..shell.state import State
 
 LARGEST = 1e10
 MORE_STARTS = 1000
+MOST_ZOOM = 64
 MOST_RINGED = 30
 PREVIEW_INTERVAL = 0.4  # seconds
 VIEWS = {"maxima": "Maxima", "monitor": "Short list"}
@@ -40,16 +43,19 @@ class MaximaExplorer(Explorer):
     """Log-likelihood against eigenvalue ratio. `.result` is that of `local_maxima`.
 
     `selected` is a row of its table, or None for the winner at `ratio`. `step` replays the run
-    that led to the selected maximum; None shows the maximum itself.
+    that led to the selected maximum; None shows the maximum itself. `zoom` magnifies the
+    chart around the fit on display.
     """
 
     n_components = settings.components()
     starts = settings.count(1000, "input", least=1)
+    tight = settings.count(500, "input")
     seed = settings.count(0, "input")
     ratio = settings.ratio(100.0, "view", finite=True)
     selected = settings.count(None, "view")
     step = settings.count(None, "view")
     view = settings.choice(VIEWS, "view")
+    zoom = settings.number(1.0, "view", least=1)
     tolerance = settings.number(0.05, "frame")
 
     def __init__(self, data: Any, n_components: int = 2, **state: Any) -> None:
@@ -83,15 +89,26 @@ class MaximaExplorer(Explorer):
         more = controls.button("More starts", self.more_starts, icon="plus")
         count = controls.whole("n_components", "components", 1, 12)
         tolerance = controls.share_slider("tolerance", "tolerance", most=0.3)
-        main = [controls.views(VIEWS), bound, *scale, more, self._stepper.widget]
+        self._zooms = [
+            controls.button("", partial(self._zoom_by, factor), icon=icon, tooltip=tip)
+            for factor, icon, tip in (
+                (2, "search-plus", "Zoom in"),
+                (0.5, "search-minus", "Zoom out"),
+            )
+        ]
+        main = [controls.views(VIEWS), bound, *scale, more, *self._zooms, self._stepper.widget]
         return main, [count, tolerance, *axes]
+
+    def _zoom_by(self, factor: float) -> None:
+        self.zoom = float(np.clip(self.zoom * factor, 1, MOST_ZOOM))
 
     @staticmethod
     def _on_grid(ratio: float) -> float:
-        return float(10 ** np.clip(round(4 * np.log10(ratio)) / 4, 0, np.log10(LARGEST)))
+        grid = log_grid(LARGEST, 4).value
+        return float(grid[np.abs(np.log(grid / ratio)).argmin()])
 
     def _call(self, state: State) -> Call:
-        options = {"starts": state.starts, "scale": state.scale, "seed": state.seed}
+        options = {name: getattr(state, name) for name in ("starts", "tight", "scale", "seed")}
         return Call(local_maxima, self._data, state.n_components, **options)
 
     def _path_call(self, state: State, maxima: Maxima) -> Call:
@@ -121,7 +138,15 @@ class MaximaExplorer(Explorer):
     def _present(self) -> None:
         survey = self._outcome
         self._maxima = survey.maxima.table
-        self._picture.set_data(self.table, self._state.scale, self.axes)
+        state, winner = self._state, self._winner()
+        inputs = state.n_components, state.scale, state.seed
+        # The plane is the first winner's. It holds still, so that other maxima can be compared.
+        if survey.path is None and (self._held is None or self._held[0] != inputs):
+            parting = winner and winner.mixture
+        else:
+            parting = self._parting((winner or survey.maxima.fits[0]).mixture, *inputs)
+        around = [winner.mixture] if winner else []
+        self._picture.set_data(self.table, state.scale, self.axes, parting=parting, around=around)
         self._scatter.set_maxima(self._maxima, survey.path and survey.path.table, LARGEST)
         if self._replay and self._replay[0] is not survey.maxima:
             self._adjust(selected=None)  # the rows have been ranked anew
@@ -141,36 +166,51 @@ class MaximaExplorer(Explorer):
     def _fit(self) -> Fit | None:
         return self._winner() if self.selected is None else self._outcome.maxima.fits[self.selected]
 
+    def _fit_code(self) -> str:
+        return "winner" if self.selected is None else f"result.fits[{self.selected}]"
+
     def _draw(self) -> str:
         maxima = self._outcome.maxima
         if self.selected is not None and self.selected >= len(maxima):
             self._adjust(selected=None)
         winner = self._winner()
         fit = winner if self.selected is None else self._fit()
-        self._scatter.draw(self.ratio, winner and (winner.ratio, winner.loglik), self.selected)
+        place = winner and (winner.ratio, winner.loglik)
+        self._scatter.draw(self.ratio, place, self.selected, min(self.zoom, MOST_ZOOM))
+        for button, spent in zip(
+            self._zooms, (self.zoom >= MOST_ZOOM, self.zoom == 1), strict=True
+        ):
+            button.disabled = spent or self.view != "maxima"
         self._monitor.draw(self.ratio)
         show_if(self._stepper.widget, self.selected is not None)
         if fit is None:
-            return f"{len(maxima):,} maxima from {maxima.starts:,} starts; the bound allows none."
+            return f"{self._found_in_words()} The bound allows none."
         if self.selected is not None and (sentence := self._draw_replay(fit)):
             return sentence
         members = self._draw_fit(fit)
-        smallest = f"Its smallest component has {members} row{'s' * (members != 1)}."
+        smallest = f"Its smallest component has {counted(members, 'row')}."
         if self.selected is not None:
-            hits = self._maxima["hits"][self.selected]
+            hits, starts = self._maxima["hits"][self.selected], counted(maxima.starts, "start")
+            reached = f"by {hits:,} of {starts}" if hits else "only from a tight group"
             return (
-                f"Maximum {self.selected + 1:,} of {len(maxima):,}, reached by {hits:,} of "
-                f"{maxima.starts:,} starts: log-likelihood {fit.loglik:.2f} at ratio "
-                f"{number(fit.ratio)}. {smallest} Press play to see a run that led here."
+                f"Maximum {self.selected + 1:,} of {len(maxima):,}, reached {reached}: "
+                f"log-likelihood {fit.loglik:.2f} at ratio {number(fit.ratio)}. {smallest} "
+                "Press play to see a run that led here."
             )
         if self.view == "monitor" and self._outcome.path:
             return self._short_list_in_words()
         higher = int((self._maxima["loglik"] > fit.loglik + 1e-3).sum())
         return (
-            f"{maxima.starts:,} starts found {len(maxima):,} maxima. At c = {number(self.ratio)} "
-            f"the winner has log-likelihood {fit.loglik:.2f}{', on the bound' * fit.enforced}, and "
-            f"{higher:,} higher maxima are forbidden. {smallest}"
+            f"{self._found_in_words()} At c = {number(self.ratio)} the winner has log-likelihood "
+            f"{fit.loglik:.2f}{', on the bound' * fit.enforced}, and "
+            f"{counted(higher, 'higher maximum is', 'higher maxima are')} forbidden. {smallest}"
         )
+
+    def _found_in_words(self) -> str:
+        starts, hit = self._outcome.maxima.starts, int((self._maxima["hits"] > 0).sum())
+        more = len(self._maxima) - hit
+        tight = f", and tight groups led to {more:,} more" * bool(more)
+        return f"{counted(starts, 'start')} found {counted(hit, 'maximum', 'maxima')}{tight}."
 
     def _slots(self, fit: Fit) -> list[int]:
         """Colours by size, largest first: unrelated maxima have nothing else in common."""
@@ -179,7 +219,7 @@ class MaximaExplorer(Explorer):
     def _draw_fit(self, fit: Fit) -> int:
         members = fit.data.values[fit.labels == fit.mixture.weights.argmin()]
         ringed = 0 < len(members) <= MOST_RINGED and fit.n_components > 1
-        self._picture.caption("○ rows of the smallest component" * ringed)
+        self._picture.legend(picked="rows of the smallest component" * ringed)
         self._picture.show(fit.mixture, self._slots(fit), picked=members if ringed else None)
         return len(members)
 
@@ -192,7 +232,7 @@ class MaximaExplorer(Explorer):
         if self.step is None or self.step >= len(steps) - 1:
             return ""
         now = steps[self.step]
-        self._picture.caption("")
+        self._picture.legend()
         self._picture.show(
             now.mixture, self._picture.slots_like(fit.mixture, self._slots(fit), steps[-1].mixture)
         )
@@ -209,10 +249,10 @@ class MaximaExplorer(Explorer):
                 self._names, self._short_list, self._short_list.ranges, strict=True
             )
         ]
-        return (
-            f"{len(entries)} solution(s) differ in at least {self.tolerance:.0%} of the rows. "
-            f"{'; '.join(entries[:10])}{'; …' * (len(entries) > 10)}."
-        )
+        count = f"{len(entries)} solutions differ in at least {self.tolerance:.0%} of the rows."
+        if len(entries) == 1:
+            count = f"Every bound gives one solution, to within {self.tolerance:.0%} of the rows."
+        return f"{count} {'; '.join(entries[:10])}{'; …' * (len(entries) > 10)}."
 
     def _panels(self) -> Sequence[Panel]:
         listed = self.view == "monitor" and self._outcome.path

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.profile import ProfileCanvas
+from ..canvases.charts.profile import ProfileCanvas
 from ..methods.profile import SMALLEST_K, Profile, k_of, profile
 from ..results.fit import Fit
 from ..shell import settings
@@ -44,7 +44,7 @@ class ProfileExplorer(Explorer):
         self._curve.cut.on_drag(lambda cut: self._drag("cut", float(f"{self._inside(cut):.2g}")))
         self.observe(lambda _: self._adjust(k=None), "cut")  # a new cut shows its own choice
         self._k_slider, self._cut_slider = (
-            controls.log_slider(name, name, 1e-4, 1, step=0.02, width=300) for name in ("k", "cut")
+            controls.log_slider(name, name, 1e-4, 1, step=0.04, width=300) for name in ("k", "cut")
         )
         count = controls.whole("n_components", "components", 2, 6)
         return [self._k_slider, self._cut_slider, count], []
@@ -77,9 +77,16 @@ class ProfileExplorer(Explorer):
             self._controls.set_log_range(slider, self._grid[0], 1)
 
     def _fit(self) -> Fit:
-        curve = self._outcome.profile
-        modes = (mode for mode in curve.modes if math.isclose(k_of(mode), self.k, rel_tol=1e-3))
-        return next(modes, None) or curve.at(min(self.k, 1))
+        curve, mode = self._outcome.profile, self._mode()
+        return curve.at(min(self.k, 1)) if mode is None else curve.modes[mode]
+
+    def _mode(self) -> int | None:
+        """The mode on display, if k is at one."""
+        ks = map(k_of, self._outcome.profile.modes)
+        return next((i for i, k in enumerate(ks) if math.isclose(k, self.k, rel_tol=1e-3)), None)
+
+    def _fit_code(self) -> str:
+        return "drawn" if (mode := self._mode()) is None else f"result.modes[{mode}]"
 
     def _draw(self) -> str:
         chosen = self._choice(min(self.cut, 1))

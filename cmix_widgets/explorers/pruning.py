@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from ..canvases.axis import number
+from ..canvases.charts.pruning import StrengthCanvas, WeightsCanvas
 from ..canvases.panel import Panel
-from ..canvases.pruning import StrengthCanvas, WeightsCanvas
+from ..core.wording import counted
 from ..methods.prune import PENALTIES, Pruning, prune
 from ..results.fit import Fit
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
+from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
-from ..shell.players import Stepper
 from ..shell.shown_code import Call
 from ..shell.state import State
 
@@ -51,7 +52,7 @@ class PruningExplorer(Explorer):
         self._strengths.on_pick(self._picked)
         self._stepper = Stepper(controls, "step", interval=200)
         self._slider = controls.log_slider(
-            "strength", "λ", 1e-5, 1, step=0.02, live=False, width=260, shown=self._strength_shown
+            "strength", "λ", 1e-5, 1, step=0.04, live=False, width=260, shown=self._strength_shown
         )
         automatic = controls.checkbox(
             "strength",
@@ -63,15 +64,8 @@ class PruningExplorer(Explorer):
         count = controls.whole("n_components", "start with", 1, 200)
         penalty = controls.dropdown("penalty", "penalty", list(PENALTIES))
         bound = controls.log_slider("ratio", "ratio bound c", 1, 1e6, live=False)
-        main = [
-            self._stepper.widget,
-            controls.views(VIEWS),
-            count,
-            penalty,
-            automatic,
-            self._slider,
-        ]
-        return [*main, *scale], [bound, controls.whole("seed", "seed", 0, 9999), *axes]
+        main = [controls.views(VIEWS), self._stepper.widget, self._slider, automatic, *scale]
+        return main, [penalty, count, bound, controls.whole("seed", "seed", 0, 9999), *axes]
 
     def _strength_shown(self, strength: float | None) -> float | None:
         if strength is None:
@@ -100,7 +94,11 @@ class PruningExplorer(Explorer):
         self._removed = np.array([step or np.inf for step in steps.removed_at])
         # The longest-lived take the first colours, so that no two survivors share one.
         self._slots = np.argsort(np.lexsort((steps[0].mixture.means[:, 0], -self._removed)))
-        self._picture.set_data(self.table, self._state.scale, self.axes)
+        state, best = self._state, self._outcome.by_bic.fit.mixture
+        self._picture.set_data(
+            self.table, state.scale, self.axes, around=[best],
+            parting=self._parting(best, state.n_components, state.scale, state.penalty),
+        )  # fmt: skip
         name = "the toll λD" if pruning.penalty == "log" else "removed below this"
         self._weights.set_run(self._weight_history, self._slots, pruning.threshold, name)
         self._strengths.set_table(self._outcome.by_bic.table)
@@ -124,18 +122,19 @@ class PruningExplorer(Explorer):
         at = f"λ = {number(pruning.strength)}{chosen}"
         if step == self._length - 1:
             return (
-                f"After {step} steps at {at}, {len(living)} of {weights.shape[1]} components "
-                f"survive. BIC is {pruning.fit.bic:.1f}."
+                f"After {counted(step, 'step')} at {at}, {len(living)} of "
+                f"{counted(weights.shape[1], 'component')} survive{'s' * (len(living) == 1)}. "
+                f"BIC is {pruning.fit.bic:.1f}."
             )
         if step == 0:
             return (
-                f"The start: {len(living)} components from k-means. Press play to watch the "
-                f"{pruning.penalty} penalty ({at}) at work."
+                f"The start: {counted(len(living), 'component')} from k-means. Press play to "
+                f"watch the {pruning.penalty} penalty ({at}) at work."
             )
         gone = int((self._removed == step).sum())
         lately = f", {gone} just removed" if gone else ""
         return (
-            f"Step {step}: {len(living)} components are left{lately}. "
+            f"Step {step}: {counted(len(living), 'component is', 'components are')} left{lately}. "
             f"The penalised log-likelihood is {pruning.trace.objectives[step]:.1f}."
         )
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.shrinking import ShrinkingCanvas
+from ..canvases.charts.shrinking import ShrinkingCanvas
 from ..core.arrays import Array
 from ..methods.fit import fit
 from ..methods.spike import SMALLEST_SD, Spike, spike, spike_logliks
 from ..shell import settings
-from ..shell.controls import show_if
 from ..shell.explorer import Layout
+from ..shell.inputs.controls import show_if
 from ..shell.shown_code import Call
 from ..shell.shrinking import ShrinkingExplorer
 from ..shell.state import State
@@ -74,7 +74,6 @@ class SpikeExplorer(ShrinkingExplorer):
         if self.bounded:
             least = spike(self.table, curve.row, SMALLEST_SD, ratio=self.ratio)
             tamed = np.where(curve.sds < least.sd, least.loglik, curve.logliks)
-        self._curve.caption("― no bound   - - with the bound" if self.bounded else "")
         self._curve.draw(self.sd, [now.loglik], tamed)
         height = f"the log-likelihood is {now.loglik:.2f}"
         if now.enforced:

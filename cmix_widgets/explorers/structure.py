@@ -9,10 +9,11 @@ import ipywidgets as w
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.eigenvalues import EigenvalueCanvas
+from ..canvases.charts.eigenvalues import EigenvalueCanvas
+from ..canvases.charts.selection import SelectionCanvas
 from ..canvases.panel import Panel
-from ..canvases.selection import SelectionCanvas
 from ..core.structures import STRUCTURES, structure_named
+from ..core.wording import counted
 from ..data.dataset import Dataset
 from ..methods.compare import adjusted_rand_index
 from ..methods.select import Selection, select
@@ -20,13 +21,12 @@ from ..methods.trace import trace
 from ..results.fit import Fit
 from ..results.trace import Trace
 from ..search import checks
-from ..search.checks import checked_counts, checked_structures
 from ..search.posing import data_bounds
 from ..shell import settings
-from ..shell.controls import labelled, row, show_if
 from ..shell.explorer import Explorer, Layout
+from ..shell.inputs.controls import labelled, row, show_if
+from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
-from ..shell.players import Stepper
 from ..shell.race import Race
 from ..shell.settings import Setting
 from ..shell.shown_code import Call, Named
@@ -59,8 +59,8 @@ class StructureExplorer(Explorer):
     combination with no constraint, plainly and with dynamic initialisation.
     """
 
-    n_components = Setting((1,), lambda name, value: tuple(checked_counts(value)), "input")
-    structures = Setting((*STRUCTURES,), lambda name, value: (*checked_structures(value),), "input")
+    n_components = settings.counts([1])
+    structures = settings.structures(STRUCTURES)
     bounds = Setting("data", _bounds, "input")
     seed = settings.count(0, "input")
     selected = Setting(None, _combination, "input", optional=True)
@@ -88,13 +88,14 @@ class StructureExplorer(Explorer):
         self._chart.on_select(lambda *combination: setattr(self, "selected", combination))
         self._levels = np.array([0, np.inf])
         self._range = w.SelectionRangeSlider(
-            options=[("0", 0), ("∞", 1)], continuous_update=False, **labelled("bounds [a, b]", 420)
+            options=[("0", 0), ("∞", 1)], continuous_update=False, **labelled("bounds [a, b]", None)
         )
         controls.bind(self._range, "bounds", self._handles, self._from_handles)
         reset = controls.button("From the data", lambda: setattr(self, "bounds", "data"))
         self._stepper = Stepper(controls, "step", interval=250)
         again = controls.button("New start", self._new_race, icon="random")
         sides = controls.dropdown("dynamic", "open", ["both", "lower", "upper"])
+        self._range.layout.flex, self._range.layout.max_width = "1 1 320px", "560px"
         self._bound_controls = row(self._range, reset)
         self._race_controls = row(self._stepper.widget, sides, again)
         scale, axes = self._unit_controls()
@@ -129,7 +130,7 @@ class StructureExplorer(Explorer):
                     self._chart.set_table(selection.table, state.n_components, zoom=False)
                     self._chart.draw(None)
                     self._show_panels([*self._stage_pictures(), self._chart])
-                    self._say(f"Fitting: {len(selection.table)} combinations so far.")
+                    self._say(f"Fitting: {counted(len(selection.table), 'combination')} so far.")
 
         given = {"structures": state.structures, "bounds": state.bounds, "scale": state.scale}
         if len(state.structures) == len(STRUCTURES):
@@ -167,9 +168,15 @@ class StructureExplorer(Explorer):
         selection = self._outcome.selection
         return selection.fits.get(self._state.selected) or selection.best
 
+    def _fit_code(self) -> str:
+        fit = self._fit()
+        return f"result.fits[{fit.structure!r}, {fit.n_components}]"
+
     def _present(self) -> None:
         state, fit, racing = self._state, self._fit(), bool(self._outcome.race)
-        self._picture.set_data(self.table, state.scale, self.axes)
+        best = self._outcome.selection.best.mixture
+        parting = self._parting(best, state.n_components, state.structures, state.scale)
+        self._picture.set_data(self.table, state.scale, self.axes, parting=parting, around=[best])
         self._chart.set_table(self._outcome.selection.table, state.n_components, self.zoom)
         low, high = data_bounds(self.table, state.scale)
         low = max(low, 1e-10 * high)
@@ -185,7 +192,7 @@ class StructureExplorer(Explorer):
         show_if(self._bound_controls, not racing)
         show_if(self._race_controls, racing)
         if racing:
-            self._race.set_runs(self._outcome.race, self.table, state.scale, self.axes)
+            self._race.set_runs(self._outcome.race, self.table, state.scale, self.axes, parting)
             self._stepper.set_length(self._race.length)
 
     def _draw(self) -> str:
@@ -200,7 +207,7 @@ class StructureExplorer(Explorer):
             )
         self._last_drawn = fit, slots
         self._picture.show(fit.mixture, slots)
-        self._chart.draw((fit.n_components, fit.bic))
+        self._chart.draw((fit.n_components, fit.bic), fit.structure)
         band = fit.limits.lower, fit.limits.upper
         self._eigenvalues.draw(fit.wanted_eigenvalues, fit.eigenvalues, slots, band, ("a", "b"))
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.eigenvalues import EigenvalueCanvas
-from ..canvases.steps import CostCanvas
+from ..canvases.charts.eigenvalues import EigenvalueCanvas
+from ..canvases.charts.steps import CostCanvas
 from ..core.arrays import Array
 from ..methods.fit import fit
 from ..results.fit import Fit
@@ -57,7 +57,8 @@ class TruncationExplorer(Explorer):
         best = controls.button("Best floor", self.choose_best)
         bound = controls.log_slider("ratio", "bound c", 1, 1e4, live=False)
         count = controls.whole("n_components", "components", 1, 12)
-        return [self._slider, curve, best], [bound, count, *self._unit_controls()[0]]
+        scale = [controls.checkbox("scale", "standardise")] if self.table.n_dims > 1 else []
+        return [self._slider, curve, best, *scale], [bound, count]
 
     def _compute(self, state: State) -> _Choice:
         options = {"ratio": state.ratio, "scale": state.scale, "starts": STARTS, "seed": state.seed}

@@ -3,13 +3,16 @@
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.weight_profile import WeightProfileCanvas
+from ..canvases.charts.weight_profile import WeightProfileCanvas
 from ..methods.weight_profile import WeightProfile, weight_profile
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
+from ..shell.inputs.stops import round_stops
 from ..shell.picture import Picture
 from ..shell.shown_code import Call
 from ..shell.state import State
+
+STOPS = round_stops(1e-4, 0.4, 5)
 
 
 class WeightExplorer(Explorer):
@@ -23,17 +26,20 @@ class WeightExplorer(Explorer):
         self._curve = self._panel(WeightProfileCanvas())
         self._curve.on_click(lambda weight, _: setattr(self, "weight", weight))
         scale, axes = self._unit_controls()
-        slider = self._controls.log_slider("weight", "weight", 1e-4, 10**-0.4, step=0.2, width=420)
+        slider = self._controls.log_slider(
+            "weight", "weight", STOPS[0], STOPS[-1], step=0.2, width=420
+        )
         return [slider, *scale], axes
 
     def _call(self, state: State) -> Call:
-        return Call(weight_profile, self._data, scale=state.scale, seed=state.seed)
+        return Call(weight_profile, self._data, weights=STOPS, scale=state.scale, seed=state.seed)
 
     def _compute(self, state: State) -> WeightProfile:
         return self._run(self._call(state))
 
     def _present(self) -> None:
-        self._picture.set_data(self.table, self._state.scale, self.axes)
+        heaviest = self._outcome.mixtures[-1]
+        self._picture.set_data(self.table, self._state.scale, self.axes, parting=heaviest)
         self._curve.set_table(self._outcome.table)
 
     def _draw(self) -> str:

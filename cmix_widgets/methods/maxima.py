@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array, Integers
+from ..core.batch import Moments
 from ..core.engine import CONVERGED, DEGENERATE, Runs
 from ..core.fast.e_step import log_densities
 from ..core.sample import Sample
 from ..core.structures import structure_named
+from ..core.wording import counted
 from ..data.table import as_table
 from ..results.fit import Fit
 from ..results.from_runs import binding, constraint_eigenvalues, fit_of
@@ -24,7 +26,7 @@ from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
 from ..search.posed_problem import Problem
 from ..search.posing import pose
 from ..search.screening import batch_size, batches, climb
-from ..search.starts import random_starts
+from ..search.starts import random_starts, tight_groups, tight_starts
 
 # Two runs have reached the same maximum when both of these hold. Neither looks at labels.
 SAME_LOGLIK = 1e-3  # the log-likelihoods differ by less than this
@@ -39,9 +41,20 @@ class Maxima(Report):
 
     `.table` has one row for each: loglik, ratio, enforced (whether it sits on the bound), hits
     (how many starts ended there) and smallest (the rows in its smallest component, soft-counted).
+    Only random starts are counted, so a maximum that only a tight group led to has no hits.
     """
 
-    def __init__(self, problem: Problem, seed: int, max_iter: int, tol: float) -> None:
+    _groups: Sequence[Integers] = ()  # the tight ones. Their starts are numbered up to -1
+
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        max_iter: int,
+        tol: float,
+        groups: Sequence[Integers] = (),
+    ) -> None:
+        self._groups = groups
         self._problem, self._seed, self._max_iter, self._tol = problem, seed, max_iter, tol
         self._runs: Runs | None = None  # for each maximum, the run that reached it soonest
         self._start_numbers: Integers = np.empty(0, dtype=np.intp)
@@ -85,11 +98,8 @@ class Maxima(Report):
     def replay(self, index: int) -> Trace:
         """Plain EM from a start that led to the maximum in this row of the table."""
         number = int(self._start_numbers[self._order[index]])
-        problem = self._problem
-        start = random_starts(
-            problem.sample, problem.n_components, self._seed, range(number, number + 1)
-        )
-        return Trace(problem, start, self._max_iter, self._tol)
+        start = _starts(self._problem, self._seed, self._groups, range(number, number + 1))
+        return Trace(self._problem, start, self._max_iter, self._tol)
 
     def more(
         self,
@@ -103,11 +113,15 @@ class Maxima(Report):
         # A run's rounding depends on its batch, so a short last batch is run again, filled up.
         result = self if self._before_short_batch is None else self._before_short_batch
         numbers = range(result.starts, self.starts + checks.whole_number("starts", starts))
-        work = partial(_run_starts, self._problem, self._seed, self._max_iter, self._tol)
-        tasks = batches(self._problem, numbers, BATCH)
-        for runs, probes in run_jobs(work, tasks, progress=progress, n_jobs=n_jobs):
-            result = result._merged(runs, probes)
-            if on_update:
+        work = partial(
+            _run_starts, self._problem, self._seed, self._groups, self._max_iter, self._tol
+        )
+        tight = range(-len(self._groups) if result._runs is None else 0, 0)
+        tasks = [*batches(self._problem, tight, BATCH), *batches(self._problem, numbers, BATCH)]
+        done = run_jobs(work, tasks, progress=progress, n_jobs=n_jobs)
+        for task, (runs, probes) in zip(tasks, done, strict=True):
+            result = result._merged(runs, probes, task.start)
+            if on_update and result.starts:
                 on_update(result)
         return result
 
@@ -117,11 +131,12 @@ class Maxima(Report):
 
         return curves.maxima(self._table, ax)
 
-    def _merged(self, runs: Runs, probes: Array) -> "Maxima":
-        new = Maxima(self._problem, self._seed, self._max_iter, self._tol)
-        if len(runs) < batch_size(self._problem, BATCH):
+    def _merged(self, runs: Runs, probes: Array, first: int) -> "Maxima":
+        new = Maxima(self._problem, self._seed, self._max_iter, self._tol, self._groups)
+        random = first >= 0
+        if random and len(runs) < batch_size(self._problem, BATCH):
             new._before_short_batch = self
-        new._counts = self._counts + np.bincount(runs.status, minlength=3)
+        new._counts = self._counts + random * np.bincount(runs.status, minlength=3)
         reached = np.flatnonzero(runs.status == CONVERGED)
         every = runs[reached] if self._runs is None else Runs.join([self._runs, runs[reached]])
         probes = np.concatenate([self._probes, probes[reached]])
@@ -129,8 +144,9 @@ class Maxima(Report):
         by_speed = np.lexsort((every.steps, groups))
         quickest = by_speed[np.unique(groups[by_speed], return_index=True)[1]]
         new._runs, new._probes = every[quickest], probes[quickest]
-        new._start_numbers = np.r_[self._start_numbers, self.starts + reached][quickest]
-        new._hits = np.bincount(groups, np.r_[self._hits, np.ones(len(reached))]).astype(np.intp)
+        new._start_numbers = np.r_[self._start_numbers, first + reached][quickest]
+        hits = np.r_[self._hits, np.full(len(reached), random)]
+        new._hits = np.bincount(groups, hits).astype(np.intp)
         return new
 
     @cached_property
@@ -158,9 +174,11 @@ class Maxima(Report):
         )
 
     def _headline(self) -> str:
+        tight = f" and {counted(len(self._groups), 'tight group')}" * bool(self._groups)
         return (
-            f"{len(self):,} distinct maxima from {self.starts:,} starts; "
-            f"{self.unconverged:,} runs did not converge and {self.degenerate:,} collapsed."
+            f"{counted(len(self), 'distinct maximum', 'distinct maxima')} from "
+            f"{counted(self.starts, 'start')}{tight}; {counted(self.unconverged, 'run')} did not "
+            f"converge and {self.degenerate:,} collapsed."
         )
 
 
@@ -169,6 +187,7 @@ def local_maxima(
     n_components: int,
     *,
     starts: int = 1000,
+    tight: int = 0,
     ratio: checks.Ratio = None,
     bounds: checks.Bounds | None = None,
     structure: str = "VV",
@@ -185,22 +204,38 @@ def local_maxima(
     """Run EM from many random starts and list the distinct maxima that it reaches.
 
     The default ratio is 1e10, which forbids next to nothing. `on_update` is given the result so
-    far after every batch of starts. Other options are as for `fit`.
+    far after every batch of starts. `tight` adds up to that many starts, each with one component
+    on a small group of neighbouring rows: random starts seldom find such a group's maximum. They
+    count neither in `starts` nor in `hits`. Other options are as for `fit`.
     """
     effort = Effort(starts, seed, max_iter, tol)
     if ratio is None and bounds is None and not structure_named(structure).ties:
         ratio = 1e10
     options = ModelOptions(ratio, bounds, structure, scale, trim)
     problem = pose(as_table(data, sample_weight), n_components, options)
-    nothing_yet = Maxima(problem, effort.seed, effort.max_iter, effort.tol)
+    most = checks.whole_number("tight", tight, least=0) * (problem.n_components > 1)
+    groups = tight_groups(problem.sample, most)
+    nothing_yet = Maxima(problem, effort.seed, effort.max_iter, effort.tol, groups)
     return nothing_yet.more(starts, progress=progress, n_jobs=n_jobs, on_update=on_update)
 
 
+def _starts(problem: Problem, seed: int, groups: Sequence[Integers], numbers: range) -> Moments:
+    if numbers.start < 0:
+        chosen = [groups[number] for number in numbers]
+        return tight_starts(problem.sample, problem.n_components, seed, chosen)
+    return random_starts(problem.sample, problem.n_components, seed, numbers)
+
+
 def _run_starts(
-    problem: Problem, seed: int, max_iter: int, tol: float, numbers: range
+    problem: Problem,
+    seed: int,
+    groups: Sequence[Integers],
+    max_iter: int,
+    tol: float,
+    numbers: range,
 ) -> tuple[Runs, Any]:
     sample = problem.sample
-    start = random_starts(sample, problem.n_components, seed, numbers)
+    start = _starts(problem, seed, groups, numbers)
     runs = climb(problem, start, max_iter, tol, PLAIN_STEPS)
     rows = np.linspace(0, sample.n_rows - 1, min(PROBE_ROWS, sample.n_rows)).astype(int)
     probe = Sample(sample.columns[:, rows], sample.weights[rows])

@@ -11,6 +11,7 @@ from ..core.batch import Moments
 from ..core.constraints import Limits
 from ..core.engine import Runs
 from ..core.sample import Sample
+from ..core.wording import counted
 from ..data.table import as_table
 from ..results.fit import Fit
 from ..results.sweep_fits import FitSweep
@@ -125,7 +126,7 @@ class ShortList(Report):
         return iter(self._fits)
 
     def _headline(self) -> str:
-        return f"{len(self)} essentially different solution(s)."
+        return f"{counted(len(self), 'essentially different solution')}."
 
 
 def monitor(

@@ -16,6 +16,7 @@ from ..core.batch import Moments
 from ..core.constraints import ExactRatio, Limits
 from ..core.engine import DEGENERATE, Runs
 from ..core.errors import DataError
+from ..core.wording import counted
 from ..data.table import as_table
 from ..results.fit import Fit
 from ..results.sweep_fits import FitSweep
@@ -144,7 +145,8 @@ class Profile(Report):
 
     def _headline(self) -> str:
         return (
-            f"Profile at {len(self._grid)} values of k, with {len(self._modes)} interior mode(s)."
+            f"Profile at {counted(len(self._grid), 'value')} of k, "
+            f"with {counted(len(self._modes), 'interior mode')}."
         )
 
 

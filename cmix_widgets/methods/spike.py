@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import DataError
 from ..core.mixture import Mixture
+from ..core.wording import counted
 from ..data.table import Table, as_table
 from ..search import checks
 
@@ -66,6 +67,6 @@ def spike_table(x: Any) -> Table:
         raise DataError(f"A spike is shown in one variable, and the data has {table.n_dims}.")
     if len(table.distinct[1]) < 3:
         raise DataError(
-            f"The data has {len(table.distinct[1])} distinct value(s); a spike needs 3."
+            f"The data has {counted(len(table.distinct[1]), 'distinct value')}; a spike needs 3."
         )
     return table

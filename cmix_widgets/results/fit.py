@@ -20,6 +20,7 @@ from ..data.named_mixture import NamedMixture, named
 from ..data.table import Table
 from ..search import checks
 from ..search.options import Effort
+from .display import fit_html
 from .findings import COLUMN_KINDS, Finding, Findings, column_findings, component_findings
 from .saving import SavedModel, plain
 from .uses import Usable
@@ -233,6 +234,9 @@ class Fit(Step, Usable):
                 "Pass scale=True to constrain in standardised units.",
                 serious=False,
             )
+
+    def _repr_html_(self) -> str:
+        return fit_html(self)
 
     def __repr__(self) -> str:
         binds = "the constraint binds" if self.enforced else "no constraint binds"

@@ -1,9 +1,11 @@
 """Where EM begins. Every start is given as moments, which the model then makes allowed."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.cluster.vq import ClusterError, kmeans2
+from scipy.spatial import KDTree
 
 from ..core.arrays import Array, Integers
 from ..core.batch import Batch, Moments
@@ -13,6 +15,7 @@ from ..core.sample import Sample
 
 KMEANS_STARTS = 10
 DONORS = 1000
+CENTRES = 2000  # the most rows around which tight groups are looked for
 GRID = 2.0**-20  # ties between distances must not be broken by the rounding of a change of units
 
 
@@ -57,6 +60,42 @@ def nearby_starts(sample: Sample, fitted: Batch, count: int, rng: np.random.Gene
     starts = fitted.moments()[[0] * count]
     starts.means[members, redrawn], starts.scatters[members, redrawn] = _mean_and_scatter(rows)
     return starts
+
+
+def tight_groups(sample: Sample, most: int) -> list[Integers]:
+    """Rows with their nearest neighbours, in groups of p + 1 to 2(p + 1). The tightest come first.
+
+    A random start seldom draws all its rows from one small group, so it misses their maximum.
+    """
+    rows = np.round(filled(sample).columns.T / GRID) * GRID
+    fewest = sample.n_dims + 1
+    sizes = np.arange(fewest, min(2 * fewest, sample.n_rows // 2) + 1)
+    if not sizes.size or not most:
+        return []
+    radii, near = KDTree(rows).query(rows[:: 1 + len(rows) // CENTRES], sizes[-1])
+    groups: dict[frozenset[int], Integers] = {}
+    for centres in radii[:, sizes - 1].argsort(axis=0, kind="stable"):  # one of each size in turn
+        for centre, size in zip(centres, sizes, strict=True):
+            groups.setdefault(frozenset(near[centre, :size].tolist()), near[centre, :size])
+        if len(groups) >= most:
+            break
+    return list(groups.values())[:most]
+
+
+def tight_starts(
+    sample: Sample, n_components: int, seed: int, groups: Sequence[Integers]
+) -> Moments:
+    """One component on each of these groups in turn. The others share all rows, by k-means."""
+    sample = filled(sample)
+    rest = kmeans_start(sample, n_components - 1, np.random.default_rng(seed))[[0] * len(groups)]
+    own = Moments.join(
+        [weighted_moments(sample.columns[:, g], sample.weights[None, None, g]) for g in groups]
+    )
+    return Moments(
+        np.hstack([rest.counts, own.counts]),
+        np.hstack([rest.means, own.means]),
+        np.hstack([rest.scatters, own.scatters]),
+    )
 
 
 def kmeans_start(sample: Sample, n_components: int, rng: np.random.Generator) -> Moments:

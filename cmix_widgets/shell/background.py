@@ -29,7 +29,7 @@ class WorkingBox(StatefulBox):
         self._outcome: Any = None
         self._failure: BaseException | None = None
         self._memo: dict[str, tuple[Call, Any]] = {}
-        self._closed = False
+        self._closed = self._complained = False
         self._streaming = False  # the panels show a partial result, which a redraw would not match
         super().__init__()
 
@@ -61,6 +61,8 @@ class WorkingBox(StatefulBox):
         with self._lock:
             if self._adjusting:
                 return
+            if self._complained:  # a refused value is forgotten once another is taken
+                self._set_status(busy=self.busy)
             previewing = self.busy and self._streaming
             if role == "input":
                 self._request()
@@ -125,10 +127,12 @@ class WorkingBox(StatefulBox):
 
     def _complain(self, error: BaseException) -> None:
         if not self._closed:
+            earlier = self._failure is not None and not self._complained
             self._set_status(busy=self.busy, failure=error)
+            self._complained = not earlier
 
     def _set_status(self, *, busy: bool, failure: BaseException | None = None) -> None:
-        self._failure = failure
+        self._failure, self._complained = failure, False
         error = in_words(failure) if failure else ""
         # The page may be out of reach, or an observer may raise. The traits must still be true.
         with ExitStack() as each_of:

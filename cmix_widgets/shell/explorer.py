@@ -1,18 +1,19 @@
 """The base class of the explorers: its layout, and what a subclass fills in."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from os import PathLike
 from typing import Any
 
 import ipywidgets as w
 
 from ..canvases.panel import Panel
+from ..core.mixture import Mixture
 from ..results.findings import quietly
 from ..results.fit import Fit
 from . import closing
 from .background import WorkingBox
-from .controls import Controls, row
 from .footer import Footer
+from .inputs.controls import Controls, row
 from .markup import style_sheet
 from .shown_code import script
 from .stills import save_still, still_output
@@ -31,6 +32,8 @@ class Explorer(WorkingBox):
 
     def __init__(self, data: Any, *, wait: bool = True, **state: Any) -> None:
         self._all_panels: list[Panel] = []
+        self._spare_parts: list[w.Widget] = []  # to be freed, though not always on the page
+        self._held: tuple[Hashable, Mixture] | None = None
         super().__init__()
         try:
             self._take(data, state)
@@ -62,6 +65,13 @@ class Explorer(WorkingBox):
         self.wait()
         return self._full_code()
 
+    def fit_code(self) -> str:
+        """`to_code()`, going on to leave `.fit` in a variable `fit`."""
+        code = self.to_code()
+        if self._fit() is None or "\nfit = " in code:
+            return code
+        return f"{code}fit = {self._fit_code()}\n"
+
     def save_figure(self, path: str | PathLike[str]) -> None:
         """Write the current picture as PNG, SVG or PDF. No browser is needed."""
         self.wait()
@@ -69,6 +79,10 @@ class Explorer(WorkingBox):
             if self._closed:
                 raise RuntimeError("This explorer has been closed. Make a new one.")
             save_still(self._panels(), self.sentence, path)
+
+    def add_button(self, label: str, action: Callable[[], Any], **look: Any) -> None:
+        """Put a button after the controls. An error of `action` is shown in the explorer."""
+        self._main.children = [*self._main.children, self._controls.button(label, action, **look)]
 
     def close(self) -> None:
         """Stop any work, and free every widget that this explorer made."""
@@ -78,11 +92,13 @@ class Explorer(WorkingBox):
             self._closed = True
             self._worker.cancel()
             self._drags.cancel()
-            parts = closing.parts_of([self, *(panel.figure for panel in self._all_panels)])
+            panels = [panel.widget for panel in self._all_panels]
+            parts = closing.parts_of([self, *panels, *self._spare_parts])
             super().close()
             closing.close_all(parts)
             self.unobserve_all()
             self.children, self._all_panels, self._memo = (), [], {}
+            self._spare_parts = []
             closing.forget_parts(self, keep=[self._worker, self._drags, self._data, self._outcome])
 
     def __repr__(self) -> str:
@@ -106,11 +122,12 @@ class Explorer(WorkingBox):
     def _lay_out(self) -> None:
         self._controls = Controls(self, self._guarded)
         main, rare = self._build()
-        self._stage = w.Box(layout={"flex_flow": "row wrap"})
+        self._stage = w.Box(_dom_classes=["cmix-stage"])
         self._footer = Footer(
             self._controls, rare, cancel=self.cancel, retry=self._request, code=self._full_code
         )
-        self.children = [style_sheet(), row(*main), self._stage, *self._footer.widgets]
+        self._main = row(*main)
+        self.children = [style_sheet(), self._main, self._stage, *self._footer.widgets]
         self.observe(self._changed, self._setting_names())
 
     def _redraw(self, *, reframe: bool) -> None:
@@ -123,7 +140,19 @@ class Explorer(WorkingBox):
         self._say(sentence)
 
     def _show_panels(self, panels: Sequence[Panel]) -> None:
-        self._stage.children = [panel.figure for panel in panels]
+        pictures = [panel for panel in panels if panel.shows_data]
+        arrangement = {
+            "cmix-stage": True,
+            "cmix-true": any(picture.true_shapes for picture in pictures),
+            "cmix-abreast": len(pictures) > 1,
+            "cmix-stacked": len(pictures) == 1 and len(panels) > 2,
+        }
+        with self._stage.hold_sync():
+            self._stage._dom_classes = [name for name, on in arrangement.items() if on]
+            self._stage.children = self._staged(panels)
+
+    def _staged(self, panels: Sequence[Panel]) -> list[w.Widget]:
+        return [panel.widget for panel in panels]
 
     def _full_code(self) -> str:
         if self._outcome is None:
@@ -136,6 +165,12 @@ class Explorer(WorkingBox):
         """Register a panel, or a picture's, to be freed on closing even if it is not on stage."""
         self._all_panels.append(getattr(panel, "canvas", panel))
         return panel
+
+    def _parting(self, mixture: Mixture, *inputs: Hashable) -> Mixture:
+        """The mixture whose plane is drawn. It holds still until one of these inputs changes."""
+        if self._held is None or self._held[0] != inputs:
+            self._held = inputs, mixture
+        return self._held[1]
 
     def _unit_controls(self) -> Layout:
         """The checkbox for `scale`, and the choice of drawn columns, where they apply."""
@@ -169,3 +204,7 @@ class Explorer(WorkingBox):
 
     def _code(self) -> list[str]:
         raise NotImplementedError
+
+    def _fit_code(self) -> str:
+        """An expression for `_fit()`, in the variables that `_code` leaves."""
+        return "result.fit"

@@ -6,7 +6,7 @@ from html import escape
 
 import ipywidgets as w
 
-from .controls import Controls, row, show_if
+from .inputs.controls import Controls, row, show_if
 from .markup import paragraph
 
 PROGRESS_INTERVAL = 0.1  # seconds; the server drops messages that come too fast
@@ -28,14 +28,16 @@ class Footer:
         self._sentence, self._error, self._code = w.HTML(), w.HTML(), w.HTML()
         self._bar = w.FloatProgress(max=1, layout={"width": "160px"})
         self._working = w.HBox([self._bar, controls.button("Cancel", cancel, icon="stop")])
+        self._working.add_class("cmix-working")
         self._retry = controls.button("Compute", retry, icon="refresh")
         self._more = w.ToggleButton(description="More options", layout={"width": "auto"})
         self._show_code = w.ToggleButton(description="Show code", layout={"width": "auto"})
         self._rare = row(*rare)
         for toggle in (self._more, self._show_code):
             toggle.observe(lambda _: self.unfold(), "value")
-        buttons = row(self._more, self._show_code, self._working, self._retry)
-        self.widgets = [self._error, self._sentence, buttons, self._rare, self._code]
+        buttons = w.VBox([self._more, self._show_code])
+        below = w.HBox([self._sentence, self._retry, buttons], _dom_classes=["cmix-footer"])
+        self.widgets = [self._working, self._error, below, self._rare, self._code]
         show_if(self._more, bool(rare))
         self.set_state(busy=False, error="", empty=False)
         self.unfold()

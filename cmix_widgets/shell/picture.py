@@ -8,7 +8,7 @@ import numpy as np
 from ..canvases.mixture import Scene, mixture_canvas
 from ..core.arrays import Array
 from ..core.mixture import Mixture
-from ..data.projection import projection
+from ..data.projection import DISCRIMINANTS, chosen_projection
 from ..data.table import Table
 from ..methods.compare import matching_order
 
@@ -16,8 +16,13 @@ MOST_ROWS = 1000  # recolouring more than this makes a browser stutter
 
 
 class Picture:
-    def __init__(self, n_dims: int, **layout: int) -> None:
-        self.canvas = mixture_canvas(n_dims, **layout)
+    """Columns and principal components keep shapes true, and discriminants fill the panel.
+
+    `shapes` is "always" where shape is the subject, and "never" where units make no difference.
+    """
+
+    def __init__(self, n_dims: int, *, shapes: str = "", **layout: int) -> None:
+        self.canvas, self._shapes = mixture_canvas(n_dims, **layout), shapes
 
     def set_data(
         self,
@@ -28,40 +33,67 @@ class Picture:
         means: Array | None = None,
         basis: Table | None = None,
         key: str = "",
+        parting: Mixture | None = None,
+        around: Sequence[Mixture] = (),
     ) -> None:
-        """Frame the rows and any `means`. Principal components are those of `basis`, if given."""
+        """Frame the rows, any `means`, and the ellipses of the mixtures in `around`.
+
+        Discriminant coordinates are those of `parting`. Principal components are those of
+        `basis`, if given.
+        """
         n_rows = len(table.values)
         self.shown = np.arange(n_rows)
         if n_rows > MOST_ROWS:
             self.shown = np.sort(np.random.default_rng(0).choice(n_rows, MOST_ROWS, replace=False))
-        self.projection = projection(basis or table, scale, axes)
+        parted = parting is not None and parting.n_components > 1 and {*axes} & {*DISCRIMINANTS}
+        true = table.n_dims > 1 and {"always": True, "never": False}.get(self._shapes, not parted)
+        self.projection = chosen_projection(basis or table, scale, axes, parting, true_shapes=true)
+        self.canvas.keep_shapes(true)
         self.rows = table.values[self.shown]
         self._sample = Table(
             self.rows, table.columns, table.index[self.shown], np.ones(len(self.rows))
         )
         self._note = f"{MOST_ROWS:,} of {n_rows:,} rows drawn" if n_rows > MOST_ROWS else ""
         means = table.centre[None] if means is None else means
-        self.canvas.set_rows(table.values, self.shown, self.projection, means)
+        self.canvas.set_rows(
+            table.values, self.shown, self.projection, means, around if table.n_dims > 1 else ()
+        )
         self.caption(key)
 
     def caption(self, key: str) -> None:
         self.canvas.caption(" · ".join(filter(None, [key, self._note])))
+
+    def legend(self, **meanings: str) -> None:
+        """Say what these parts of a `Scene` mean, as in `dashed="without the bound"`."""
+        self.canvas.legend(*self.canvas.explained(**meanings))
 
     def show(
         self,
         mixture: Mixture,
         slots: Sequence[int] | None = None,
         *,
-        tinted_by: Mixture | bool = True,
+        tinted_by: Mixture | Array | bool = True,
         **extras: Any,
     ) -> None:
-        """Draw a mixture. `extras` are the further fields of a `Scene`."""
+        """Draw a mixture. `extras` are the further fields of a `Scene`.
+
+        The rows are tinted by a mixture, or by their responsibilities, or not at all.
+        """
         tinting = mixture if tinted_by is True else tinted_by
         with np.errstate(over="ignore"):  # rows are infinitely far from a thin enough spike
-            shares = tinting.responsibilities(self.rows) if tinting else None
+            shares = (
+                tinting.responsibilities(self.rows) if isinstance(tinting, Mixture) else tinting
+            )
         slots = range(mixture.n_components) if slots is None else slots
         self.canvas.draw(
-            Scene(mixture.weights, mixture.means, mixture.covariances, slots, shares, **extras)
+            Scene(
+                mixture.weights,
+                mixture.means,
+                mixture.covariances,
+                slots,
+                None if isinstance(shares, bool) else shares,
+                **extras,
+            )
         )
 
     def slots_like(self, reference: Mixture, slots: Sequence[int], mixture: Mixture) -> list[int]:

@@ -1,9 +1,10 @@
 """Plain EM beside dynamic initialisation, from the same start."""
 
 from ..canvases.axis import number
-from ..canvases.eigenvalues import EigenvalueCanvas
+from ..canvases.charts.eigenvalues import EigenvalueCanvas
 from ..canvases.panel import COMPACT, Panel
 from ..core.constraints import OPENING_STEPS
+from ..core.mixture import Mixture
 from ..data.table import Table
 from ..results.trace import Trace
 from .picture import Picture
@@ -15,18 +16,24 @@ class Race:
     """The three panels of the race view."""
 
     def __init__(self, n_dims: int) -> None:
-        self._pictures = [Picture(n_dims, width=COMPACT, tween=100) for _ in NAMES]
+        self._pictures = [Picture(n_dims, tween=100) for _ in NAMES]
         self._band = EigenvalueCanvas(COMPACT)
-        self._band.caption("the dynamic run's band")
+        self._band.legend()
+        self._band.caption("The dynamic run's band")
         self.panels: list[Panel] = [*(picture.canvas for picture in self._pictures), self._band]
 
     def set_runs(
-        self, runs: tuple[Trace, Trace], table: Table, scale: bool, axes: tuple[int | str, ...]
+        self,
+        runs: tuple[Trace, Trace],
+        table: Table,
+        scale: bool,
+        axes: tuple[int | str, ...],
+        parting: Mixture | None = None,
     ) -> None:
         self._runs, self._bounds = runs, runs[1].bounds
         self.length = max(map(len, runs))
-        for picture, name in zip(self._pictures, NAMES, strict=True):
-            picture.set_data(table, scale, axes, key=name)
+        for picture, title in zip(self._pictures, ("Plain EM", "Dynamic start"), strict=True):
+            picture.set_data(table, scale, axes, key=title, parting=parting)
         steps = [*runs[1][: OPENING_STEPS + 5], runs[1][-1]]
         self._band.set_range(
             [step.eigenvalues for step in steps], steps[0].mixture.n_components, scale

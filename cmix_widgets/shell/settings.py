@@ -1,11 +1,12 @@
 """The traits that hold an explorer's state. Each is checked as the methods check their options."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import Any
 
 from traitlets import TraitType
 
+from ..core.structures import structure_named
 from ..data.limits import MAX_COMPONENTS
 from ..search import checks
 
@@ -50,3 +51,15 @@ def flag(default: bool, role: str) -> Any:
 
 def choice(allowed: Collection[str], role: str) -> Any:
     return Setting(next(iter(allowed)), partial(checks.choice, allowed=allowed), role)
+
+
+def structure() -> Any:
+    return Setting("VV", lambda name, value: structure_named(value).name, "input")
+
+
+def counts(default: Iterable[int]) -> Any:
+    return Setting((*default,), lambda name, value: (*checks.checked_counts(value),), "input")
+
+
+def structures(default: Iterable[str]) -> Any:
+    return Setting((*default,), lambda name, value: (*checks.checked_structures(value),), "input")

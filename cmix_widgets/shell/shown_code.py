@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core.mixture import Mixture
+from .inputs.stops import mantissas
 
 LINE_LENGTH = 88
 MODULES = (("np", "numpy"), ("pd", "pandas"), ("cm", "cmix_widgets"))
@@ -76,10 +77,12 @@ def literal(value: Any) -> str:
 
 
 def log_grid(largest: float, per_decade: int) -> Named:
-    """Values from 1 to the first power of ten at or above `largest`, evenly spaced in the log."""
+    """Round values from 1 to the first power of ten at or above `largest`: a slider's stops."""
     decades = max(math.ceil(math.log10(largest) - 1e-9), 1)
-    count = decades * per_decade + 1
-    return Named(f"np.logspace(0, {decades}, {count})", np.logspace(0, decades, count))
+    steps = literal(mantissas(per_decade))
+    code = f"[m * 10**k for k in range({decades}) for m in {steps}] + [10**{decades}]"
+    values = [m * 10**k for k in range(decades) for m in mantissas(per_decade)] + [10**decades]
+    return Named(code, np.array(values, dtype=float))
 
 
 def _value(argument: Any) -> Any:

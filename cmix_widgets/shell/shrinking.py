@@ -20,7 +20,7 @@ class ShrinkingExplorer(Explorer):
     row = settings.count(None, "input")
     sd = settings.number(None, "view", least=SMALLEST_SD)
 
-    def _spike_controls(self, **layout: int) -> list[Any]:
+    def _spike_controls(self) -> list[Any]:
         table, controls = spike_table(self.table), self._controls
         self._spread = float(table.spread[0])
         self._adjust(
@@ -28,7 +28,7 @@ class ShrinkingExplorer(Explorer):
             sd=self.sd or float(f"{self._spread / 50:.1g}"),
         )
         self._state = self._inputs()
-        self._picture = self._panel(Picture(1, **layout))
+        self._picture = self._panel(Picture(1))
         self._picture.canvas.on_point_clicked(self._clicked)
         self._width = controls.log_slider("sd", "spike's σ", self.sd, 10 * self.sd, width=350)
         return [self._width, controls.whole("row", "row", 0, len(table.values) - 1)]

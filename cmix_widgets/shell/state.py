@@ -8,7 +8,7 @@ import ipywidgets as w
 from traitlets import validate
 
 from ..data.dataset import Dataset
-from ..data.projection import COMPONENTS
+from ..data.projection import COMPONENTS, DISCRIMINANTS
 from ..data.table import as_table
 from . import settings
 from .shown_code import Named
@@ -21,6 +21,7 @@ class StatefulBox(w.VBox):
 
     scale = settings.flag(False, "input")
     axes = settings.Setting((0,), lambda name, value: tuple(value), "frame")
+    _missing = "refuse"  # or "fit", if the method takes rows with gaps
 
     def __init__(self) -> None:
         self._lock, self._adjusting = threading.RLock(), False
@@ -28,7 +29,7 @@ class StatefulBox(w.VBox):
 
     def _take(self, data: Any, state: dict[str, Any]) -> None:
         """Check the data, and set the traits from `state` or from the data."""
-        self.table = as_table(data)
+        self.table = as_table(data, missing=self._missing)
         self._source = data.code if isinstance(data, Dataset) else None
         self._data = Named("data", self.table)
         known = self._setting_names()
@@ -37,7 +38,7 @@ class StatefulBox(w.VBox):
         n_dims = self.table.n_dims
         defaults = {
             "scale": self.table.uneven,
-            "axes": COMPONENTS[:2] if n_dims > 2 else range(n_dims),
+            "axes": DISCRIMINANTS if n_dims > 2 else range(n_dims),
         }
         for name, value in (defaults | {k: v for k, v in state.items() if v is not None}).items():
             setattr(self, name, value)
@@ -50,11 +51,10 @@ class StatefulBox(w.VBox):
     def _checked_axes(self, proposal: Any) -> tuple[int | str, ...]:
         columns = self.table.columns
         axes = tuple(columns.index(a) if a in columns else a for a in proposal["value"])
-        allowed = [*range(len(columns)), *COMPONENTS[: len(columns)]]
+        derived = [*COMPONENTS[: len(columns)], *DISCRIMINANTS * (len(columns) > 2)]
+        allowed = [*range(len(columns)), *derived]
         if len(axes) != min(len(columns), 2) or any(axis not in allowed for axis in axes):
-            raise ValueError(
-                f"axes must be a pair from {[*columns, *COMPONENTS[: len(columns)]]}; got {axes}."
-            )
+            raise ValueError(f"axes must be a pair from {[*columns, *derived]}; got {axes}.")
         return axes
 
     def _inputs(self) -> State:

@@ -1,7 +1,8 @@
-"""Every explorer that applies, in tabs, on data of your own."""
+"""The groups in data of your own, and every explorer that applies to it, in tabs."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -10,21 +11,23 @@ import ipywidgets as w
 import pandas as pd
 from traitlets import Unicode
 
-from ..canvases.axis import shortened
+from ..core.arrays import Mask
 from ..core.errors import DataError
-from ..core.wording import listed
+from ..core.wording import counted, listed
 from ..data.dataset import Dataset
 from ..data.reading.files import content_of
 from ..data.table import as_frame, as_table
+from ..results.fit import Fit
 from ..shell import closing, settings
-from ..shell.controls import Controls, row, show_if
 from ..shell.explorer import Explorer
+from ..shell.inputs.controls import Controls, row, show_if
 from ..shell.markup import paragraph, style_sheet
 from ..shell.sentences import in_words
 from .columns import Columns
-from .export import labelled, save_new, saved_message
+from .export import download_links, export_parts, labelled, save_new, save_parts
+from .picker import ColumnPicker
 from .source import INVITATION, FileData, Source
-from .tabs import TABS, Tabs
+from .tabs import ANSWER, TABS, Tabs, explaining
 
 
 class Workbench(w.VBox):
@@ -37,17 +40,18 @@ class Workbench(w.VBox):
     tab = settings.choice(TABS, "view")
     sentence = Unicode(read_only=True, help="What is being fitted, and what was left out")
     error = Unicode(read_only=True)
+    _app = False  # whether it stands alone in a page, with no notebook to save files beside
 
     def __init__(self, data: Any = None, **state: Any) -> None:
         if isinstance(data, str | PathLike):
             data = FileData.read(str(data), content_of(data), "")
         elif data is not None and not isinstance(data, Dataset):
             data = Dataset("The data", as_frame(data), None, "")
-        self._lock, self._tabs = threading.RLock(), Tabs(self)
+        self._lock, self._tabs = threading.RLock(), Tabs(self, lambda tab: self._rows(tab)[0])
         self._full: Columns | None = None
-        self._chosen: Dataset | None = None
+        self._chosen: dict[bool, tuple[Dataset, Mask]] = {}  # with gaps and without
         self._loading = self._closed = False
-        super().__init__(_dom_classes=["cmix"])
+        super().__init__(_dom_classes=["cmix", "cmix-app" if self._app else "cmix-bench"])
         self._build()
         try:
             if data is not None:
@@ -55,7 +59,7 @@ class Workbench(w.VBox):
                 self._load(data, **state)
             if self.error:
                 raise DataError(self.error)
-            if self._explorers and len(self._chosen or ()) <= 5000:
+            if self._explorers and len(data) <= 5000:
                 self.wait()  # small data has its first picture at once; large data must not block
         except BaseException:
             self.close()
@@ -104,6 +108,24 @@ class Workbench(w.VBox):
         """
         return save_new(self._labelled(as_typed=True), path)
 
+    def export_all(self, folder: str | PathLike[str] = ".") -> list[Path]:
+        """Write three new files: that CSV, the model for `cm.load`, and code that makes them."""
+        return save_parts(self._parts(), folder)
+
+    def explain(self) -> None:
+        """Open the fit that the answer's tab shows in the explorer that explains it."""
+        if ANSWER not in self._explorers:
+            raise ValueError(f"Open the {ANSWER} tab first.")
+        fit = self._explorers[ANSWER].fit
+        assert fit is not None
+        tab, state = explaining(fit)
+        with self._lock:
+            self._tabs.answered_count()
+            self._tabs.discard(tab)
+            with self._unobserved():
+                self.tab, self.n_components, self.scale = tab, fit.n_components, True
+            self._open(**state)
+
     def close(self) -> None:
         if getattr(self, "_closed", True):
             return
@@ -114,7 +136,7 @@ class Workbench(w.VBox):
         super().close()
         closing.close_all(parts)
         self.unobserve_all()
-        self.children, self._full, self._chosen = (), None, None
+        self.children, self._full, self._chosen = (), None, {}
         closing.forget_parts(self, keep=[])
 
     def __repr__(self) -> str:
@@ -130,46 +152,54 @@ class Workbench(w.VBox):
     def _explorers(self) -> dict[str, Explorer]:
         return {} if self._closed else self._tabs.explorers
 
+    def _shown_fit(self) -> Fit:
+        if (fit := self.explorer.fit) is None:
+            raise ValueError(f"This tab shows no fit. Open another one, such as {ANSWER}.")
+        return fit
+
+    def _rows(self, tab: str) -> tuple[Dataset, Mask]:
+        """What a tab fits, and which rows those are. Only the answer fits through gaps."""
+        return self._chosen[tab == ANSWER]
+
     def _labelled(self, *, as_typed: bool) -> pd.DataFrame:
-        fit = self.explorer.fit
-        if fit is None or self._full is None or self._chosen is None:
-            raise ValueError("This tab shows no fit. Open another one, such as Ratio bound.")
+        fit, (chosen, used) = self._shown_fit(), self._rows(self.tab)
+        assert self._full is not None
         data = self._full.data
         frame = data.as_typed() if as_typed and isinstance(data, FileData) else self._full.frame
-        rows = len(self._chosen)  # points that were added by clicking come after these
-        return labelled(frame, self._complete, fit.labels[:rows], fit.responsibilities[:rows])
+        rows = len(chosen)  # points that were added by clicking come after these
+        return labelled(frame, used, fit.labels[:rows], fit.responsibilities[:rows])
+
+    def _parts(self) -> dict[str, bytes]:
+        frame = self._labelled(as_typed=True)
+        return export_parts(frame, self._shown_fit(), self.explorer.fit_code())
 
     def _build(self) -> None:
         controls = self._controls = Controls(self, self._guarded)
-        self._source = Source(lambda data: self._guarded(lambda: self._load(data)))
-        self._picker = w.SelectMultiple(
-            description="columns", rows=3, tooltip="Ctrl-click for several"
-        )
-        controls.bind(self._picker, "columns", shown=lambda names: self._offered(names))
+        self._source = Source(lambda data: self._guarded(lambda: self._load(data)), app=self._app)
+        self._picker = controls.bind(ColumnPicker(), "columns")
         self._status, self._problem, self._link = w.HTML(), w.HTML(), w.HTML()
-        export = controls.button("Export CSV", self._exported, icon="download")
-        actions = row(export, self._link)
-        self._picker.layout.margin = "2px 16px 2px 0"
-        self._status.layout.max_width = "100%"
-        self._settings = row(
-            self._picker, w.VBox([actions, self._status], layout={"flex": "1 1 400px"})
+        self._export = controls.button(
+            "Export CSV, model and code", self._exported, icon="download"
         )
-        self.children = [
-            style_sheet(),
-            self._source.widget,
-            self._settings,
-            self._problem,
-            self._tabs.widget,
-        ]
-        show_if(self._settings, False)
+        self._export.layout.margin = "2px 0 2px auto"
+        top = row(*self._source.controls, self._picker, self._export)
+        said = [self._source.widget, self._status, self._link, self._problem]
+        self.children = [style_sheet(), top, self._picker.panel, *said, self._tabs.widget]
+        for part in (self._picker, self._export):
+            show_if(part, False)
         self.set_trait("sentence", INVITATION)
         self.observe(
             lambda change: self._guarded(lambda: self._changed(change["name"])),
             ["columns", "n_components", "scale", "tab"],
         )
 
-    def _offered(self, names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(name for name in names if name in [value for _, value in self._picker.options])
+    @contextmanager
+    def _unobserved(self) -> Iterator[None]:
+        before, self._loading = self._loading, True
+        try:
+            yield
+        finally:
+            self._loading = before
 
     def _load(self, data: Dataset, **state: Any) -> None:
         full = Columns(data)
@@ -178,17 +208,15 @@ class Workbench(w.VBox):
                 f"Unknown option {unknown.pop()!r}. Choose from columns, n_components, scale, tab."
             )
         with self._lock:
-            self._full, self._loading = full, True
-            try:
-                with self._controls.muted():
-                    self._picker.options = [(shortened(name), name) for name in full.numeric]
-                self.columns = full.proposed
-                self._controls.refresh()
+            self._full = full
+            with self._unobserved():
+                self._picker.offer(full.numeric)
+                self.columns, self.tab = full.proposed, ANSWER  # new data opens on its answer
                 for name, value in state.items():
                     setattr(self, name, value)
-            finally:
-                self._loading = False
-            show_if(self._settings, True)
+            self._tabs.fixed_count = state.get("n_components")
+            for part in (self._picker, self._export):
+                show_if(part, True)
             self._choose(propose_scale="scale" not in state)
 
     def _changed(self, name: str) -> None:
@@ -198,38 +226,65 @@ class Workbench(w.VBox):
             if name == "columns":
                 self._choose(propose_scale=True)
             elif name == "tab":
-                self._tabs.open()
+                if self.tab != ANSWER and (count := self._tabs.answered_count()):
+                    with self._unobserved():
+                        self.n_components = count
+                self._open()
+            elif name == "n_components" and self.tab == ANSWER and self._explorers:
+                self._tabs.fixed_count = self.n_components
+                self._explorers[ANSWER].n_components = self.n_components
             else:
+                self._tabs.answered_count()  # a count that was chosen outranks the answer's
                 self._tabs.share(name)
 
     def _choose(self, *, propose_scale: bool) -> None:
-        """Take the chosen columns' complete rows, and start the tabs afresh."""
+        """Take the chosen columns, and start the tabs afresh."""
         assert self._full is not None
         self._tabs.clear()
-        self._link.value = ""
-        names = list(self.columns)
-        chosen, self._complete = self._full.chosen(names)
-        table, left_out = as_table(chosen), int((~self._complete).sum())
+        self._say("")
+        self._chosen, self._link.value = {}, ""
+        chosen = {gaps: self._full.chosen(self.columns, gaps=gaps) for gaps in (True, False)}
+        table = as_table(chosen[True][0], missing="fit")
         self._chosen = chosen
-        if propose_scale:
-            self._loading, self.scale = True, table.uneven
-            self._loading = False
-        sentence = f"{chosen.name}: {len(chosen):,} rows of {listed(names, 5)}."
-        if left_out:
-            rows = "row was" if left_out == 1 else "rows were"
-            sentence += f" {left_out:,} incomplete {rows} left out."
-        sentence += self._full.note(names)
-        sentence += " Their units differ, so standardising is proposed." * table.uneven
-        self._say(sentence)
-        titles = self._tabs.offer(chosen)
-        self._loading, self.tab = True, self.tab if self.tab in titles else titles[0]
-        self._loading = False
-        self._tabs.open()
+        self._uneven, titles = table.uneven, self._tabs.offer(table.n_dims == 1)
+        with self._unobserved():
+            self.scale = table.uneven if propose_scale else self.scale
+            self.tab = self.tab if self.tab in titles else titles[0]
+        self._open()
+
+    def _open(self, **state: Any) -> None:
+        self._link.value = ""
+        if self._chosen:
+            self._say(self._in_words())
+            self._tabs.open(**state)
+
+    def _in_words(self) -> str:
+        """What the open tab fits, and what it leaves out."""
+        assert self._full is not None
+        (chosen, used), names = self._rows(self.tab), list(self.columns)
+        said = f"{chosen.name}: {counted(len(chosen), 'row')} of {listed(names, 5)}."
+        with_gaps = len(self._chosen[True][0]) - len(self._chosen[False][0])
+        if self.tab == ANSWER and with_gaps:
+            said += f" {counted(with_gaps, 'row with a gap is', 'rows with gaps are')} kept."
+        if left_out := int((~used).sum()):
+            only = f": only the {ANSWER} tab fits through gaps" * bool(
+                self.tab != ANSWER and with_gaps
+            )
+            said += f" {counted(left_out, 'incomplete row was', 'incomplete rows were')} left out{only}."
+        said += self._full.note(names)
+        proposed = self._uneven and self.tab != ANSWER
+        return said + " Their units differ, so standardising is proposed." * proposed
 
     def _exported(self) -> None:
         if self.explorer.busy:
             raise ValueError("The fit is still being computed. Export when it has finished.")
-        self._link.value = saved_message(self.export())
+        parts = self._parts()
+        self._link.value = download_links(parts, None if self._app else save_parts(parts, "."))
+        # The links hold this fit, so they go when another is shown.
+        self.explorer.observe(self._withdraw_links, "sentence")
+
+    def _withdraw_links(self, _: Any) -> None:
+        self._link.value = ""
 
     def _guarded(self, action: Callable[[], Any]) -> None:
         self._complain("")
@@ -250,6 +305,6 @@ class Workbench(w.VBox):
 def explore(data: Any = None, **state: Any) -> Workbench:
     """Open the workbench on a DataFrame, an array, a bundled set, a path, or an upload.
 
-    `state` may set `columns`, `n_components`, `scale` and `tab`.
+    It opens on the answer of `cluster`. `state` may set `columns`, `n_components`, `scale` and `tab`.
     """
     return Workbench(data, **state)

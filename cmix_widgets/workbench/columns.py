@@ -39,17 +39,21 @@ class Columns:
             if name not in names
         )
 
-    def chosen(self, names: Sequence[str]) -> tuple[Dataset, Mask]:
-        """The complete rows of these columns, and which rows those are."""
+    def chosen(self, names: Sequence[str], *, gaps: bool = False) -> tuple[Dataset, Mask]:
+        """The complete rows of these columns, and which rows those are.
+
+        With `gaps`, a row needs only one of its values.
+        """
         names = list(names)
         if not names or not set(names) <= set(self.frame.columns):
             raise DataError(f"Choose one or more columns from {self._listed}.")
-        complete = self.frame[names].notna().all(axis=1).to_numpy()
+        seen = self.frame[names].notna()
+        complete = (seen.any(axis=1) if gaps else seen.all(axis=1)).to_numpy()
         if names == list(self.data.frame.columns) and complete.all():
             return self.data, complete
         frame = self.frame.loc[complete, names]
-        chosen = Dataset(self.data.name, frame, None, self.data.source, code=self._code(names))
-        return chosen, complete
+        code = self._code(names) + (".dropna(how='all')" if gaps else ".dropna()")
+        return Dataset(self.data.name, frame, None, self.data.source, code=code), complete
 
     @property
     def _listed(self) -> str:
@@ -59,6 +63,6 @@ class Columns:
         source = self.data.code
         if source is None:  # the caller's own `data`, whose columns may have no names
             positions = self.frame.columns.get_indexer(names).tolist()
-            return f"pd.DataFrame(data).iloc[:, {positions}].dropna()"
+            return f"pd.DataFrame(data).iloc[:, {positions}]"
         frame = f"{source}.frame" if source.startswith("cm.datasets.") else source
-        return f"{frame}[{names!r}].dropna()"
+        return f"{frame}[{names!r}]"

@@ -1,8 +1,11 @@
-"""Write a table with its labels as CSV that is safe to open in a spreadsheet."""
+"""Write a table with its labels as CSV that is safe in a spreadsheet, with its model and code."""
 
 from base64 import b64encode
+from collections.abc import Mapping
+from html import escape
 from itertools import count
 from os import PathLike
+from os.path import lexists
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +13,18 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array, Integers, Mask
+from ..core.wording import series
 from ..data.reading.spelling import amount, is_number
+from ..results.fit import Fit
 
 MOST_LINKED_BYTES = 5_000_000  # a larger export is saved, but not offered as a link
+# The end of each exported file's name, and what it holds.
+PARTS = {".csv": "the labelled table", "-model.json": "the model", "-code.py": "the code"}
+_CLOSING_CODE = """
+# The exported labels, one for each row that was fitted, and the exported model.
+labels, responsibilities, model = fit.labels, fit.responsibilities, fit.as_saved()
+print(fit.summary())
+"""
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 
 
@@ -40,13 +52,34 @@ def save_new(frame: pd.DataFrame, path: str | PathLike[str] | None) -> Path:
     return path
 
 
-def saved_message(path: Path) -> str:
-    """HTML that says where an export is, with a link to download it."""
-    link = ""
-    if path.stat().st_size <= MOST_LINKED_BYTES:
-        address = f"data:text/csv;base64,{b64encode(path.read_bytes()).decode()}"
-        link = f' <a download="{path.name}" href="{address}"><u>Download it</u></a>.'
-    return f"<p>Saved {path.name} beside the notebook.{link}</p>"
+def export_parts(frame: pd.DataFrame, fit: Fit, code: str) -> dict[str, bytes]:
+    """The contents of the files in PARTS. `code` must leave the fit in a variable `fit`."""
+    contents = csv_bytes(frame), fit.as_saved().to_json().encode(), (code + _CLOSING_CODE).encode()
+    return dict(zip(PARTS, contents, strict=True))
+
+
+def save_parts(parts: Mapping[str, bytes], folder: str | PathLike[str]) -> list[Path]:
+    """Write them under the first of the names labelled, labelled-2, ... that is free for all."""
+    stems = ("labelled" if n == 1 else f"labelled-{n}" for n in count(1))
+    sets = ([Path(folder, stem + ending) for ending in parts] for stem in stems)
+    paths = next(paths for paths in sets if not any(map(lexists, paths)))
+    for path, content in zip(paths, parts.values(), strict=True):
+        with path.open("xb") as file:
+            file.write(content)
+    return paths
+
+
+def download_links(parts: Mapping[str, bytes], saved: list[Path] | None) -> str:
+    """HTML with a link to each part. One that is large, and has been saved, needs none."""
+    stem = saved[0].stem if saved else "labelled"
+    links = [
+        f'<a download="{escape(stem + ending)}" href="data:application/octet-stream;base64,'
+        f'{b64encode(content).decode()}">{PARTS[ending]}</a>'
+        for ending, content in parts.items()
+        if not saved or len(content) <= MOST_LINKED_BYTES
+    ]
+    said = f"Saved {escape(series(p.name for p in saved))} beside the notebook. " if saved else ""
+    return f"<p>{said}{f'Download {series(links)}.' if links else ''}</p>"
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

@@ -11,10 +11,11 @@ import pandas as pd
 from ..core.interrupt import checkpoint
 from ..data import datasets
 from ..data.dataset import Dataset
+from ..data.limits import MAX_FILE_BYTES
 from ..data.reading.code_pages import PAGES
 from ..data.reading.reader import read_as_typed, read_table
 from ..shell.closing import close_all, parts_of
-from ..shell.controls import row, show_if
+from ..shell.inputs.controls import row, show_if
 from ..shell.markup import paragraph
 from ..shell.sentences import in_words
 from ..shell.shown_code import Call
@@ -23,6 +24,7 @@ from ..shell.worker import Worker
 UPLOAD_MB = 10  # Jupyter's own limit on one message, unless the server was set otherwise
 INVITATION = "Choose a bundled set, or upload a CSV, text or .xlsx file."
 LIMIT = f"Uploads may be up to {UPLOAD_MB} MB."
+APP_LIMIT = f"Uploads may be up to {MAX_FILE_BYTES // 10**6} MB."  # its server is set to allow that
 TOO_LARGE = (
     f"If an upload did nothing, the file was over {UPLOAD_MB} MB. Put it beside the notebook, "
     "and use cm.explore('its name'). The upload button works again."
@@ -58,17 +60,17 @@ class FileData(Dataset):
 class Source:
     """The top row of the workbench. `loaded` is given each new data set."""
 
-    def __init__(self, loaded: Callable[[Dataset], None]) -> None:
+    def __init__(self, loaded: Callable[[Dataset], None], *, app: bool = False) -> None:
+        self._too_large = f"{APP_LIMIT} The upload button works again." if app else TOO_LARGE
         self._loaded, self.worker = loaded, Worker(self._refuse)
         self._file: tuple[str, bytes] | None = None
         self.error = ""
         look = {"layout": {"width": "auto"}, "style": {"description_width": "initial"}}
-        names = [("choose…", None), *((name, name) for name in datasets.names())]
-        self._bundled = w.Dropdown(options=names, description="bundled set", **look)
+        names = [("Bundled set…", None), *((name, name) for name in datasets.names())]
+        self._bundled = w.Dropdown(options=names, tooltip="A bundled set", **look)
         self._bundled.observe(lambda change: self._pick(change["new"]), "value")
-        self._slot, self._message = w.Box(), w.HTML(paragraph(INVITATION))
-        stuck = w.Button(description="Upload stuck?", layout={"width": "auto"})
-        stuck.on_click(lambda _: self._recover())
+        self._slot = w.Box(layout={"align_items": "center"})
+        self._message = w.HTML(paragraph(f"{INVITATION} {APP_LIMIT if app else LIMIT}"))
         self._options = {
             name: w.Dropdown(options=[("detect", None), *choices], description=name, **look)
             for name, choices in CHOICES.items()
@@ -85,14 +87,17 @@ class Source:
         for option in self._options.values():
             option.observe(lambda _: self._read(), "value")
         self._reading = row(*self._options.values())
-        show_if(self._reading, False)
+        self._fold = w.ToggleButton(description="File options", layout={"width": "auto"})
+        self._fold.observe(lambda change: show_if(self._reading, change["new"]), "value")
+        for hidden in (self._reading, self._fold):
+            show_if(hidden, False)
         self._new_button()
-        top = row(self._bundled, self._slot, w.HTML(paragraph(LIMIT)), stuck)
-        self.widget = w.VBox([top, self._message, self._reading])
+        self.controls = [self._bundled, self._slot, self._fold]
+        self.widget = w.VBox([self._reading, self._message], layout={"margin": "0"})
 
     def receive(self, name: str, content: bytes) -> None:
         """Read an uploaded file. The data on display stays until the new data is good."""
-        self._file = None
+        self._file, self._fold.value = None, False
         for option in self._options.values():
             option.value = "" if isinstance(option, w.Text) else None
         self._file = name, content
@@ -105,6 +110,7 @@ class Source:
     def _pick(self, name: str | None) -> None:
         if name:
             self.worker.cancel()
+            self._file = None
             self.clear()
             self._loaded(datasets.load(name))
 
@@ -113,7 +119,9 @@ class Source:
         old = parts_of(self._slot.children)
         button = w.FileUpload(description="Upload a file", layout={"width": "auto"})
         button.observe(self._uploaded, "value")
-        self._slot.children = [button]
+        stuck = w.Button(description="Upload stuck?", layout={"width": "auto"})
+        stuck.add_class("cmix-stuck").on_click(lambda _: self._recover())
+        self._slot.children = [button, stuck]
         close_all(old)
 
     def _uploaded(self, change: Any) -> None:
@@ -124,7 +132,7 @@ class Source:
 
     def _recover(self) -> None:
         self._new_button()
-        self._tell(TOO_LARGE, "alert")
+        self._tell(self._too_large, "alert")
 
     def _read(self) -> None:
         if self._file:
@@ -141,7 +149,7 @@ class Source:
         data = FileData.read(name, content, "uploaded", **options)
         checkpoint()
         notes = data.frame.attrs["notes"]
-        self._tell(" ".join(notes), "note", options=bool(notes or options))
+        self._tell(" ".join(notes), "note")
         self._bundled.value = None
         self._loaded(data)
 
@@ -152,4 +160,6 @@ class Source:
     def _tell(self, text: str, role: str, options: bool = False) -> None:
         self.error = text if role == "alert" else ""
         self._message.value = paragraph(text, role)
-        show_if(self._reading, options)
+        show_if(self._message, bool(text))
+        show_if(self._fold, self._file is not None)
+        self._fold.value = self._file is not None and (options or self._fold.value)

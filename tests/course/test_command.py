@@ -10,7 +10,7 @@ def test_lessons_are_copied_and_a_students_file_is_never_overwritten(tmp_path, c
     main(["copy", str(folder)])
     assert (folder / first.name).read_text() == "my work"
     assert (folder / second.name).read_bytes() == second.read_bytes()
-    assert "Copied 1 lesson(s)" in capsys.readouterr().out
+    assert "Copied 1 lesson to" in capsys.readouterr().out
 
 
 def test_a_folder_that_cannot_be_made_is_reported(tmp_path, capsys):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..core.arrays import Array
-from . import axis
-from .marks import Curves, Dots, Texts
-from .panel import Panel
-from .style import GREY, INK, PALETTE
+from ...core.arrays import Array
+from .. import axis
+from ..marks import Curves, Dots, Texts
+from ..panel import Panel
+from ..style import ACCENT, ALARM, GREY, INK
 
 
 class LowerBoundCanvas(Panel):
@@ -16,12 +16,13 @@ class LowerBoundCanvas(Panel):
         super().__init__(width=width)
         self._earlier = Curves(self, GREY, width=1, dashed=True, opacity=0.6)
         self._curve = Curves(self, INK, width=2.5)
-        self._bound = Curves(self, PALETTE[1], width=2.5, dashed=True)
-        self._gap = Curves(self, PALETTE[2], width=4)
-        self._on_bound = Dots(self, PALETTE[1], size=110, marker="diamond", outline=INK)
-        self._now = Dots(self, size=80)
+        self._bound = Curves(self, ACCENT, width=3, dashed=True)
+        self._gap = Curves(self, ALARM, width=4)
+        self._on_bound = Dots(self, ACCENT, size=150, marker="diamond", outline=INK)
+        self._now = Dots(self, size=110)
         self._gap_name = Texts(self, dx=8)
-        self.caption("Dashed: the lower bound. Click to start there.")
+        self.legend(self._curve.means("log-likelihood"), self._bound.means("lower bound"))
+        self.caption("Click to start there.")
 
     def set_curve(self, means: Array, logliks: Array, lowest: float) -> None:
         self._means = means
@@ -52,10 +53,10 @@ class CostCanvas(Panel):
     def __init__(self, width: int = 420) -> None:
         super().__init__(width=width)
         self._breaks = Curves(self, GREY, width=1, opacity=0.6)
-        self._curve = Curves(self, PALETTE[0], width=2.5)
+        self._curve = Curves(self, ACCENT, width=3)
         self._candidates = Dots(self, size=110, hollow=True)
-        self._best = Dots(self, PALETTE[1], size=130, marker="diamond", outline=INK)
-        self._now = Dots(self, size=70)
+        self._best = Dots(self, ALARM, size=190, marker="diamond", outline=INK)
+        self._now = Dots(self, size=110)
 
     def set_range(self, floors: Array, lowest: float, highest: float) -> None:
         x = axis.logarithmic("floor m", floors[0], floors[-1])
@@ -67,12 +68,17 @@ class CostCanvas(Panel):
         self._curve.show(*curve)
         self._candidates.show(*candidates)
         self._best.show(*candidates[:, np.argmin(candidates[1])])
-        self.caption("Rings are candidates, and lines breakpoints.")
+        self.legend(
+            self._now.means("yours"),
+            self._best.means("best"),
+            self._candidates.means("candidate"),
+            self._breaks.means("breakpoint"),
+        )
 
     def hide_curve(self) -> None:
         for mark in (self._breaks, self._curve, self._candidates, self._best):
             mark.hide()
-        self.caption("The cost of your band")
+        self.legend(self._now.means("the cost of your band"))
 
     def draw(self, floor: float, cost: float) -> None:
         self._now.show(floor, min(cost, self.y.end))

@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from . import axis
-from .marks import Curves, Dots, Texts
-from .panel import Panel
-from .style import GREY, PALETTE, colours
+from ...core.arrays import Array
+from .. import axis
+from ..marks import Curves, Dots, Texts
+from ..mixture import MOST_NUMBERED
+from ..panel import Panel
+from ..style import ACCENT, GREY, colours
 
 MOST_POINTS = 150
 
@@ -19,18 +20,19 @@ class WeightsCanvas(Panel):
 
     def __init__(self, width: int = 420) -> None:
         super().__init__(width=width)
-        self._doomed = Curves(self, width=1.2, opacity=0.7)
-        self._survivors = Curves(self, width=3)
-        self._deaths = Dots(self, size=40, marker="crosshair", hollow=True)
+        self._doomed = Curves(self, width=1.6, opacity=0.85)
+        self._survivors = Curves(self, width=3.5)
+        self._deaths = Dots(self, size=60, marker="crosshair", hollow=True)
         self._threshold = Curves(self, width=1.2, dashed=True)
         self._threshold_name = Texts(self, dx=6, dy=11)
         self._now = Curves(self, GREY, width=2)
-        self.caption("thick: survives   × removed")
+        self._numbers = Texts(self, dx=7, bold=True)
+        self.legend(self._survivors.means("survives"), self._deaths.means("removed"))
 
     def set_run(self, weights: Array, slots: Sequence[int], threshold: float, name: str) -> None:
         last, lives = len(weights) - 1, (weights > 0).sum(axis=0)
         ticks = {float(s): str(s) for s in (0, 1, 3, 10, 30, 100, 300, 1000) if s <= max(last, 1)}
-        x = axis.Axis("EM step", -0.1, 1.15 * max(last, 1), ticks, np.log1p)
+        x = axis.Axis("EM step", -0.1, 1.5 * max(last, 1) + 0.2, ticks, np.log1p)
         floor = min(max(min(weights[weights > 0].min(), threshold), 2e-5), 0.05)
         self.frame(x, axis.logarithmic("weight", floor / 2, 1.2))
         weights = np.where(weights > 0, weights.clip(min=floor / 1.5), np.nan)
@@ -41,8 +43,21 @@ class WeightsCanvas(Panel):
             curves.show(steps, weights[steps][:, part].T, palette[part].tolist())
         ends = lives[~survives] - 1
         self._deaths.show(ends, weights[ends, ~survives], palette[~survives].tolist())
+        self._number(lives - 1, weights[lives - 1, np.arange(len(lives))], slots)
         self._threshold.horizontal(threshold)
         self._threshold_name.show(x.start, threshold, name if floor / 2 < threshold < 1 else "")
+
+    def _number(self, steps: Array, weights: Array, slots: Sequence[int]) -> None:
+        """Each component's number at the end of its line, moved down if another is there."""
+        if len(slots) > MOST_NUMBERED:
+            return self._numbers.hide()
+        across, up = self.x.place(steps) / np.ptp(self.x.span), self.y.place(weights)
+        gap, order = 0.045 * np.ptp(self.y.span), np.argsort(-up)
+        for rank, g in enumerate(order):
+            beside = order[:rank][np.abs(across[order[:rank]] - across[g]) < 0.04]
+            while (np.abs(up[beside] - up[g]) < gap).any():
+                up[g] -= gap / 5
+        self._numbers.show(steps, 10**up, map(str, slots), colours(slots))
 
     def draw(self, step: int) -> None:
         self._now.vertical(step)
@@ -53,8 +68,8 @@ class StrengthCanvas(Panel):
 
     def __init__(self, width: int = 420) -> None:
         super().__init__(width=width)
-        self._curve = Curves(self, PALETTE[0], width=2)
-        self._dots = Dots(self, PALETTE[0], size=30)
+        self._curve = Curves(self, ACCENT, width=2.5)
+        self._dots = Dots(self, ACCENT, size=40)
         self._counts = Texts(self, align="middle", dy=-13, bold=True)
         self._now = Curves(self, width=1.5, dashed=True)
         self.caption("Numbers count the survivors. Click to pick λ.")

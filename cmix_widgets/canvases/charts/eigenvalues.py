@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Array
-from . import axis
-from .marks import Curves, Dots, Texts
-from .panel import Panel
-from .style import GREY, colours
+from ...core.arrays import Array
+from .. import axis
+from ..marks import Curves, Dots, Texts
+from ..panel import Panel
+from ..style import GREY, colours
 
 
 class EigenvalueCanvas(Panel):
@@ -19,11 +19,13 @@ class EigenvalueCanvas(Panel):
         super().__init__(width=width)
         self._band = Curves(self, GREY, width=1, filled=0.18)
         self._pulls = Curves(self, GREY, width=1.5)
-        self._wanted = Dots(self, size=120, hollow=True)
-        self._allowed = Dots(self, size=60)
+        self._wanted = Dots(self, size=190, hollow=True)
+        self._allowed = Dots(self, size=85)
         self._upper = Texts(self, align="end", dx=-4, dy=-10)
         self._lower = Texts(self, align="end", dx=-4, dy=11)
-        self.caption("○ wanted by the data   ● allowed")
+        self.legend(
+            self._wanted.means("wanted"), self._allowed.means("allowed"), self._band.means("band")
+        )
 
     def set_range(self, eigenvalues: Sequence[Array], n_components: int, scaled: bool) -> None:
         """Fix the axes so that all of these eigenvalues fit."""
@@ -32,6 +34,9 @@ class EigenvalueCanvas(Panel):
         low = max(float(every.min()), 1e-12 * high)
         x = axis.linear("component", -0.6, n_components - 0.4 + 0.16 * n_components, whole=True)
         ticks = {float(g): str(g) for g in range(0, n_components, 1 + n_components // 13)}
+        crowd = np.clip(30 / eigenvalues[0].size, 0.3, 1)
+        self._wanted.widget.default_size = int(190 * crowd)
+        self._allowed.widget.default_size = int(85 * crowd)
         label = "eigenvalue (standardised)" if scaled else "eigenvalue"
         self.frame(replace(x, ticks=ticks), axis.logarithmic(label, low / 1.5, high * 1.5, pad=0.1))
 

@@ -2,20 +2,21 @@
 
 import pandas as pd
 
-from . import axis
-from .marks import Curves, Dots
-from .panel import Panel
-from .style import PALETTE
+from .. import axis
+from ..marks import Curves, Dots
+from ..panel import Panel
+from ..style import ACCENT
 
 
 class WeightProfileCanvas(Panel):
     def __init__(self) -> None:
         super().__init__(width=420)
         self._curve, self._dots = (
-            Curves(self, PALETTE[0], width=2.5),
-            Dots(self, PALETTE[0], size=30),
+            Curves(self, ACCENT, width=3),
+            Dots(self, ACCENT, size=45),
         )
         self._now = Dots(self, size=240, hollow=True)
+        self.legend(self._dots.means("best fit at each weight"), self._now.means("on display"))
 
     def set_table(self, table: pd.DataFrame) -> None:
         weights, logliks = table["weight"], table["loglik"]

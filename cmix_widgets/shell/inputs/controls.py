@@ -1,6 +1,5 @@
 """Sliders, buttons and boxes, each kept in step with one of an explorer's traits."""
 
-import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,15 +7,16 @@ from typing import Any
 
 import ipywidgets as w
 
-from ..canvases.axis import number, shortened
-from ..data.projection import COMPONENTS
+from ...canvases.axis import shortened
+from ...data.projection import COMPONENTS, DISCRIMINANTS
+from .log_slider import LogSlider
 
 Convert = Callable[[Any], Any]
 
 
 def row(*children: w.Widget) -> w.Box:
     """Side by side while they fit, and on further lines when they do not."""
-    return w.Box(children, layout={"flex_flow": "row wrap", "align_items": "center"})
+    return w.Box(children, _dom_classes=["cmix-row"])
 
 
 def show_if(widget: w.Widget, shown: bool) -> None:
@@ -24,7 +24,7 @@ def show_if(widget: w.Widget, shown: bool) -> None:
 
 
 def labelled(label: str, width: int | None) -> dict[str, Any]:
-    layout = {"width": f"{width}px" if width else "auto", "margin": "2px 12px 2px 0"}
+    layout = {"width": f"{width}px" if width else "auto", "margin": "2px 10px 2px 0"}
     return {"description": label, "style": {"description_width": "initial"}, "layout": layout}
 
 
@@ -36,10 +36,14 @@ class Controls:
         self._local = threading.local()
         self._refreshers: list[Callable[[], None]] = []
 
+    @property
+    def is_muted(self) -> bool:
+        return getattr(self._local, "muted", False)
+
     @contextmanager
     def muted(self) -> Iterator[None]:
         """Change controls without changing traits: a slider must not clip a value set in code."""
-        before, self._local.muted = getattr(self._local, "muted", False), True
+        before, self._local.muted = self.is_muted, True
         try:
             yield
         finally:
@@ -62,9 +66,16 @@ class Controls:
                     widget.value = value
 
         def to_trait(change: Any) -> None:
-            if not getattr(self._local, "muted", False):
+            if not self.is_muted:
                 new = change["new"]
-                self._guarded(lambda: setattr(self._owner, name, meant(new) if meant else new))
+                self._guarded(lambda: take(meant(new) if meant else new))
+
+        def take(value: Any) -> None:
+            try:
+                setattr(self._owner, name, value)
+            except (ValueError, TypeError):
+                to_widget()  # the control must not go on showing what was refused
+                raise
 
         to_widget()
         self._refreshers.append(to_widget)
@@ -76,37 +87,20 @@ class Controls:
         self, name: str, label: str, low: float, high: float, *, step: float = 0.1,
         live: bool = True, width: int = 320, shown: Convert | None = None,
     ) -> Any:  # fmt: skip
-        slider = w.FloatLogSlider(
-            step=step, continuous_update=live, readout=False, **labelled("", width)
-        )
-        slider.style.description_width = f"{8 * len(label) + 90}px"
-        self.set_log_range(slider, low, high)
+        """`step` is about the distance between its stops, in powers of ten."""
+        slider = LogSlider(label, round(1 / step), self._guarded, live=live, width=width)
+        slider.set_range(low, high)
+        return self.bind(slider, name, shown)
 
-        def described(value: float | None) -> float | None:
-            # The slider's own readout would show the nearest step, not the value.
-            if (value := shown(value) if shown else value) is not None:
-                slider.description = f"{label} = {number(value)}"
-            return value
-
-        def unrounded(new: float) -> float:
-            # The browser rounds any value that it is sent to a step, and sends that back.
-            old = getattr(self._owner, name)
-            at_step = abs(math.remainder(math.log10(new) - slider.min, step)) < 1e-9
-            return old if old and at_step and abs(math.log10(new / old)) <= 0.501 * step else new
-
-        return self.bind(slider, name, described, unrounded)
-
-    def set_log_range(self, slider: w.FloatLogSlider, low: float, high: float) -> None:
-        with self.muted(), slider.hold_sync():
-            slider.min = min(slider.min, math.log10(low))
-            slider.max, slider.min = math.log10(high), math.log10(low)
+    def set_log_range(self, slider: LogSlider, low: float, high: float) -> None:
+        slider.set_range(low, high)
 
     def share_slider(self, name: str, label: str, most: float) -> Any:
         look = labelled(label, 230) | {"continuous_update": False, "readout_format": ".0%"}
         return self.bind(w.FloatSlider(max=most, step=0.01, **look), name)
 
     def whole(self, name: str, label: str, least: int, most: int, **conversions: Convert) -> Any:
-        width = 8 * len(label) + 50 + 9 * len(str(most))
+        width = 7 * len(label) + 52 + 9 * len(str(most))
         box = w.BoundedIntText(least, min=least, max=most, **labelled(label, width))
         return self.bind(box, name, **conversions)
 
@@ -124,6 +118,8 @@ class Controls:
         """Two dropdowns, for what is drawn across and what is drawn up."""
         choices: list[tuple[str, int | str]] = [(shortened(c), j) for j, c in enumerate(columns)]
         choices += [(f"principal component {pc[-1]}", pc) for pc in COMPONENTS[: len(columns)]]
+        if len(columns) > 2:
+            choices[:0] = [(f"discriminant coordinate {dc[-1]}", dc) for dc in DISCRIMINANTS]
         owner = self._owner
         across = {"shown": lambda axes: axes[0], "meant": lambda axis: (axis, owner.axes[1])}
         up = {"shown": lambda axes: axes[1], "meant": lambda axis: (owner.axes[0], axis)}
@@ -138,7 +134,7 @@ class Controls:
         return self.bind(w.ToggleButtons(options=choices, **look), "view")
 
     def button(self, label: str, action: Callable[[], Any], **more: Any) -> Any:
-        layout = {"width": "auto", "flex": "none", "margin": "2px 6px 2px 2px"}
+        layout = {"width": "auto", "flex": "none", "margin": "2px 6px 2px 0"}
         button = w.Button(description=label, layout=layout, **more)
         button.on_click(lambda _: self._guarded(action))
         return button

@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from .controls import Controls, labelled
+from .controls import Controls
 
 
 class Player:
@@ -15,7 +15,7 @@ class Player:
     def __init__(self, controls: Controls, name: str, interval: int) -> None:
         self._controls, self._stops = controls, np.zeros(1, dtype=int)
         play = w.Play(
-            max=0, interval=interval, show_repeat=False, layout={"flex": "none", "width": "84px"}
+            max=0, interval=interval, show_repeat=False, layout={"flex": "none", "width": "auto"}
         )
         self.play = controls.bind(play, name, self._nearest, lambda i: self._stops[i].item())
 
@@ -33,15 +33,13 @@ class Stepper(Player):
 
     def __init__(self, controls: Controls, name: str, interval: int) -> None:
         super().__init__(controls, name, interval)
-        slider = w.IntSlider(
-            max=0, readout=False, tooltip="Scrub through the run", **labelled("", 170)
-        )
+        slider = w.IntSlider(max=0, readout=False, tooltip="Scrub through the run")
         self._slider = controls.bind(slider, name)
         back, forward = (
             controls.button("", lambda by=by: self._move(by), icon=icon, tooltip=tip)  # type: ignore[misc]
             for by, icon, tip in ((-1, "step-backward", "Step back"), (1, "step-forward", "Step"))
         )
-        self.widget = w.HBox([self.play, back, forward, slider])
+        self.widget = w.HBox([self.play, back, forward, slider], _dom_classes=["cmix-stepper"])
 
     def set_length(
         self, length: int, in_full: int = 40, also: Sequence[int] = (), at_end: bool = False

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .marks import Curves, Dots, Texts
-from .panel import Panel
-from .style import INK, PAPER, SHADE
+from ..marks import Curves, Dots, Texts
+from ..panel import Panel
+from ..style import INK, PAPER, SHADE
 
 
 class Cut:
@@ -22,7 +22,7 @@ class Cut:
         x, y = self._panel.x, self._panel.y
         self._shade.box(x=(value, x.end) if self._rightwards else (x.start, value))
         self._line.vertical(value)
-        height = y.start + 0.04 * (y.end - y.start)
+        height = y.value_at(float(np.interp(0.04, [0, 1], y.span)))
         self._handle.show(value, height)
         share = np.interp(x.place(value), x.span, [1, 0] if self._rightwards else [0, 1])
         self._name.show(value, height, "forbidden" if share > 0.25 else "")

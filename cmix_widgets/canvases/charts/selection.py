@@ -5,25 +5,25 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from ..core.structures import STRUCTURES
-from . import axis
-from .marks import Curves, Dots, Texts
-from .panel import Panel
-from .style import colours
+from ...core.arrays import Array
+from ...core.wording import listed
+from .. import axis
+from ..marks import Curves, Dots, Texts
+from ..panel import Panel
+from ..style import ACCENT, GREY, INK
 
-LABEL_GAP = 0.045  # of the axis's height
+LABEL_GAP = 0.05  # of the axis's height
 
 
 class SelectionCanvas(Panel):
     def __init__(self, width: int = 420) -> None:
         super().__init__(width=width)
-        self._lines = Curves(self, width=2)
-        self._leaders = Curves(self, width=1, opacity=0.5)
-        self._dots = Dots(self, size=36)
+        self._lines = Curves(self, GREY, width=1.5, opacity=0.8)
+        self._leaders = Curves(self, GREY, width=1, opacity=0.6)
+        self._line = Curves(self, ACCENT, width=3.5)
+        self._dots = Dots(self, size=50)
         self._names = Texts(self, dx=3, bold=True)
-        self._selected = Dots(self, size=240, hollow=True)
-        self.caption("Lower is better. Click a point to see its fit.")
+        self._selected = Dots(self, size=280, hollow=True)
 
     def set_table(self, table: pd.DataFrame, counts: Sequence[int], zoom: bool) -> None:
         """With `zoom`, only the better fits are kept in view."""
@@ -37,27 +37,34 @@ class SelectionCanvas(Panel):
         for tick in [tick for tick in x.ticks if not counts[0] <= tick <= counts[-1]]:
             del x.ticks[tick]
         self.frame(x, axis.linear("BIC", low, high, pad=0.07))
-        slots = {name: slot for slot, name in enumerate(STRUCTURES)}
-        self._dots.show(table["n_components"], table["bic"], colours(table["structure"].map(slots)))
         wide = table.pivot(index="structure", columns="n_components", values="bic")
-        palette = colours(wide.index.map(slots))
-        across, heights = np.broadcast_arrays(wide.columns.to_numpy(), wide.to_numpy())
-        self._lines.show(across, heights, palette)
+        self._lines.show(*np.broadcast_arrays(wide.columns.to_numpy(), wide.to_numpy()))
 
-        ends = table.sort_values("n_components").groupby("structure").last()
-        heights = self._spread(ends["bic"].to_numpy())
-        margin = np.full(len(ends), counts[-1] + 0.09 * width)
-        self._leaders.show(
-            np.c_[ends["n_components"], margin], np.c_[ends["bic"], heights], palette
-        )
-        self._names.show(margin, heights, list(ends.index), palette)
+        # A structure is named where its line was last on the chart.
+        self._seen = table[table["bic"] <= self.y.end]
+        self._ends = ends = self._seen.sort_values("n_components").groupby("structure").last()
+        heights = ends.groupby("n_components")["bic"].transform(lambda v: self._spread(v.values))
+        self._name_places = margin, _ = ends["n_components"] + 0.06 * width, heights
+        self._leaders.segments((ends["n_components"], margin), (ends["bic"], heights))
+        above = [name for name in table["structure"].unique() if name not in ends.index]
+        off = f"Off the chart: {listed(above, 5)}." if above else "Click a point to see its fit."
+        self.caption(f"Lower is better. {off}")
 
-    def draw(self, selected: tuple[int, float] | None) -> None:
+    def draw(self, selected: tuple[int, float] | None, structure: str = "") -> None:
+        """Ring the selected point, and pick out the line of its structure."""
         self._selected.show(*(selected or ([], [])))
+        own = self._table[self._table["structure"] == structure].sort_values("n_components")
+        self._line.show(own["n_components"], own["bic"])
+        seen, names = self._seen, list(self._ends.index)
+        paint = np.where(seen["structure"] == structure, ACCENT, GREY).tolist()
+        self._dots.show(seen["n_components"], seen["bic"], paint)
+        self._names.show(
+            *self._name_places, names, [ACCENT if n == structure else INK for n in names]
+        )
 
     def on_select(self, selected: Callable[[str, int], None]) -> None:
         def clicked(x: float, y: float) -> None:
-            if len(table := self._table):
+            if len(table := self._seen):
                 row = table.iloc[self.nearest(table["n_components"], table["bic"], x, y)]
                 selected(row["structure"], int(row["n_components"]))
 

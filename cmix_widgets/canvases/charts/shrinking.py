@@ -2,23 +2,26 @@
 
 import numpy as np
 
-from ..core.arrays import Array, Mask
-from . import axis
-from .marks import Curves, Dots, Texts
-from .panel import Panel
-from .style import GREY, INK, PALETTE
+from ...core.arrays import Array, Mask
+from .. import axis
+from ..marks import Curves, Dots, Texts
+from ..panel import Panel
+from ..style import ACCENT, ALARM, GREY, INK
 
 
 class ShrinkingCanvas(Panel):
     """A curve that runs off the chart, and perhaps a second one that levels off."""
 
-    def __init__(self, width: int = 400) -> None:
+    def __init__(
+        self, width: int = 400, names: tuple[str, str] = ("no bound", "with the bound")
+    ) -> None:
         super().__init__(width=width)
+        self._curve_names = names
         self._level = Curves(self, GREY, width=1.5, dashed=True)
         self._level_name = Texts(self, align="end", dx=-6, dy=-10)
-        self._unbounded = Curves(self, PALETTE[1], width=2.5)
+        self._unbounded = Curves(self, ALARM, width=3)
         self._tamed = Curves(self, INK, width=2.5, dashed=True)
-        self._now = Dots(self, size=100)
+        self._now = Dots(self, size=120)
 
     def set_curve(self, sds: Array, logliks: Array, low: float, high: float) -> None:
         self._sds = sds
@@ -35,6 +38,8 @@ class ShrinkingCanvas(Panel):
             self._tamed.hide()
         else:
             self._tamed.show(self._sds, tamed)
+        curves = [self._unbounded, *[self._tamed] * (tamed is not None)]
+        self.legend(*map(Curves.means, curves, self._curve_names))
         self._now.show(np.full(len(heights), sd), heights)
 
 
@@ -46,13 +51,14 @@ class IntegrandCanvas(Panel):
 
     def __init__(self, width: int = 400) -> None:
         super().__init__(width=width)
-        self._whole = Curves(self, PALETTE[0], width=1.5)
-        self._spike = Curves(self, PALETTE[1], width=3)
+        self._whole = Curves(self, ACCENT, width=1.5)
+        self._spike = Curves(self, ALARM, width=3)
+
+    def set_share(self, share: float) -> None:
+        self.legend(self._spike.means(f"the spike: {100 * share:.3g}% of the integral"))
 
     def set_range(self, reach: float, low: float, high: float) -> None:
-        self.frame(
-            axis.linear("shift t", -reach, reach), axis.linear("log of the integrand", low, high)
-        )
+        self.frame(axis.linear("shift t", -reach, reach), axis.linear("log integrand", low, high))
 
     def draw(self, shifts: Array, heights: Array, in_spike: Mask) -> None:
         floor = self.y.start - (self.y.end - self.y.start)
@@ -65,16 +71,16 @@ class ImportanceCanvas(Panel):
 
     def __init__(self, width: int = 400) -> None:
         super().__init__(width=width)
-        self._weights = Curves(self, PALETTE[0], width=2, filled=0.25)
+        self._weights = Curves(self, ACCENT, width=3)
         self._equal = Curves(self, width=1.2, dashed=True)
+        self.legend(
+            self._weights.means("importance weights"), self._equal.means("if all were equal")
+        )
 
     def set_draws(self, count: int) -> None:
         x = axis.linear("draws, heaviest first", 0, count, pad=0.02, whole=True)
-        self.frame(x, axis.logarithmic("importance weight", 1e-3 / count, 1))
+        self.frame(x, axis.logarithmic("weight", 1e-3 / count, 1))
         self._equal.horizontal(1 / count)
 
     def draw(self, weights: Array) -> None:
-        floor, ranks = self.y.start / 10, np.arange(len(weights))
-        self._weights.show(
-            np.r_[0, ranks, ranks[-1]], np.r_[floor, np.sort(weights)[::-1].clip(floor), floor]
-        )
+        self._weights.show(np.arange(len(weights)), np.sort(weights)[::-1].clip(self.y.start / 10))

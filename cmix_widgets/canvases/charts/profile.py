@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ..methods.profile import position
-from . import axis
+from ...methods.profile import position
+from .. import axis
+from ..marks import Curves, Dots
+from ..panel import Panel
+from ..style import ACCENT, ALARM, INK
 from .cut import Cut
-from .marks import Curves, Dots
-from .panel import Panel
-from .style import INK, PALETTE
 
 
 class ProfileCanvas(Panel):
@@ -19,13 +19,17 @@ class ProfileCanvas(Panel):
 
     def __init__(self, width: int = 420) -> None:
         super().__init__(width=width)
-        self._curve = Curves(self, PALETTE[0], width=2.5)
-        self._modes = Dots(self, PALETTE[2], size=70, marker="triangle-up")
+        self._curve = Curves(self, ACCENT, width=3)
+        self._modes = Dots(self, INK, size=90, marker="triangle-up")
         self.cut = Cut(self, forbids="left")
-        self._chosen = Dots(self, PALETTE[1], size=150, marker="diamond", outline=INK)
-        self._ring = Dots(self, size=240, hollow=True)
-        self._now = Dots(self, size=300, opacity=0.01)  # a ring can only be grabbed by its rim
-        self.caption("▲ modes   ◆ the cut's choice   ○ drawn at left")
+        self._chosen = Dots(self, ALARM, size=190, marker="diamond", outline=INK)
+        self._ring = Dots(self, size=380, hollow=True)
+        self._now = Dots(self, size=420, opacity=0.01)  # a ring can only be grabbed by its rim
+        self.legend(
+            self._modes.means("a mode"),
+            self._chosen.means("the cut's choice"),
+            self._ring.means("on display"),
+        )
 
     def set_curve(self, table: pd.DataFrame, modes: list[tuple[float, float]]) -> None:
         k, heights = table["k"].to_numpy(), table["loglik"].to_numpy()

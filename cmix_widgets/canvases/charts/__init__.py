@@ -1,0 +1,1 @@
+"""The diagnostics that stand beside the data, a file for each."""

@@ -1,0 +1,45 @@
+"""The log-likelihood over the steps of one run, or of two."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Array
+from .. import axis
+from ..marks import Curves, Dots
+from ..panel import Panel
+from ..style import ACCENT
+
+MOST_DOTTED = 60  # steps; more dots than this would merge
+
+
+class ClimbCanvas(Panel):
+    """The climb as far as it has been played, so that the rest can be predicted."""
+
+    def __init__(self, width: int = 400) -> None:
+        super().__init__(width=width)
+        self._goal = Curves(self, width=1.2, dashed=True)
+        self._played = Curves(self, ACCENT, width=3)
+        self._steps = Dots(self, ACCENT, size=36)
+        self._now = Dots(self, size=120)
+        self.legend(self._played.means("the climb so far"), self._now.means("now"))
+
+    def set_run(
+        self,
+        heights: Sequence[float] | Array,
+        label: str = "log-likelihood",
+        goal: float | None = None,
+    ) -> None:
+        self._heights = np.asarray(heights)
+        every = self._heights if goal is None else np.r_[self._heights, goal]
+        steps = axis.linear("EM step", 0, max(len(heights) - 1, 1), pad=0.04, whole=True)
+        self.frame(steps, axis.linear(label, every.min(), every.max(), pad=0.06))
+        if goal is not None:
+            self._goal.horizontal(goal)
+            self.legend(self._played.means("the climb so far"), self._goal.means("exact maximum"))
+
+    def draw(self, step: int) -> None:
+        played = np.arange(step + 1), self._heights[: step + 1]
+        self._played.show(*played)
+        self._steps.show(*(played if len(self._heights) <= MOST_DOTTED else ([], [])))
+        self._now.show(step, self._heights[step])

@@ -1,0 +1,85 @@
+"""Every structure and count as a cell, with how far its BIC lies behind the answer's."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from .. import axis
+from ..key import Swatch
+from ..marks import Curves, Dots, Texts
+from ..panel import Panel
+from ..style import ACCENT, ALARM, GREY, INK
+
+MOST_PRINTED = 12  # counts; with more, the cells are too narrow for their figures
+HALF_SHADE = 15  # how far behind a cell has half the answer's shade
+_CORNERS = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) * [[0.48], [0.46]]
+
+
+class ModelGridCanvas(Panel):
+    """A row for each structure, and a column for each count. The closest contenders are darkest."""
+
+    def __init__(self) -> None:
+        super().__init__(width=470)
+        self._cells = Curves(self, ACCENT, width=0, filled=0.7)
+        self._selected = Curves(self, width=2.5, filled=0.001)
+        self._figures = Texts(self, align="middle", size=12)
+        self._crosses = Dots(self, ALARM, size=70, marker="crosshair", hollow=True)
+        self.widget.add_class("cmix-grid")
+        self.caption("Click a cell.")
+
+    def set_table(self, table: pd.DataFrame, best: float) -> None:
+        """`table` has structure, n_components, bic, and the flags sound and dropped."""
+        self._names, self._counts = (list(table[k].unique()) for k in ("structure", "n_components"))
+        stride = 1 + (len(self._counts) - 1) // MOST_PRINTED
+        self.frame(
+            _categories("groups", self._counts, stride),
+            _categories("structure", self._names, downwards=True),
+        )
+        self._table = table = table.dropna(subset="bic")
+        x = table["n_components"].map(self._counts.index).to_numpy()
+        y = table["structure"].map(self._names.index).to_numpy()
+        self._places, behind = (x, y), table["bic"].to_numpy() - best
+        unsound = (~table["sound"] & ~table["dropped"]).to_numpy()
+        shade = np.where(unsound, 0.12, 0.04 + 0.96 / (1 + behind.clip(min=0) / HALF_SHADE))
+        paint = np.where(unsound, ALARM, ACCENT).tolist()
+        self._cells.show(x[:, None] + _CORNERS[0], y[:, None] + _CORNERS[1], paint, shade)
+        self._crosses.show(x[unsound], y[unsound])
+        printed = ~unsound & (stride == 1)
+        ink = np.where(table["dropped"], GREY, INK)[printed].tolist()
+        self._figures.show(x[printed], y[printed], map(_brief, behind[printed]), ink)
+        self.legend(
+            (Swatch("area", ACCENT, filled=0.6), "BIC behind the best"),
+            *[self._crosses.means("unsound")] * bool(unsound.any()),
+        )
+
+    def draw(self, structure: str, count: int) -> None:
+        if structure not in self._names:
+            return self._selected.hide()
+        self._selected.show(
+            self._counts.index(count) + _CORNERS[0], self._names.index(structure) + _CORNERS[1]
+        )
+
+    def on_select(self, selected: Callable[[str, int], None]) -> None:
+        def clicked(x: float, y: float) -> None:
+            row = self._table.iloc[self.nearest(*self._places, x, y)]
+            selected(row["structure"], int(row["n_components"]))
+
+        self.on_click(clicked)
+
+
+def _categories(label: str, names: list, stride: int = 1, downwards: bool = False) -> axis.Axis:
+    ticks = {float(i): str(names[i]) for i in range(0, len(names), stride)}
+    ends = (len(names) - 0.5, -0.5) if downwards else (-0.5, len(names) - 0.5)
+    return axis.Axis(label, *ends, ticks, lambda v: (v - ends[0]) / (ends[1] - ends[0]))
+
+
+def _brief(behind: float) -> str:
+    """At most five signs, to fit a cell."""
+    size = abs(behind)
+    if size < 0.005:
+        return "best"
+    for unit, name in ((1e6, "M"), (1e3, "k")):
+        if size >= 10 * unit:
+            return f"{behind / unit:.0f}{name}"
+    return f"{behind:.{int(size < 9.95)}f}".replace("-", "−")

@@ -1,0 +1,53 @@
+"""Tables as HTML, in which names stay text: the groups side by side, and one row."""
+
+from collections.abc import Sequence
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array
+from ..results.display import mean_and_sd
+from .axis import shortened
+from .key import Swatch
+from .style import colours
+
+MOST_CELLS = 14  # of a row under the mouse
+PLAIN = "tex2jax_ignore mathjax_ignore"  # these keep MathJax from typesetting a column named $x$
+
+
+def groups_html(
+    summary: pd.DataFrame, columns: Sequence[str], slots: Sequence[int], stability: Array | None
+) -> str:
+    """A fit's `summary` turned on its side, since there are more often many columns than groups."""
+    dots = (Swatch("circle", colour, filled=1).svg() for colour in colours(slots))
+    head = "".join(f"<th>{dot}{g}</th>" for g, dot in enumerate(dots))
+    lines = [("rows", [f"{size:,.0f}" for size in summary.iloc[:, 0]])]
+    if stability is not None:
+        lines.append(("stability", [f"<b>{value:.2f}</b>" for value in stability]))
+    for j, name in enumerate(columns):
+        pairs = (mean_and_sd(*pair) for pair in summary.iloc[:, 2 + 2 * j : 4 + 2 * j].to_numpy())
+        lines.append((name, [f"{mean} <small>±&nbsp;{sd}</small>" for mean, sd in pairs]))
+    body = "".join(
+        f'<tr><th title="{escape(name)}">{escape(shortened(name, 22))}</th>'
+        f"<td>{'</td><td>'.join(cells)}</td></tr>"
+        for name, cells in lines
+    )
+    return (
+        '<div class="cmix-key"><small>Each group\'s mean ± standard deviation</small></div>'
+        f'<div class="cmix-table {PLAIN}"><table><thead><tr><th>group</th>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def row_html(headline: str, columns: Sequence[str], values: Array) -> str:
+    cells = [
+        f"<tr><td>{escape(shortened(name, 28))}</td>"
+        f"<td>{'missing' if np.isnan(value) else f'{value:.8g}'}</td></tr>"
+        for name, value in zip(columns[:MOST_CELLS], values, strict=False)
+    ]
+    cells += ["<tr><td>…</td></tr>"] * (len(columns) > MOST_CELLS)
+    return (
+        f'<div class="cmix-tip {PLAIN}"><b>{escape(headline)}</b>'
+        f"<table>{''.join(cells)}</table></div>"
+    )

@@ -1,0 +1,1 @@
+"""What a person sets an explorer with: sliders, boxes, buttons and players."""

@@ -1,0 +1,78 @@
+"""A logarithmic slider that stops on round values, beside a box in which any can be typed."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+from traitlets import Float
+
+from .stops import round_stops
+
+
+class LogSlider(w.HBox):
+    """Its `value` need not be a stop, nor within its range: the handle then shows the nearest."""
+
+    value = Float(1.0)
+
+    def __init__(
+        self,
+        label: str,
+        per_decade: int,
+        guarded: Callable[[Callable[[], Any]], None],
+        *,
+        live: bool,
+        width: int,
+    ) -> None:
+        self._per_decade, self._showing, self.stops = per_decade, False, [1.0]
+        self.handle = w.IntSlider(
+            description=label,
+            max=0,
+            readout=False,
+            continuous_update=live,
+            style={"description_width": "initial"},
+        )
+        self.box = w.Text(continuous_update=False, tooltip=f"Type a value for {label}")
+        # It starts narrow, so that the controls stay on one line, and grows if there is room.
+        layout = {"flex": f"1 1 {7 * len(label) + 150}px", "max_width": f"{width + 100}px"}
+        super().__init__([self.handle, self.box], layout=layout, _dom_classes=["cmix-slider"])
+        self.handle.observe(self._slid, "value")
+        self.box.observe(lambda _: self._showing or guarded(self._typed), "value")
+        self.observe(lambda _: self._show(), "value")
+
+    def set_range(self, low: float, high: float) -> None:
+        self.stops = round_stops(low, high, self._per_decade)
+        self._show()
+
+    def _show(self) -> None:
+        before, self._showing = self._showing, True
+        try:
+            distances = np.abs(np.log(self.stops) - np.log(np.clip(self.value, 1e-300, 1e300)))
+            with self.handle.hold_sync():
+                self.handle.max = len(self.stops) - 1
+                self.handle.value = int(distances.argmin())
+            self.box.value = _typeable(self.value)
+        finally:
+            self._showing = before
+
+    def _slid(self, change: Any) -> None:
+        if not self._showing:
+            self.value = self.stops[change["new"]]
+
+    def _typed(self) -> None:
+        text = self.box.value
+        try:
+            value = float(text.replace("∞", "inf"))
+        except ValueError:
+            value = np.nan
+        if not value > 0:
+            self._show()
+            raise ValueError(f"Type a number above 0, such as 2.5 or 1e-6; got {text!r}.")
+        self.value = value
+
+
+def _typeable(value: float) -> str:
+    if value == 0 or 1e-4 <= value < 1e6:
+        return f"{float(f'{value:.4g}' if value >= 10 else f'{value:.3g}'):g}"
+    digits, _, power = f"{value:.1e}".partition("e")
+    return f"{digits.removesuffix('.0')}e{int(power)}" if power else "∞"

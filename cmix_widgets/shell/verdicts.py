@@ -1,0 +1,85 @@
+"""An answer of `cluster`, or a fit beside it, in a few words for someone who sees the picture."""
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.structures import structure_named
+from ..core.wording import counted, series
+from ..methods.cluster.answer import Answer
+from ..methods.cluster.telling import TOSS_UP, model_in_words
+from ..results.advice import end_of_range, main_doubt
+from ..results.agreement import regrouped_rows
+from ..results.fit import Fit
+from ..search.contest import MARGIN
+
+MOST_SIZES = 6
+STABLE, DOUBTFUL = 0.85, 0.6  # mean Jaccard overlaps, as in `Answer.stability`
+
+
+def on_answer(answer: Answer) -> str:
+    fit, rivals, rejected = answer.fit, answer.rivals, answer.rejected
+    clear = "The choice is clear."
+    if fit.faults:
+        clear = f"No fit was sound, so do not trust this one. {main_doubt(fit)}"
+    elif rivals:
+        verdict = "a toss-up" if rivals[0].bic - fit.bic < TOSS_UP else "not clear-cut"
+        close = counted(len(rivals), "rival is", "rivals are")
+        clear = f"The choice is {verdict}: {close} within {MARGIN:g} of its BIC."
+    said = [_groups(fit), clear]
+    if rejected:
+        better = counted(len(rejected), "fit scored better, but is", "fits scored better, but are")
+        said.append(f"{better} unsound.")
+    if end_of_range(fit, sorted({*answer.table["n_components"]})):
+        said.append("A better count may lie beyond those tried: see More options.")
+    said += [finding.message for finding in fit.findings if finding not in fit.faults][:1]
+    return " ".join(said)
+
+
+def on_other(fit: Fit, best: Fit) -> str:
+    behind, moved = fit.bic - best.bic, int(regrouped_rows(best, fit).sum())
+    rank = f"{abs(behind):,.1f} {'behind' if behind > 0 else 'ahead of'}"
+    changes = counted(moved, "row changes", "rows change") if moved else "no row changes"
+    said = (
+        f"{model_in_words(fit)} is {rank if abs(behind) >= 0.05 else 'level with'} the answer in "
+        f"BIC, and {changes} group."
+    )
+    if fit.faults:
+        return f"{said} It is unsound. {main_doubt(fit)}"
+    if behind < -0.05:
+        return f"{said} The search had dropped it early; only now has it been finished."
+    return f"{said} Its groups {_meaning(fit)}." if fit.n_components > 1 else said
+
+
+def on_stability(overlaps: Array, resamples: int) -> str:
+    said = [
+        f"Stability is how well a group comes back in {counted(resamples, 'resample')} of the "
+        "rows, from 0 to 1."
+    ]
+    for chosen, one, many in (
+        (overlaps > STABLE, "is stable", "are stable"),
+        ((overlaps <= STABLE) & (overlaps >= DOUBTFUL), "is uncertain", "are uncertain"),
+        (~(overlaps >= DOUBTFUL), "should not be trusted", "should not be trusted"),
+    ):
+        if len(groups := np.flatnonzero(chosen)):
+            several = len(groups) > 1
+            said.append(f"Group{'s' * several} {series(groups)} {many if several else one}.")
+    return " ".join(said)
+
+
+def _groups(fit: Fit) -> str:
+    if fit.n_components == 1:
+        return "There are no groups: one normal describes these rows."
+    sizes = [f"{size:,.0f}" for size in fit.sizes]
+    if len(sizes) > MOST_SIZES:
+        sizes = [f"{fit.sizes.min():,.0f} to {fit.sizes.max():,.0f}"]
+    return (
+        f"{fit.n_components} groups, of {series(sizes)} rows. They {_meaning(fit)} "
+        f"({fit.structure})."
+    )
+
+
+def _meaning(fit: Fit) -> str:
+    structure = structure_named(fit.structure)
+    if fit.data.n_dims == 1:
+        return "differ in spread" if structure.own_covariances(1) else "share one spread"
+    return structure.meaning

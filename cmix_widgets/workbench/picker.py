@@ -1,0 +1,56 @@
+"""Tick the columns to fit. Their names are on buttons, which show text as it is."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import ipywidgets as w
+from traitlets import Tuple
+
+from ..canvases.axis import shortened
+from ..shell.closing import close_all, parts_of
+from ..shell.inputs.controls import row, show_if
+
+
+class ColumnPicker(w.Box):
+    """A button that unfolds `.panel`. `value` holds the ticked names."""
+
+    value = Tuple()
+
+    def __init__(self) -> None:
+        self._ticks: dict[str, w.ToggleButton] = {}
+        self._showing = False
+        self._fold = w.ToggleButton(icon="columns", layout={"width": "auto"})
+        super().__init__([self._fold])
+        self._every = [w.Button(description=d, layout={"width": "auto"}) for d in ("All", "None")]
+        self._every[0].on_click(lambda _: setattr(self, "value", tuple(self._ticks)))
+        self._every[1].on_click(lambda _: setattr(self, "value", ()))
+        self.panel = row(*self._every).add_class("cmix-columns")
+        show_if(self.panel, False)
+        self._fold.observe(lambda change: show_if(self.panel, change["new"]), "value")
+        self.observe(lambda _: self._show(), "value")
+
+    def offer(self, names: Sequence[str]) -> None:
+        old = parts_of(self._ticks.values())
+        self._ticks = {
+            name: w.ToggleButton(description=shortened(name, 30), layout={"width": "auto"})
+            for name in names
+        }
+        for tick in self._ticks.values():
+            tick.observe(self._ticked, "value")
+        self.panel.children = [*self._every, *self._ticks.values()]
+        close_all(old)
+        self._show()
+
+    def _show(self) -> None:
+        self._showing = True
+        try:
+            for name, tick in self._ticks.items():
+                tick.value = name in self.value
+                tick.icon = "check-square" if tick.value else "square-o"
+        finally:
+            self._showing = False
+        self._fold.description = f"Columns: {len(self.value)} of {len(self._ticks)}"
+
+    def _ticked(self, _: Any) -> None:
+        if not self._showing:
+            self.value = tuple(name for name, tick in self._ticks.items() if tick.value)
