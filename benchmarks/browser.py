@@ -19,11 +19,11 @@ for panel in e._panels():
     pairs = [(m, type(m)(scales=scales)) for m in panel.figure.marks if m.visible]
     axes = [bq.Axis(scale=scales['x']), bq.Axis(scale=scales['y'], orientation='vertical')]
     figure = bq.Figure(marks=[b for _, b in pairs], axes=axes,
-                       layout={'width': '400px', 'height': '390px'},
+                       layout={'width': '420px', 'height': '390px'},
                        animation_duration=panel.figure.animation_duration)
     panels.append((figure, pairs))
 names = ['x', 'y', 'colors', 'text', 'close_path', 'fill', 'default_size']
-for e.ratio in np.logspace(0, 2, 21):
+for e.ratio in e._slider.stops:
     frames.append([(b, {n: getattr(m, n) for n in names if m.has_trait(n)})
                    for _, p in panels for m, b in p])
 def draw(change):
@@ -50,7 +50,7 @@ LATENCY = """async (view, [value, watched]) => {
     await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
     return performance.now() - start;
 }"""
-ELLIPSES = ".bqplot.figure:first-child path.line[d$='Z']"
+ELLIPSES = ":is(.cmix-panel, .widget-hbox > .bqplot):first-child path.line[d$='Z']"
 
 
 def _move(notebook: Notebook, cell: int, value: float) -> float:
@@ -68,7 +68,7 @@ def browser() -> Iterator[Row]:
         with lab.run([SET_UP, EXPLORER, BARE], size=(1280, 2400)) as notebook:
             notebook.output(1).locator(ELLIPSES).first.wait_for()
             stops = [1, 3, 5, 2, 4, 6] * 4
-            pairs = [(_move(notebook, 0, stop / 10), _move(notebook, 1, stop)) for stop in stops]
+            pairs = [(_move(notebook, 0, stop), _move(notebook, 1, stop)) for stop in stops]
         ours, bare = (median(times) for times in zip(*pairs, strict=True))
         yield {
             "Measure": "Slider to repainted ellipses, faithful",
@@ -78,7 +78,7 @@ def browser() -> Iterator[Row]:
         crowd = "e = cm.MaximaExplorer(cm.datasets.load('virginica'), 2, starts=80_000)\ne"
         with lab.run([SET_UP, crowd]) as notebook:
             notebook.output().locator(ELLIPSES).first.wait_for()
-            time = median(_move(notebook, 0, power) for power in [1, 4, 9] * 4)
+            time = median(_move(notebook, 0, stop) for stop in [4, 16, 36] * 4)
             count = notebook.evaluate("len(e.result)")
         yield {
             "Measure": f"The same in `MaximaExplorer`, with {count:,} maxima",

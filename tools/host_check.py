@@ -14,11 +14,12 @@ import cmix_widgets as cm
 flowers = cm.datasets.load("iris").frame.iloc[::3, :2]
 column = cm.datasets.simulate("model_1", n=20)
 changes = {{
+    "ClusterExplorer": (flowers, {{"n_components": 2}}, "n_components", 3),
     "ConstraintExplorer": (flowers, {{"max_ratio": 10}}, "n_components", 3),
     "EMExplorer": (flowers, {{}}, "n_components", 3),
     "InvarianceExplorer": (column, {{"row": 0}}, "row", 1),
     "LowerBoundExplorer": (column, {{}}, "start", 1.0),
-    "MaximaExplorer": (flowers, {{"starts": 10}}, "starts", 20),
+    "MaximaExplorer": (flowers, {{"starts": 10, "tight": 10}}, "starts", 20),
     "ProfileExplorer": (column, {{}}, "seed", 1),
     "PruningExplorer": (flowers, {{"n_components": 3}}, "n_components", 4),
     "SpikeExplorer": (column, {{"row": 0}}, "row", 1),
@@ -50,15 +51,20 @@ def check(lab: Lab, app: str = "lab") -> None:
 def _work_the_controls(notebook: Notebook) -> None:
     view = notebook.output(1)
     sentence = view.get_by_role("status")
-    ellipses = view.locator(".bqplot.figure").first.locator(ELLIPSES)
+    ellipses = view.locator(".bqplot.figure:visible").first.locator(ELLIPSES)
+    expect(ellipses).to_have_count(3)
+
+    view.get_by_text("Rival: VEV 2").first.click()
     expect(ellipses).to_have_count(2)
 
-    view.get_by_label("components").press("ArrowUp")
+    view.locator(".lm-TabBar-tab", has_text="Ratio bound").click()
+    expect(sentence).to_contain_text("binding")
+    view.locator("input[type=number]:visible").press("ArrowUp")
     expect(ellipses).to_have_count(3)
 
     notebook.page.wait_for_timeout(500)  # let the ellipses finish gliding
     before = ellipses.first.get_attribute("d")
-    notebook.slide(view, "bound c", -300)
+    notebook.slide(view, "bound c", -500)
     expect(sentence).to_contain_text("c = 1 is binding")
     expect(ellipses.first).not_to_have_attribute("d", before)
 
@@ -70,4 +76,4 @@ def _work_the_controls(notebook: Notebook) -> None:
     notebook.upload(view, file)
     expect(view).to_contain_text("mine.csv: 60 rows")
     expect(view.locator(".axislabel", has_text="mass")).to_be_visible()
-    expect(sentence).to_contain_text("binding")
+    expect(sentence).to_contain_text("The choice is")

@@ -77,7 +77,11 @@ class Notebook:
 
     def slide(self, view: Locator, label: str, pixels: float) -> None:
         """Drag the handle of the slider with this label."""
-        handle = view.locator(".widget-slider", has_text=label).first.locator(".noUi-handle").first
+        handle = (
+            view.locator(".widget-slider:visible", has_text=label)
+            .first.locator(".noUi-handle")
+            .first
+        )
         handle.scroll_into_view_if_needed()
         box = handle.bounding_box()
         self.drag(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, pixels)
@@ -184,6 +188,28 @@ def open_lab(
             browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET_BROWSER)
         stack.callback(browser.close)
         yield Lab(browser, address, token, folder / "work")
+
+
+@contextmanager
+def open_app(folder: Path, *arguments: str) -> Iterator[tuple[str, int]]:
+    """Start `cmix app` in a scratch folder. Gives its address with the token, and its pid."""
+    home, log = folder / "home", folder / "app.log"
+    private = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"], str(home))
+    command = [sys.executable, "-m", "cmix_widgets", "app", *arguments, "--no-browser"]
+    with ExitStack() as stack:
+        file = stack.enter_context(log.open("w"))
+        server = subprocess.Popen(
+            command, cwd=folder, env=os.environ | private, stdin=subprocess.DEVNULL, stdout=file,
+            stderr=file,
+        )  # fmt: skip
+        stack.callback(server.wait)
+        stack.callback(server.terminate)
+        deadline = time.monotonic() + 60
+        while not (address := re.search(r"http://\S+token=\w+(?=\s)", log.read_text())):
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"The app did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        yield address[0], server.pid
 
 
 def _address(server: subprocess.Popen[bytes], home: Path) -> str:

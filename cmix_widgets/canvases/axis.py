@@ -66,7 +66,8 @@ def logarithmic(label: str, start: float, end: float, *, pad: float = 0.0) -> Ax
     low, high = sorted([a, b])
     powers = range(math.ceil(low - 1e-9), math.floor(high + 1e-9) + 1)
     if high - low < 2.2:
-        values = [m * 10.0**k for k in range(powers.start - 1, powers.stop) for m in (1, 2, 5)]
+        steps = (1, 2, 5) if high - low < 1.6 else (1, 3)
+        values = [m * 10.0**k for k in range(powers.start - 1, powers.stop) for m in steps]
         values = [v for v in values if low - 1e-9 <= math.log10(v) <= high + 1e-9]
     else:
         stride = next(s for s in (1, 2, 5, 10, 20, 50, 100) if len(powers) <= 7 * s)

@@ -56,6 +56,7 @@ class MixtureCanvas(Panel):
         self._hollow = Dots(self, GREY, hollow=True)
         self._crosses = Dots(self, size=70, marker="crosshair", hollow=True)
         self._rings = Dots(self, hollow=True, opacity=0.85)
+        self._rings.widget.stroke_width = 1.4
         self._numbers = Texts(self, align="middle", dy=-12, bold=True, size=17)
         self._handles = Dots(self, size=240, marker="diamond", outline=INK)
         self._touch: Dots | None = None
@@ -68,20 +69,21 @@ class MixtureCanvas(Panel):
         means: Array,
         around: Sequence[Mixture] = (),
     ) -> None:
-        """Fix the axes around all rows, these means and those mixtures, and choose what is drawn."""
+        """Fix the axes around the rows, means and mixtures, and choose the rows to draw."""
         self._projection = projection
         points = projection.points(values)
         self._points = points[shown]
         size = np.clip(750 / np.sqrt(len(shown)), 22, 80) * (0.7 if points.shape[1] == 1 else 1)
         self._rows.widget.default_size = self._hollow.widget.default_size = int(size)
-        self._rings.widget.default_size = int(2.2 * size + 50)
+        self._rings.widget.default_size = int(2 * size + 40)
         marked, spare = [projection.points(means)], MOST_OVERHANG * np.ptp(points, axis=0)
+        low, high = points.min(axis=0) - spare, points.max(axis=0) + spare
         for mixture in around:
             centres = projection.points(mixture.means)
             variances = np.einsum("gii->gi", projection.covariances(mixture.covariances))
             for side in (-RADIUS, RADIUS):
                 edges = centres + side * np.sqrt(variances.clip(min=0))
-                marked.append(edges.clip(points.min(axis=0) - spare, points.max(axis=0) + spare))
+                marked.append(np.where((low < edges) & (edges < high), edges, points[0]))
         self._frame_around(points, np.vstack(marked))
         if self._touch:
             self._touch.show(*self._spots(self._points))

@@ -1,18 +1,18 @@
 """One bqplot figure with two fixed axes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import bqplot as bq
 import numpy as np
-from ipywidgets import HTML, VBox
+from ipywidgets import HTML, HBox, VBox, Widget
 
 from .axis import Axis, linear
 from .key import Entry, key_html
 
 # A panel that keeps shapes true is this much wider than high. So are its margins, and so its plot.
 ASPECT = 1.25
-MARGIN = {"left": 70, "right": 10, "top": 10, "bottom": 54}
+MARGIN = {"left": 78, "right": 12, "top": 14, "bottom": 58}
 # The sizes of still pictures. In a browser the style sheet fits the panels to the window.
 HEIGHT = 420
 COMPACT = 330  # the width of each of three panels in a row
@@ -29,9 +29,9 @@ class Panel:
         self.scales = {side: bq.LinearScale(min=0, max=1, allow_padding=False) for side in "xy"}
         look = {"grid_lines": "none"}
         self._axes = {
-            "x": bq.Axis(scale=self.scales["x"], label_offset="42px", **look),
+            "x": bq.Axis(scale=self.scales["x"], label_offset="44px", **look),
             "y": bq.Axis(
-                scale=self.scales["y"], label_offset="54px", orientation="vertical", **look
+                scale=self.scales["y"], label_offset="63px", orientation="vertical", **look
             ),
         }
         self.figure = bq.Figure(
@@ -78,6 +78,10 @@ class Panel:
         """A short note after the legend."""
         self.note = text
         self.legend(*self.entries)
+
+    def add_corner(self, controls: Sequence[Widget]) -> None:
+        """Put small controls in the plot's bottom right corner."""
+        self.widget.children += (HBox(controls, _dom_classes=["cmix-corner"]),)
 
     def on_click(self, clicked: Callable[[float, float], None]) -> None:
         """Call `clicked` with the values at which the plot was clicked."""

@@ -81,7 +81,7 @@ def _boxes(panels: Sequence[Panel]) -> list[tuple[float, float, float, float]]:
 
 
 def _draw_key(axes: Axes, panel: Panel) -> None:
-    note = {"fontsize": 12 * POINT, "color": "#606060", "parse_math": False}
+    note: dict[str, Any] = {"fontsize": 12 * POINT, "color": "#606060", "parse_math": False}
     axes.set_title(panel.note, loc="left", pad=(24 if panel.entries else 7) * POINT, **note)
     if panel.entries:
         swatches, texts = zip(*panel.entries, strict=True)
@@ -116,7 +116,9 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
             painters[type(mark)](axes, mark, depth)
 
 
-def _colour(colours: Sequence[str], i: int, opacities: Any = ()) -> tuple[float, ...]:
+def _colour(
+    colours: Sequence[str], i: int, opacities: Any = ()
+) -> tuple[float, float, float, float]:
     colour = colours[i % len(colours)]
     opacity = float(opacities[i % len(opacities)]) if len(opacities) else 1.0
     return to_rgba(ON_PAPER.get(colour, colour), opacity)

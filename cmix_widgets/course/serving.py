@@ -58,7 +58,7 @@ def _write_notebook(folder: Path) -> Path:
     kernel = {"display_name": KERNEL, "language": "python"}
     (folder / "kernels" / KERNEL).mkdir(parents=True)
     (folder / "kernels" / KERNEL / "kernel.json").write_text(json.dumps(kernel | {"argv": argv}))
-    cell = {
+    cell: dict[str, object] = {
         "cell_type": "code",
         "source": CELL,
         "metadata": {},

@@ -1,4 +1,4 @@
-"""What groups a table holds: the answer of `cluster`, with every fit that it was weighed against."""
+"""What groups a table holds: the answer of `cluster`, and the fits that it was weighed against."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -168,8 +168,8 @@ class ClusterExplorer(Explorer):
         room = max(MOST_BUTTONS // 2, MOST_BUTTONS - len(rejected))
         few = [*rivals[:room], *rejected][:MOST_BUTTONS]
         with self._controls.muted():
-            for choices, options in zip(self._lists, (few, rivals + rejected), strict=True):
-                choices.options = options = first + options
+            for choices, others in zip(self._lists, (few, rivals + rejected), strict=True):
+                choices.options = options = [*first, *others]
                 values, now = [value for _, value in options], self._state.selected or ()
                 choices.index = values.index(now) if now in values else None
 

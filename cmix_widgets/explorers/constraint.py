@@ -12,6 +12,7 @@ from ..core.structures import STRUCTURES
 from ..core.wording import counted
 from ..data.given_models import as_mixture, fitted_columns, is_model
 from ..methods.monitor import Monitoring, monitor
+from ..results.agreement import regrouped_share
 from ..results.fit import Fit
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
@@ -23,6 +24,7 @@ from ..shell.shown_code import Call, log_grid
 from ..shell.state import State
 
 STEPS_PER_DECADE = 10
+REGROUPED = 0.2  # of the rows: a bound that moves more has made other groups
 STARTS = 20  # for each of the slider's positions, which also share their solutions
 
 
@@ -88,11 +90,11 @@ class ConstraintExplorer(Explorer):
         path, state = self._outcome.fits, self._state
         self._grid = path.table["c"].to_numpy()
         # The plane is that of the first fit that the bound leaves alone: the later ones are spikes.
-        free = next((fit for fit in path.fits if not fit.enforced), path.fits[-1])
+        self._free = free = next((f for f in path.fits if not f.enforced), path.fits[-1])
         inputs = state.n_components, state.scale, state.structure, id(state.init)
         self._picture.set_data(
             self.table, state.scale, self.axes, parting=self._parting(free.mixture, *inputs),
-            around=[path.fits[0].mixture, free.mixture],
+            around=[path.fits[0].mixture] * (self.table.n_dims == 2) + [free.mixture],
         )  # fmt: skip
         self._picture.legend(dashed="without the bound", crossed="trimmed" * bool(state.trim))
         given = [state.init] if self._follows(state) else []  # its components keep their numbers
@@ -110,8 +112,8 @@ class ConstraintExplorer(Explorer):
 
     def _draw(self) -> str:
         path = self._outcome.fits
-        if self.ratio is None:  # open where the bound visibly binds
-            self._adjust(ratio=float(self._grid[self._nearest(path.fits[-1].ratio ** 0.3)]))
+        if self.ratio is None:
+            self._adjust(ratio=self._opening())
         fit, nearest = self._result(), self._nearest(self.ratio)
         slots = self._slots[nearest]
         if fit is not path.fits[nearest]:
@@ -140,6 +142,16 @@ class ConstraintExplorer(Explorer):
             f"The bound c = {number(self.ratio)} is not binding: the fit's own ratio is "
             f"{number(fit.ratio)}. {height}"
         )
+
+    def _opening(self) -> float:
+        """A bound that visibly binds, but is loose enough to leave the groups as they are."""
+        fits = self._outcome.fits.fits
+        first = self._nearest(fits[-1].ratio ** 0.3)
+        alike = (
+            i for i in range(first, len(fits))
+            if fits[i].enforced and regrouped_share(self._free, fits[i]) < REGROUPED
+        )  # fmt: skip
+        return float(self._grid[next(alike, first)])
 
     def _nearest(self, ratio: float) -> int:
         return int(np.abs(np.log(self._grid / ratio)).argmin())

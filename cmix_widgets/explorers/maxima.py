@@ -96,7 +96,8 @@ class MaximaExplorer(Explorer):
                 (0.5, "search-minus", "Zoom out"),
             )
         ]
-        main = [controls.views(VIEWS), bound, *scale, more, *self._zooms, self._stepper.widget]
+        self._scatter.add_corner(self._zooms)
+        main = [controls.views(VIEWS), bound, *scale, more, self._stepper.widget]
         return main, [count, tolerance, *axes]
 
     def _zoom_by(self, factor: float) -> None:
@@ -180,7 +181,7 @@ class MaximaExplorer(Explorer):
         for button, spent in zip(
             self._zooms, (self.zoom >= MOST_ZOOM, self.zoom == 1), strict=True
         ):
-            button.disabled = spent or self.view != "maxima"
+            button.disabled = spent
         self._monitor.draw(self.ratio)
         show_if(self._stepper.widget, self.selected is not None)
         if fit is None:

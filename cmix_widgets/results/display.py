@@ -39,6 +39,6 @@ def mean_and_sd(mean: float, sd: float) -> tuple[str, str]:
     """The sd to two digits, and the mean to the same place."""
     places = 1 - math.floor(math.log10(sd)) if 0 < sd < math.inf else math.inf
     if places > 6 or max(abs(mean), sd) >= 1e12:
-        return f"{mean:.6g}".replace("-", "−"), f"{sd:.2g}"
+        return f"{mean:.6g}", f"{sd:.2g}"
     places = int(max(places, 0))
     return f"{round(mean, places) + 0.0:,.{places}f}".replace("-", "−"), f"{sd:,.{places}f}"

@@ -41,7 +41,8 @@ def close_all(parts: Iterable[Widget]) -> None:
 def forget_parts(owner: Any, keep: Sequence[Any]) -> None:
     """Drop a closed explorer's widgets and panels: a notebook's Out[] holds it for ever."""
     for name, value in list(vars(owner).items()):
-        drawn = type(value).__module__.startswith(_PART_MODULES)
+        parts = value if isinstance(value, list) else [value]
+        drawn = any(type(part).__module__.startswith(_PART_MODULES) for part in parts)
         if drawn and not any(value is kept for kept in keep):
             delattr(owner, name)
 

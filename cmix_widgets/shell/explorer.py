@@ -98,7 +98,6 @@ class Explorer(WorkingBox):
             closing.close_all(parts)
             self.unobserve_all()
             self.children, self._all_panels, self._memo = (), [], {}
-            self._spare_parts = []
             closing.forget_parts(self, keep=[self._worker, self._drags, self._data, self._outcome])
 
     def __repr__(self) -> str:

@@ -19,7 +19,7 @@ class Race:
         self._pictures = [Picture(n_dims, tween=100) for _ in NAMES]
         self._band = EigenvalueCanvas(COMPACT)
         self._band.legend()
-        self._band.caption("The dynamic run's band")
+        self._band.caption("The dynamic band")
         self.panels: list[Panel] = [*(picture.canvas for picture in self._pictures), self._band]
 
     def set_runs(

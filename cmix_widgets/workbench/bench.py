@@ -267,10 +267,9 @@ class Workbench(w.VBox):
         if self.tab == ANSWER and with_gaps:
             said += f" {counted(with_gaps, 'row with a gap is', 'rows with gaps are')} kept."
         if left_out := int((~used).sum()):
-            only = f": only the {ANSWER} tab fits through gaps" * bool(
-                self.tab != ANSWER and with_gaps
-            )
-            said += f" {counted(left_out, 'incomplete row was', 'incomplete rows were')} left out{only}."
+            said += f" {counted(left_out, 'incomplete row was', 'incomplete rows were')} left out"
+            only = self.tab != ANSWER and with_gaps
+            said += f": only the {ANSWER} tab fits through gaps." if only else "."
         said += self._full.note(names)
         proposed = self._uneven and self.tab != ANSWER
         return said + " Their units differ, so standardising is proposed." * proposed
@@ -305,6 +304,7 @@ class Workbench(w.VBox):
 def explore(data: Any = None, **state: Any) -> Workbench:
     """Open the workbench on a DataFrame, an array, a bundled set, a path, or an upload.
 
-    It opens on the answer of `cluster`. `state` may set `columns`, `n_components`, `scale` and `tab`.
+    It opens on the answer of `cluster`.
+    `state` may set `columns`, `n_components`, `scale` and `tab`.
     """
     return Workbench(data, **state)

@@ -66,7 +66,7 @@ class Source:
         self._file: tuple[str, bytes] | None = None
         self.error = ""
         look = {"layout": {"width": "auto"}, "style": {"description_width": "initial"}}
-        names = [("Bundled set…", None), *((name, name) for name in datasets.names())]
+        names = [("Bundled set…", ""), *((name, name) for name in datasets.names())]
         self._bundled = w.Dropdown(options=names, tooltip="A bundled set", **look)
         self._bundled.observe(lambda change: self._pick(change["new"]), "value")
         self._slot = w.Box(layout={"align_items": "center"})
@@ -150,7 +150,7 @@ class Source:
         checkpoint()
         notes = data.frame.attrs["notes"]
         self._tell(" ".join(notes), "note")
-        self._bundled.value = None
+        self._bundled.value = ""
         self._loaded(data)
 
     def _refuse(self, error: BaseException) -> None:

@@ -69,8 +69,10 @@ class Tabs:
             kind, count = TABS[title][0], self._count()
             if title == ANSWER and self.fixed_count:
                 state["n_components"] = self.fixed_count
+            if len(rows := self._rows_for(title)) < 2 <= len(self._rows_for(ANSWER)):
+                raise ValueError("There are too few complete rows for this tab. Untick a column.")
             explorer = self.explorers[title] = kind(
-                self._rows_for(title), scale=owner.scale, wait=False, **count | state
+                rows, scale=owner.scale, wait=False, **count | state
             )
             explorer.observe(self._adopt, ["scale", *count])
             if title == ANSWER:

@@ -4,10 +4,13 @@ import re
 from contextlib import contextmanager
 
 import numpy as np
+import pandas as pd
+import psutil
 import pytest
 from playwright.sync_api import expect
 
 import cmix_widgets as cm
+from tools.lab import Notebook, open_app
 
 ELLIPSES = "g.curve path.line[d$='Z']"
 
@@ -63,10 +66,15 @@ def expect_past_step(view, step):
     expect(view.get_by_role("status")).to_contain_text(later)
 
 
-def assert_fits_the_window(view):
-    tops = {panel.bounding_box()["y"] for panel in view.locator(".bqplot.figure:visible").all()}
-    assert len(tops) == 1
-    assert view.bounding_box()["height"] < 600
+def assert_fits_the_window(view, tallest=600):
+    first, *others = (
+        panel.bounding_box() for panel in view.locator(".bqplot.figure:visible").all()
+    )
+    for other in others:
+        assert other["x"] >= first["x"] + first["width"] - 1
+        assert other["width"] * other["height"] <= first["width"] * first["height"] + 1
+    assert first["height"] > 300
+    assert view.bounding_box()["height"] < tallest
     assert view.locator(".cmix").first.evaluate("box => box.scrollWidth <= box.clientWidth")
 
 
@@ -106,6 +114,9 @@ def test_the_slider_pulls_the_ellipses_into_equal_circles(notebook):
 
         assert np.ptp(sizes()) > 20
         assert notebook.evaluate("e.ratio") == 25
+        view.locator(".cmix-slider input").first.fill("3.3")
+        notebook.page.keyboard.press("Enter")
+        expect(view.get_by_role("status")).to_contain_text("c = 3.3 is binding")
         notebook.slide(view, "bound c", -400)
         expect(view.get_by_role("status")).to_contain_text("c = 1 is binding")
         assert sizes().shape == (2, 2)
@@ -133,6 +144,8 @@ def test_a_maximum_is_clicked_and_replayed_and_the_line_is_dragged(notebook):
         assert_fits_the_window(view)
         notebook.play(view)
         expect(view.get_by_role("status")).to_contain_text("on the way to this maximum")
+        view.get_by_title("Zoom in").click()
+        notebook.until("e.zoom == 2")
         view.get_by_text("More starts").click()
         notebook.until("e.result.starts == 1300")
         view.get_by_text("Short list", exact=True).click()
@@ -161,7 +174,7 @@ def test_ten_ellipses_are_pruned_to_three(notebook):
         expect(view.get_by_role("status")).to_contain_text("3 of 10 components survive")
         expect(panel(view, 0).locator(ELLIPSES)).to_have_count(3)
         view.get_by_text("BIC against λ").click()
-        expect(panel(view, 1)).to_contain_text("Click to pick")
+        expect(view).to_contain_text("Click to pick")
         notebook.page.wait_for_timeout(500)
         click_at(notebook, view, 1, "e._strengths", 0.05, 4100)
         expect(panel(view, 0).locator(ELLIPSES)).to_have_count(1)
@@ -210,27 +223,89 @@ def test_a_windows_file_is_uploaded_after_one_that_was_too_large(notebook, tmp_p
     (tmp_path / "large.csv").write_bytes(b"1.5\n" * 3_000_000)
     with showing(notebook, "cm.explore()") as view:
         expect(view).to_contain_text("up to 10 MB")
+        expect(view.get_by_text("Upload stuck?")).to_be_hidden()
         notebook.upload(view, tmp_path / "large.csv")
         notebook.page.wait_for_timeout(4000)
         view.get_by_text("Upload stuck?").click()
         expect(view.get_by_role("alert")).to_contain_text("over 10 MB")
 
         notebook.upload(view, tmp_path / "mine.csv")
-        expect(view.get_by_role("status")).to_contain_text("is binding")
-        assert notebook.evaluate("e.result.data.values.tolist()") == frame.to_numpy().tolist()
+        expect(view.get_by_role("status")).to_contain_text("3 groups")
+        expect(view.get_by_text("Upload stuck?")).to_be_hidden()
+        assert notebook.evaluate("e.result.fit.data.values.tolist()") == frame.to_numpy().tolist()
         for name in names:
             expect(panel(view, 0).locator(".axislabel", has_text=name)).to_be_visible()
         expect(view.get_by_text("272 rows of")).to_contain_text(", ".join(names))
+        view.get_by_text("Columns: 2 of 2").click()
+        view.get_by_text("Groups", exact=True).click()
+        expect(view.locator(".cmix-table")).to_contain_text(names[1])
         expect(view.locator("img, mjx-container")).to_have_count(0)
 
-        view.get_by_text("Export CSV").click()
+
+def from_gaps_to_a_download(notebook, view, folder, tallest=600):
+    """Upload a file with gaps, read a row, click a rival and a cell, and download the export."""
+    frame = cm.datasets.load("faithful").frame.assign(id=range(272))
+    frame.loc[3:12, "waiting"] = np.nan
+    frame.to_csv(folder / "gaps.csv", index=False)
+    answer, sentence = cm.cluster(frame.drop(columns="id")), view.get_by_role("status")
+    notebook.upload(view, folder / "gaps.csv")
+    expect(view).to_contain_text("10 rows with gaps are kept. Column 'id' was left out")
+    expect(sentence).to_contain_text(f"{answer.fit.n_components} groups, of")
+    notebook.page.wait_for_timeout(500)
+    assert_fits_the_window(view, tallest)
+
+    lowest = int(frame["waiting"].idxmin())
+    panel(view, 0).locator("g.mark:has(path.dot)").last.locator("path.dot").nth(lowest).hover()
+    expect(notebook.page.locator(".cmix-tip")).to_contain_text(f"Row {lowest}: group 0, over 99%")
+
+    box = panel(view, 1).locator(".plotarea_events").bounding_box()
+    notebook.page.mouse.click(box["x"] + box["width"] * 1.5 / 9, box["y"] + box["height"] / 28)
+    expect(sentence).to_contain_text("II with 2 groups")
+    view.locator("button", has_text="Rival:").first.click()
+    rival = answer.rivals[0]
+    expect(sentence).to_contain_text(f"{rival.structure} with {rival.n_components} groups")
+    expect(panel(view, 0).locator(ELLIPSES)).to_have_count(rival.n_components)
+
+    view.get_by_text("Export CSV").click()
+    files = []
+    for part in ("the labelled table", "the model"):
         with notebook.page.expect_download() as download:
-            view.get_by_text("Download it").click()
-        assert download.value.path().read_bytes() == (notebook.folder / "labelled.csv").read_bytes()
+            view.get_by_role("link", name=part).click()
+        files.append(download.value.path())
+    assert pd.read_csv(files[0])["label"].tolist() == rival.labels.tolist()
+    assert cm.load(files[1]).statistics["bic"] == pytest.approx(rival.bic)
+    return files[0].read_bytes()
+
+
+def test_a_file_with_gaps_goes_from_upload_to_download(notebook, tmp_path):
+    with showing(notebook, "cm.explore()") as view:
+        table = from_gaps_to_a_download(notebook, view, tmp_path)
+        assert table == (notebook.folder / "labelled.csv").read_bytes()
+        view.get_by_text("Explain this fit").click()
+        notebook.until("e.tab != 'Answer' and e.wait()")
+        expect(view).to_contain_text("only the Answer tab fits through gaps")
+
+
+def test_the_app_does_so_too_on_the_loopback_address_behind_a_token(notebook, tmp_path):
+    cm.datasets.load("crabs").frame.to_csv(file := tmp_path / "it's <b>.csv", index=False)
+    with open_app(tmp_path, str(file)) as (address, process):
+        listening = [c for c in psutil.Process(process).net_connections() if c.status == "LISTEN"]
+        assert {c.laddr.ip for c in listening} == {"127.0.0.1"}
+        page = notebook.page.context.browser.new_page(viewport={"width": 1280, "height": 720})
+        page.set_default_timeout(90_000)
+        page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda request: request.abort())
+        assert page.request.get(address.partition("?")[0], max_redirects=0).status in (302, 403)
+        page.goto(address)
+        view = page.locator(".cmix-app")
+        expect(view).to_contain_text("it's <b>.csv: 200 rows")
+        expect(panel(view, 0).locator(ELLIPSES)).to_have_count(4)
+        from_gaps_to_a_download(Notebook(page, tmp_path), view, tmp_path, tallest=720)
+        page.close()
+    assert not list(tmp_path.glob("labelled*"))
 
 
 def test_a_hundred_thousand_rows_can_be_cancelled(notebook):
-    with showing(notebook, "cm.explore(simulate('huang_2', n=100_000))") as view:
+    with showing(notebook, "cm.explore(simulate('huang_2', n=100_000), tab='Ratio bound')") as view:
         expect(view).to_contain_text("1,000 of 100,000 rows")
         view.locator(".lm-TabBar-tab", has_text="Maxima").click()
         notebook.until("e.tab == 'Maxima' and e.explorer.busy")  # the kernel answers while it works

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cmix_widgets as cm
+from cmix_widgets.canvases.panel import ASPECT
 from cmix_widgets.data.table import as_table
 from cmix_widgets.shell.picture import Picture
 
@@ -29,7 +30,7 @@ def test_a_sphere_in_the_constraints_units_is_drawn_round(virginica, scale, axes
     picture = Picture(4)
     picture.set_data(as_table(virginica), scale, axes)
     picture.show(cm.fit(virginica, 2, ratio=1, scale=scale).mixture)
-    points = outlines(picture)
+    points = outlines(picture) * [ASPECT, 1]
     radii = np.linalg.norm(points - points.mean(axis=1, keepdims=True), axis=-1)
     assert_allclose(radii, radii[0, 0])
 
@@ -43,3 +44,17 @@ def test_a_curve_has_its_components_weight_as_its_area(acidity):
     assert_allclose(
         np.trapezoid(heights, points[..., 0] * (x.end - x.start)), mixture.weights, atol=1e-4
     )
+
+
+@pytest.mark.parametrize("scale", [False, True])
+def test_a_sphere_is_round_in_the_discriminant_plane_where_shape_is_the_subject(virginica, scale):
+    picture, parting = Picture(4, shapes="always"), cm.fit(virginica, 2).mixture
+    picture.set_data(as_table(virginica), scale, ("DC1", "DC2"), parting=parting)
+    picture.show(cm.fit(virginica, 2, ratio=1, scale=scale).mixture)
+    points = outlines(picture) * [ASPECT, 1]
+    radii = np.linalg.norm(points - points.mean(axis=1, keepdims=True), axis=-1)
+    assert_allclose(radii, radii[0, 0])
+    fisher = np.linalg.solve(
+        np.average(parting.covariances, 0, parting.weights), np.diff(parting.means, axis=0)[0]
+    )
+    assert np.ptp(picture.projection.basis[:, 0] / fisher) < 1e-9

@@ -1,3 +1,5 @@
+import sys
+
 from cmix_widgets.course.command import lesson_files, main
 
 
@@ -17,3 +19,11 @@ def test_a_folder_that_cannot_be_made_is_reported(tmp_path, capsys):
     (tmp_path / "file").touch()
     assert main(["lab", str(tmp_path / "file")]) == 1
     assert "cannot copy" in capsys.readouterr().err
+
+
+def test_the_app_says_what_is_missing(tmp_path, capsys, monkeypatch):
+    assert main(["app", str(tmp_path / "nothing.csv")]) == 1
+    assert "there is no file" in capsys.readouterr().err
+    monkeypatch.setitem(sys.modules, "voila", None)
+    assert main(["app"]) == 1
+    assert "pip install voila" in capsys.readouterr().err

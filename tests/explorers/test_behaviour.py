@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
 from sklearn.mixture import GaussianMixture
+from sklearn.neighbors import NearestCentroid
 
 import cmix_widgets as cm
 from tests import oracles
@@ -86,6 +87,7 @@ def test_the_constraint_explorer_starts_from_a_scikit_learn_fit(closing):
 
 def test_the_winner_is_no_lower_than_any_maximum_that_is_allowed(closing, virginica):
     explorer = closing(cm.MaximaExplorer(virginica, 2, starts=300))
+    assert np.isclose(explorer.result.table["loglik"], -36.9871, rtol=0, atol=1e-3).any()
     explorer.more_starts(200)
     table = explorer.result.table
     assert table["hits"].sum() == 500
@@ -95,7 +97,7 @@ def test_the_winner_is_no_lower_than_any_maximum_that_is_allowed(closing, virgin
 
 def test_the_scatter_fills_in_as_starts_finish(closing, virginica, monkeypatch):
     monkeypatch.setattr("cmix_widgets.explorers.maxima.PREVIEW_INTERVAL", 0)
-    explorer, sentences = closing(cm.MaximaExplorer(virginica, 2, starts=100)), []
+    explorer, sentences = closing(cm.MaximaExplorer(virginica, 2, starts=100, tight=0)), []
     explorer.observe(lambda change: sentences.append(change["new"]), "sentence")
     explorer.more_starts(1000)
     explorer.wait()
@@ -105,5 +107,58 @@ def test_the_scatter_fills_in_as_starts_finish(closing, virginica, monkeypatch):
 
 def test_a_sample_of_rows_is_drawn_and_all_are_fitted(closing, rng):
     explorer = closing(cm.EMExplorer(rng.normal(size=(3000, 2)), 1))
-    assert "1,000 of 3,000 rows" in explorer._picture.canvas.figure.title
+    assert "1,000 of 3,000 rows" in explorer._picture.canvas.note
     assert len(explorer.fit.labels) == 3000
+
+
+def test_the_climb_is_drawn_only_as_far_as_it_was_played_and_its_start_is_in_view(
+    closing, faithful
+):
+    explorer = closing(cm.EMExplorer(faithful, 2, frame=0))
+    marks = [mark for mark in explorer._climb.figure.marks if mark.visible]
+    assert {mark.x.size for mark in marks} == {1}
+    assert explorer._climb.y.start < explorer.result[0].loglik
+    outlines = explorer._picture.canvas._shapes.widget
+    assert 0 < np.min([outlines.x, outlines.y]) < np.max([outlines.x, outlines.y]) < 1
+    explorer.frame = 6
+    assert explorer._climb._played.widget.x.size == 4
+
+
+def test_the_plane_shows_the_crabs_four_kinds_and_holds_still_for_a_new_start(closing):
+    crabs = cm.datasets.load("crabs")
+    explorer = closing(cm.EMExplorer(crabs, 4))
+
+    def places():
+        dots = explorer.wait()._picture.canvas._rows.widget
+        return np.c_[dots.x, dots.y]
+
+    def told_apart():
+        return NearestCentroid().fit(places(), crabs.classes).score(places(), crabs.classes)
+
+    assert told_apart() > 0.85
+    basis = explorer._picture.projection.basis
+    explorer.new_start()
+    assert_array_equal(explorer.wait()._picture.projection.basis, basis)
+    explorer.axes = ("PC1", "PC2")
+    assert told_apart() < 0.7
+
+
+def test_the_crowd_of_maxima_fills_its_chart_and_can_be_magnified(closing, virginica):
+    explorer = closing(cm.MaximaExplorer(virginica, 2, starts=300, tight=0))
+    chart, table = explorer._scatter, explorer.result.table
+    assert chart.y.start < table["loglik"].min() < table["loglik"].max() < chart.y.end
+    crowd = chart.y.place(table["loglik"].quantile([0.1, 0.9]).to_numpy())
+    assert np.ptp(crowd) > 0.3 * np.ptp(chart.y.span)
+    explorer.zoom = 8
+    for explorer.selected in (20, len(table) - 1):
+        assert chart.y.start < explorer.fit.loglik < chart.y.end < chart.y.start + 20
+        assert chart.x.start < explorer.fit.ratio < chart.x.end < 100 * chart.x.start
+
+
+def test_only_structures_on_the_chart_are_labelled(closing):
+    explorer = closing(cm.StructureExplorer(cm.datasets.load("iris"), [1, 2, 3]))
+    chart, lowest = explorer._chart, explorer.result.table.groupby("structure")["bic"].min()
+    seen = lowest <= chart.y.end
+    assert set(chart._names.widget.text) == set(lowest.index[seen])
+    assert not seen.all()
+    assert all(name in chart.note for name in lowest.index[~seen])

@@ -19,17 +19,30 @@ pytestmark = oracles.spurious_fits_expected
 HOSTILE = ["<img src=x onerror=alert(1)>", "$\\bad{x}$", "=1+1", 'a"b']
 # Each explorer, its widest data, a first state, and further states to visit in turn.
 CASES = {
-    "EMExplorer": (3, {}, [{"frame": 4}, {"frame": 999}, {"n_components": 3, "ratio": np.inf}]),
+    "ClusterExplorer": (
+        3,
+        {"n_components": [1, 2, 3], "structures": ["EE", "VV"]},
+        [
+            {"selected": ("VVV", 3)},
+            {"selected": None, "resamples": 2, "view": "table"},
+            {"trim": 0.1},
+        ],
+    ),
+    "EMExplorer": (
+        3,
+        {},
+        [{"frame": 4}, {"frame": 999, "structure": "VEV"}, {"n_components": 3, "ratio": np.inf}],
+    ),
     "SpikeExplorer": (1, {}, [{"sd": 1e-9, "row": 3}, {"bounded": True}]),
     "ConstraintExplorer": (
         3,
         {"max_ratio": 100},
-        [{"ratio": 7.7}, {"trim": 0.1, "n_components": 1}],
+        [{"ratio": 7.7}, {"trim": 0.1, "n_components": 1, "structure": "EI"}],
     ),
     "MaximaExplorer": (
         3,
-        {"starts": 30},
-        [{"selected": 0, "step": 1}, {"view": "monitor", "ratio": 3.3}, {"starts": 45}],
+        {"starts": 30, "tight": 20},
+        [{"selected": 0, "step": 1, "zoom": 4}, {"view": "monitor", "ratio": 3.3}, {"starts": 45}],
     ),
     "ProfileExplorer": (1, {}, [{"k": 0.123}, {"cut": 0.99}]),
     "StructureExplorer": (
@@ -71,9 +84,11 @@ def test_every_state_draws_and_its_code_reproduces_the_result(closing, name, n_d
         for trait, value in state.items():
             setattr(explorer, trait, value)
         namespace = {"data": data}
-        exec(explorer.to_code(), namespace)
+        exec(explorer.fit_code(), namespace)
         assert comparable(namespace["result"]) == comparable(explorer.result)
+        assert explorer.fit is None or repr(namespace["fit"]) == repr(explorer.fit)
         assert explorer.error == ""
+        assert "(s)" not in explorer.sentence
         sentences.append(explorer.sentence)
     assert sentences[0] not in sentences[1:]
     picture = explorer._repr_mimebundle_()["image/png"]

@@ -112,3 +112,28 @@ def test_results_can_be_pickled_and_not_changed(maxima, path):
         table["loglik"] = 0
         assert (result.table["loglik"] != 0).all()
         assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
+
+
+def test_tight_groups_add_maxima_and_leave_the_hits_to_the_random_starts(maxima, virginica):
+    found = cm.local_maxima(virginica, 2, starts=300, tight=500).more(400)
+    table = found.table
+    assert found.starts == 700
+    assert sorted(table["hits"][table["hits"] > 0]) == sorted(maxima.table["hits"])
+    (five,) = np.flatnonzero(np.abs(table["loglik"] + 36.9871) < 1e-3)
+    assert min(found.fits[five].sizes) == 5
+    for index in (five, *np.flatnonzero(table["hits"] == 0)[:5]):
+        assert found.replay(index)[-1].loglik == pytest.approx(table["loglik"][index], abs=1e-3)
+
+
+@pytest.mark.parametrize("n_dims", [1, 3])
+def test_a_small_tight_group_inside_a_cloud_is_found(rng, n_dims):
+    clouds = rng.normal(size=(300, n_dims)) + np.repeat([0, 8], 150)[:, None]
+    rows = np.r_[0.5 + 1e-4 * rng.normal(size=(n_dims + 4, n_dims)), clouds]
+    own = np.arange(len(rows)) < n_dims + 4
+
+    def finds_it(**search):
+        fits = cm.local_maxima(rows, 3, **search).fits
+        return any(((fit.labels == fit.labels[0]) == own).all() for fit in fits)
+
+    assert finds_it(starts=1, tight=10)
+    assert not finds_it(starts=11)

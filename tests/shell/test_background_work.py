@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import traitlets
-from ipywidgets import FloatLogSlider, Widget
+from ipywidgets import Widget
 from packaging.requirements import Requirement
 
 import cmix_widgets as cm
@@ -73,22 +73,6 @@ def test_traits_are_checked_and_can_be_linked_and_observed(closing, faithful):
         a.ratio = 0.5
     with pytest.raises(TypeError, match="Choose from"):
         cm.ConstraintExplorer(faithful, ration=3)
-
-
-def test_a_slider_neither_clips_nor_rounds_a_value_set_in_code(closing, faithful):
-    explorer = closing(cm.ConstraintExplorer(faithful, 2))
-    slider = next(
-        p
-        for p in parts_of([explorer])
-        if isinstance(p, FloatLogSlider) and "bound" in p.description
-    )
-    explorer.ratio = 1e9
-    assert explorer.ratio == 1e9
-    explorer.ratio = 25
-    slider.value = 10**1.4  # what the browser answers
-    assert explorer.ratio == 25
-    slider.value = 10**1.5
-    assert explorer.ratio == 10**1.5
 
 
 class Failing(cm.EMExplorer):
@@ -171,7 +155,10 @@ def test_an_observer_that_raises_does_not_leave_it_busy(closing, faithful):
 def test_the_workbench_reads_fits_and_follows_an_observer(platform, closing):
     bench = closing(cm.explore())
     bench.upload("mine.csv", b"x\n" + b"".join(b"%d\n" % (k * k % 97) for k in range(40)))
+    bench.wait(60).tab = "Ratio bound"
     explorer = bench.wait(60).explorer
+    explorer.n_components = 2
+    explorer.wait(60)
     explorer.observe(lambda _: setattr(explorer, "n_components", 4), "sentence")
     explorer.n_components = 3
     assert bench.wait(60).result.n_components == 4

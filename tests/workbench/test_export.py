@@ -1,5 +1,6 @@
 import csv
 import io
+import runpy
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 
 import cmix_widgets as cm
 from cmix_widgets.workbench.export import csv_bytes
+from cmix_widgets.workbench.page import Page
 from tests import oracles
 
 pytestmark = oracles.spurious_fits_expected
@@ -61,3 +63,35 @@ def test_signed_numbers_are_left_alone_and_formulas_are_not():
 def test_whole_numbers_with_gaps_get_no_decimals():
     frame = pd.DataFrame({"n": [7, np.nan], "x": [1.0, 2.5]})
     assert cells(csv_bytes(frame))[1:] == [["7", "1.0"], ["", "2.5"]]
+
+
+def test_the_exported_code_makes_the_exported_labels_and_model(closing, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    frame = cm.datasets.load("faithful").frame.assign(id=range(272))
+    frame.loc[::9, "waiting"] = np.nan
+    frame.to_csv(name := 'it\'s "mine".csv', index=False)
+    bench = closing(cm.explore(name))
+    bench.explorer.selected = ("VV", 2)
+    (tmp_path / "labelled-model.json").write_text("mine")
+    table, model, code = bench.export_all()
+    assert (table.name, (tmp_path / "labelled-model.json").read_text()) == (
+        "labelled-2.csv",
+        "mine",
+    )
+    made = runpy.run_path(str(code))
+    assert pd.read_csv(table)["label"].tolist() == made["labels"].tolist()
+    assert made["model"].to_json() == model.read_text()
+    assert cm.load(model).predict(frame)["label"].tolist() == made["labels"].tolist()
+    assert made["fit"].structure == "VV"
+
+
+def test_a_page_offers_downloads_of_any_size_and_writes_no_file(closing, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("cmix_widgets.workbench.export.MOST_LINKED_BYTES", 10)
+    cm.datasets.load("faithful").frame.to_csv("<b>.csv", index=False)
+    page = closing(Page(str(tmp_path / "<b>.csv"))).wait()
+    page._export.click()
+    assert page._link.value.count("<a download") == 3
+    assert [path.name for path in tmp_path.iterdir()] == ["<b>.csv"]
+    page.explorer.selected = ("VV", 2)
+    assert page.wait()._link.value == ""  # they held another fit

@@ -33,7 +33,11 @@ class ClimbCanvas(Panel):
         self._heights = np.asarray(heights)
         every = self._heights if goal is None else np.r_[self._heights, goal]
         steps = axis.linear("EM step", 0, max(len(heights) - 1, 1), pad=0.04, whole=True)
-        self.frame(steps, axis.linear(label, every.min(), every.max(), pad=0.06))
+        low, high = every.min(), every.max()
+        later, y = high - every[1:].min(initial=high), axis.linear(label, low, high, pad=0.06)
+        if 0.005 < later / ((high - low) or 1) < 0.2:  # a poor start must not flatten the climb
+            y = axis.magnified(label, 1.2 * low - 0.2 * high, high + 0.08 * later, high, later / 2)
+        self.frame(steps, y)
         if goal is not None:
             self._goal.horizontal(goal)
             self.legend(self._played.means("the climb so far"), self._goal.means("exact maximum"))

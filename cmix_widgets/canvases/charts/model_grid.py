@@ -26,14 +26,13 @@ class ModelGridCanvas(Panel):
         self._figures = Texts(self, align="middle", size=12)
         self._crosses = Dots(self, ALARM, size=70, marker="crosshair", hollow=True)
         self.widget.add_class("cmix-grid")
-        self.caption("Click a cell.")
 
     def set_table(self, table: pd.DataFrame, best: float) -> None:
         """`table` has structure, n_components, bic, and the flags sound and dropped."""
         self._names, self._counts = (list(table[k].unique()) for k in ("structure", "n_components"))
         stride = 1 + (len(self._counts) - 1) // MOST_PRINTED
         self.frame(
-            _categories("groups", self._counts, stride),
+            _categories("groups (click a cell)", self._counts, stride),
             _categories("structure", self._names, downwards=True),
         )
         self._table = table = table.dropna(subset="bic")
@@ -48,8 +47,9 @@ class ModelGridCanvas(Panel):
         printed = ~unsound & (stride == 1)
         ink = np.where(table["dropped"], GREY, INK)[printed].tolist()
         self._figures.show(x[printed], y[printed], map(_brief, behind[printed]), ink)
+        self.caption("grey: unfinished" * bool(table["dropped"].any()))
         self.legend(
-            (Swatch("area", ACCENT, filled=0.6), "BIC behind the best"),
+            (Swatch("area", ACCENT, filled=0.6), "BIC above the best"),
             *[self._crosses.means("unsound")] * bool(unsound.any()),
         )
 
@@ -75,11 +75,11 @@ def _categories(label: str, names: list, stride: int = 1, downwards: bool = Fals
 
 
 def _brief(behind: float) -> str:
-    """At most five signs, to fit a cell."""
+    """A few signs, to fit a cell."""
     size = abs(behind)
     if size < 0.005:
         return "best"
     for unit, name in ((1e6, "M"), (1e3, "k")):
-        if size >= 10 * unit:
+        if size >= 0.9995 * unit:
             return f"{behind / unit:.0f}{name}"
     return f"{behind:.{int(size < 9.95)}f}".replace("-", "−")

@@ -38,7 +38,8 @@ class SelectionCanvas(Panel):
             del x.ticks[tick]
         self.frame(x, axis.linear("BIC", low, high, pad=0.07))
         wide = table.pivot(index="structure", columns="n_components", values="bic")
-        self._lines.show(*np.broadcast_arrays(wide.columns.to_numpy(), wide.to_numpy()))
+        across, up = np.broadcast_arrays(wide.columns.to_numpy(), wide.to_numpy())
+        self._lines.show(across, up)
 
         # A structure is named where its line was last on the chart.
         self._seen = table[table["bic"] <= self.y.end]

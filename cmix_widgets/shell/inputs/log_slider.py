@@ -37,7 +37,7 @@ class LogSlider(w.HBox):
         layout = {"flex": f"1 1 {7 * len(label) + 150}px", "max_width": f"{width + 100}px"}
         super().__init__([self.handle, self.box], layout=layout, _dom_classes=["cmix-slider"])
         self.handle.observe(self._slid, "value")
-        self.box.observe(lambda _: self._showing or guarded(self._typed), "value")
+        self.box.observe(lambda _: None if self._showing else guarded(self._typed), "value")
         self.observe(lambda _: self._show(), "value")
 
     def set_range(self, low: float, high: float) -> None:
