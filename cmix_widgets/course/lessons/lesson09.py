@@ -1,16 +1,21 @@
 """Exercises for 09_your_own_data."""
 
+from functools import cache
+
 import numpy as np
 
 from ...core.arrays import Array
 from ...data.datasets.bundled import load
 from ...methods.select import select
+from ...results.findings import quietly
 from ..exercise import Choice, Function, Reading
 
 
-def _chosen_count() -> float:
-    petals = load("iris").frame[["Petal.Width", "Petal.Length"]]
-    return select(petals, range(1, 7), structures="VV").best.n_components
+@cache
+def _chosen_count(part: str) -> float:
+    columns = load("iris").frame[[f"{part}.Width", f"{part}.Length"]]
+    with quietly():
+        return select(columns, range(1, 7), structures="VV", bounds=(0.005, None)).best.n_components
 
 
 def _tied_share(values: Array, tau: Array) -> float:
@@ -27,21 +32,20 @@ def _over_all_rows(values: Array, tau: Array) -> float:
     return _tied_share(values, tau) * tau.sum() / len(tau)
 
 
+def _heaviest_row(values: Array, tau: Array) -> float:
+    """That is the share of the heaviest row. Add up the rows that have the same value first."""
+    return tau.max() / tau.sum()
+
+
 def _not_a_share(values: Array, tau: Array) -> float:
     """That is a number of rows. Return it as a share of the component."""
     return _tied_share(values, tau) * tau.sum()
 
 
-count = Reading(
-    compute=_chosen_count,
-    mistakes=[(lambda: 5, "That is scikit-learn's choice, which a collapsed component bought.")],
-    clue="Read the ring in the chart, or the sentence under it.",
-    why="Once no component can collapse, BIC compares like with like.",
-)
 tied_share = Function(
     reference=_tied_share,
     inputs=lambda r: (r.integers(4, size=15) / 10, r.random(15)),
-    mistakes=[_whole_column, _over_all_rows, _not_a_share],
+    mistakes=[_whole_column, _over_all_rows, _heaviest_row, _not_a_share],
     clue="For each value in np.unique(values), add up tau over the rows that have it.",
     why="Near 1, the component is describing the measuring instrument's steps.",
 )
@@ -52,5 +56,19 @@ defend = Choice(
         "c": "Convergence says that EM stopped moving. It stops at spurious maxima too.",
     },
     clue="Which statement would be false of a component that rests on an accident?",
-    why="It shows that the answer owes nothing to the bound, nor to a handful of rows.",
+    why="It shows that the answer was set neither by the bound nor by a handful of rows.",
+)
+count_for_sepals = Reading(
+    compute=lambda: _chosen_count("Sepal"),
+    mistakes=[(lambda: _chosen_count("Petal"), "That is for the petals. Use the sepals.")],
+    clue="Read the sentence under the picture, before you click anything.",
+    why="The same flowers give another count in other columns: components are not species.",
+)
+
+# Only the notebooks of release 0.1.0 ask for what follows.
+count = Reading(
+    compute=lambda: _chosen_count("Petal"),
+    mistakes=[(lambda: 5, "That is scikit-learn's choice, which a collapsed component bought.")],
+    clue="Read the ring in the chart, or the sentence under it.",
+    why="Once no component can collapse, BIC compares like with like.",
 )
