@@ -97,13 +97,12 @@ class Reading(Exercise):
     within: float = 0.0
     factor: float = 1.0  # for a reading from a logarithmic slider
     mistakes: Sequence[tuple[Callable[[], float], str]] = ()
+    objection: Callable[[float], str] | None = None  # to an answer that is near, and yet wrong
 
     def solution(self) -> Feedback:
-        value = self.compute()
-        return Feedback(
-            "solution",
-            f"{value:.2g}. " * (self.factor > 1) + f"{value:g}. " * (self.factor == 1) + self.why,
-        )
+        digits = 3 if self.factor > 1 else 6
+        value = float(f"{self.compute():.{digits}g}")
+        return Feedback("solution", f"{value:g}. {self.why}")
 
     def _judge(self, answer: Any) -> Feedback:
         if (
@@ -114,7 +113,8 @@ class Reading(Exercise):
             return Feedback("wrong", "Answer with one number, without quotation marks.")
         value = self.compute()
         if self._close(float(answer), value):
-            return Feedback("right", self.why)
+            objection = self.objection(float(answer)) if self.objection else ""
+            return Feedback("wrong", objection) if objection else Feedback("right", self.why)
         for mistake, message in self.mistakes:
             if self._close(float(answer), mistake()):
                 return Feedback("wrong", message)

@@ -48,6 +48,17 @@ ratio = Function(
     clue="np.linalg.eigvalsh takes a whole stack of matrices at once.",
     why="This one number is large when any component is thin, or small beside another.",
 )
+thin_or_sound = Choice(
+    answer="b",
+    mistakes={
+        "a": "Ask what earns that likelihood: a few flowers that happen to lie flat.",
+        "c": "The number of steps says where a run started, and not whether its end makes sense.",
+    },
+    clue="What would happen to each fit if you measured fifty new flowers?",
+    why="A component that is thin and rests on a few rows describes an accident of the sample.",
+)
+
+# Only the notebooks of release 0.1.0 ask for what follows.
 trust = Choice(
     answer="b",
     mistakes={

@@ -1,15 +1,33 @@
 """Exercises for 03_eigenvalue_ratio."""
 
+from functools import cache
+
 import numpy as np
 
 from ...core.arrays import Array
 from ...data.datasets.bundled import load
 from ...methods.fit import fit
+from ...studies.truncation import Truncation, truncation
 from ..exercise import Choice, Function, Reading
 
 
+@cache
 def _own_ratio(scale: bool) -> float:
     return fit(load("faithful"), 2, ratio=1e4, scale=scale).ratio
+
+
+def _wanted_at_100() -> float:
+    return fit(load("faithful"), 2, ratio=100).wanted_ratio
+
+
+def _still_binds(answer: float) -> str:
+    binds = answer < 0.98 * _own_ratio(scale=False)
+    return "Near, but the bound still binds there. Go a little further." if binds else ""
+
+
+@cache
+def _flowers_step() -> Truncation:
+    return truncation(fit(load("virginica"), 2, ratio=4))
 
 
 def _cost(d: Array, weights: Array, c: float, m: float) -> float:
@@ -40,8 +58,16 @@ def _upside_down(d: Array, weights: Array, c: float, m: float) -> float:
 
 lets_go = Reading(
     compute=lambda: _own_ratio(scale=False),
-    factor=1.3,
-    mistakes=[(lambda: _own_ratio(scale=True), "That is with 'standardise' ticked. Untick it.")],
+    factor=1.15,
+    objection=_still_binds,
+    mistakes=[
+        (lambda: _own_ratio(scale=True), "That is with 'standardise' ticked. Untick it."),
+        (
+            _wanted_at_100,
+            "That is what one M-step asks for at c = 100. As the bound loosens the "
+            "responsibilities change, and the fit asks for more. Keep dragging.",
+        ),
+    ],
     clue="Untick 'standardise', and drag c to the right until the sentence says 'not binding'.",
     why="Nearly all of that ratio is units: waits vary by many minutes, and eruptions by a few.",
 )
@@ -65,4 +91,17 @@ units = Choice(
     },
     clue="Would the bound still bind if the income were measured in thousands?",
     why="Standardising makes the ratio a statement about shape, which is what it should be.",
+)
+best_floor = Reading(
+    compute=lambda: _flowers_step().best,
+    factor=1.03,
+    mistakes=[
+        (
+            lambda: _flowers_step().wanted.max() / 4,
+            "That is the floor at which the explorer opens. A lower one costs less.",
+        ),
+        (lambda: 4 * _flowers_step().best, "That is the top of the best band. Give its floor."),
+    ],
+    clue="Press 'Best floor', and read m in the sentence.",
+    why="The best band lowers the largest eigenvalues, so that it need not raise the others so far.",
 )

@@ -1,5 +1,7 @@
 """Exercises for 04_spurious_maxima."""
 
+from functools import cache
+
 import numpy as np
 
 from ...core.arrays import Integers
@@ -10,6 +12,11 @@ from ..exercise import Choice, Function, Reading
 
 def _group_sizes() -> Integers:
     return np.bincount(fit(load("virginica"), 2, ratio=128).labels)
+
+
+@cache
+def _versicolor_sizes() -> Integers:
+    return np.bincount(fit(load("iris").frame.iloc[50:100], 2, ratio=100, starts=500).labels)
 
 
 def _discrepancy(first: Integers, second: Integers) -> float:
@@ -37,12 +44,6 @@ def _two_labellings(rng: np.random.Generator) -> tuple[Integers, Integers]:
     return first, first ^ (rng.random(25) < rng.choice([0.15, 0.85]))
 
 
-small_group = Reading(
-    compute=lambda: float(_group_sizes().min()),
-    mistakes=[(lambda: float(_group_sizes().max()), "That is the larger group.")],
-    clue="Put the bound at 100, and count the ringed flowers or read the sentence.",
-    why="This is the split that McLachlan and Peel judged the most sensible.",
-)
 discrepancy = Function(
     reference=_discrepancy,
     inputs=_two_labellings,
@@ -58,4 +59,21 @@ report = Choice(
     },
     clue="Which solution would stay exactly the same if you had picked a somewhat different c?",
     why="It holds over a range of c, and the bound does not touch it: it is a true local maximum.",
+)
+versicolor_group = Reading(
+    compute=lambda: float(_versicolor_sizes().min()),
+    mistakes=[
+        (lambda: float(_versicolor_sizes().max()), "That is the larger group."),
+        (lambda: float(_group_sizes().min()), "That is for virginica. Use the other species."),
+    ],
+    clue="Leave the bound at 100, and read the end of the sentence.",
+    why="The sentence also says that this winner is on the bound, so another c would change it.",
+)
+
+# Only the notebooks of release 0.1.0 ask for what follows.
+small_group = Reading(
+    compute=lambda: float(_group_sizes().min()),
+    mistakes=[(lambda: float(_group_sizes().max()), "That is the larger group.")],
+    clue="Put the bound at 100, and count the ringed flowers or read the sentence.",
+    why="This is the split that McLachlan and Peel judged the most sensible.",
 )

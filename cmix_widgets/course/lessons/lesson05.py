@@ -9,8 +9,8 @@ from ..exercise import Choice, Function, Reading
 
 
 @cache
-def _acidity_modes() -> list[float]:
-    return [k_of(mode) for mode in profile(load("acidity"), grid=40, starts=10).modes]
+def _modes(name: str) -> list[float]:
+    return [k_of(mode) for mode in profile(load(name), grid=40, starts=10).modes]
 
 
 def _wide_variance(x: Array, tau: Array, means: Array, k: float) -> float:
@@ -33,13 +33,21 @@ def _wide_alone(x: Array, tau: Array, means: Array, k: float) -> float:
     return tau[:, 1] @ (x - means[1]) ** 2 / tau[:, 1].sum()
 
 
-second_mode = Reading(
-    compute=lambda: _acidity_modes()[1],
-    within=0.03,
-    mistakes=[(lambda: _acidity_modes()[0], "That is the highest mode. Look to its left.")],
-    clue="Click the triangle to the left of the highest one, and read the sentence.",
-    why="It splits the lakes into a narrow group and a wide one that overlaps it.",
-)
+def _standard_deviation(x: Array, tau: Array, means: Array, k: float) -> float:
+    """That is σ. Return the variance, σ²."""
+    return _wide_variance(x, tau, means, k) ** 0.5
+
+
+def _swapped(x: Array, tau: Array, means: Array, k: float) -> float:
+    """You take component 1 for the narrow one. Here it is 0, whatever its number in a picture."""
+    return _wide_variance(x, tau[:, ::-1], means[::-1], k)
+
+
+def _narrow_variance(x: Array, tau: Array, means: Array, k: float) -> float:
+    """That is the narrow component's variance. Return the wide one's."""
+    return k**2 * _wide_variance(x, tau, means, k)
+
+
 wide_variance = Function(
     reference=_wide_variance,
     inputs=lambda r: (
@@ -48,16 +56,51 @@ wide_variance = Function(
         r.normal(size=2),
         r.uniform(0.2, 0.8),
     ),
-    mistakes=[_k_not_squared, _multiplied, _wide_alone],
+    mistakes=[
+        _k_not_squared,
+        _multiplied,
+        _wide_alone,
+        _standard_deviation,
+        _swapped,
+        _narrow_variance,
+    ],
     clue="(tau * (x[:, None] - means) ** 2).sum(axis=0) gives both sums of squares.",
     why="With k fixed the two components share one σ, so neither can collapse alone.",
+)
+galaxy_mode = Reading(
+    compute=lambda: _modes("galaxy")[1],
+    within=0.012,
+    mistakes=[
+        (lambda: _modes("galaxy")[0], "That is the highest mode. The second is nearly as high."),
+        (lambda: _modes("acidity")[1], "That is for the lakes. Use the galaxies."),
+    ],
+    clue="Click each of the two high modes, and compare the log-likelihoods in the sentence.",
+    why="The two modes differ by less than 0.2, so height alone hardly chooses between them.",
+)
+what_to_report = Choice(
+    answer="c",
+    mistakes={
+        "a": "Being interior is not enough: two close values can make an interior mode.",
+        "b": "Enough rows rule out one kind of accident. Recall the overlapping sample.",
+    },
+    clue="In the overlapping sample, where was the broad mode's narrow component?",
+    why="The rows behind a mode can rule it out. They cannot show that it is the truth.",
+)
+
+# Only the notebooks of release 0.1.0 ask for what follows.
+second_mode = Reading(
+    compute=lambda: _modes("acidity")[1],
+    within=0.015,
+    mistakes=[(lambda: _modes("acidity")[0], "That is the highest mode. Look to its left.")],
+    clue="Click the triangle to the left of the highest one, and read the sentence.",
+    why="It splits the lakes into a narrow group and a wide one that overlaps it.",
 )
 which_mode = Choice(
     answer="c",
     mistakes={
-        "a": "Being interior is not enough: any two close values make an interior mode.",
+        "a": "Being interior is not enough: two close values can make an interior mode.",
         "b": "The end of the curve is where the grid stopped. Further left it is higher still.",
     },
     clue="How many rows does the narrow component have in each?",
-    why="The profile shows every candidate; the size of the smallest component tells them apart.",
+    why="It is the only one of the three that rests on more than a few rows. That does not make it the truth: in the overlapping sample its narrow component is in the wrong place.",
 )

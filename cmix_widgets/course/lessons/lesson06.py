@@ -9,6 +9,7 @@ from ...data.datasets.bundled import load
 from ...methods.select import Selection, select
 from ...results.findings import quietly
 from ..exercise import Choice, Function, Reading
+from . import lesson06b
 
 
 @cache
@@ -17,44 +18,36 @@ def _crabs() -> Selection:
         return select(load("crabs").standardised(), 4, bounds="data")
 
 
-def _ev_eigenvalues(d: Array, weights: Array, a: float, b: float) -> Array:
-    return np.clip(weights @ np.sort(d, axis=1), a, b)
+@cache
+def _wine() -> Selection:
+    with quietly():
+        return select(load("wine").standardised(), 3, structures=["EE", "VE"], bounds="data")
 
 
-def _unsorted(d: Array, weights: Array, a: float, b: float) -> Array:
-    """You average the eigenvalues as they come. Pair the smallest with the smallest."""
-    return np.clip(weights @ d, a, b)
+def _shared_covariance(scatters: Array, counts: Array) -> Array:
+    return (counts[:, None, None] * scatters).sum(axis=0) / counts.sum()
 
 
-def _unweighted(d: Array, weights: Array, a: float, b: float) -> Array:
-    """The weights play no part in your answer. A large component should count for more."""
-    return np.clip(np.sort(d, axis=1).mean(axis=0), a, b)
+def _plain_mean(scatters: Array, counts: Array) -> Array:
+    """The counts play no part in your answer. A large component should count for more."""
+    return scatters.mean(axis=0)
 
 
-def _clipped_first(d: Array, weights: Array, a: float, b: float) -> Array:
-    """You clip before pooling. The bounds apply to the model's eigenvalues, so clip last."""
-    return weights @ np.clip(np.sort(d, axis=1), a, b)
+def _not_divided(scatters: Array, counts: Array) -> Array:
+    """That is a weighted sum. The counts add up to n, and not to one."""
+    return counts.sum() * _shared_covariance(scatters, counts)
 
 
-def _not_clipped(d: Array, weights: Array, a: float, b: float) -> Array:
-    """The bounds play no part in your answer."""
-    return _ev_eigenvalues(d, weights, 0, np.inf)
+def _divided_by_components(scatters: Array, counts: Array) -> Array:
+    """You divide by the number of components. Divide by the number of rows."""
+    return _not_divided(scatters, counts) / len(counts)
 
 
-price_of_freedom = Reading(
-    compute=lambda: _crabs().fits["VV", 4].bic - _crabs().best.bic,
-    within=1.0,
-    mistakes=[(lambda: _crabs().fits["VV", 4].bic, "That is VV's own BIC. Subtract EV's from it.")],
-    clue="Click the point of the VV line at four components, and read the sentence.",
-    why="VV has the higher likelihood, but not by enough to pay for its extra eigenvalues.",
-)
-ev_step = Function(
-    reference=_ev_eigenvalues,
-    inputs=lambda r: (np.exp(r.normal(size=(3, 4))), r.dirichlet([2] * 3), 0.5, 2.0),
-    mistakes=[_unsorted, _unweighted, _clipped_first, _not_clipped],
-    clue="Three steps: np.sort along axis 1, a weighted mean over components, np.clip.",
-    why="Every structure works so: pool what is shared, and then clip.",
-)
+def _scatters(rng: np.random.Generator) -> tuple[Array, Array]:
+    roots = rng.normal(size=(3, 2, 2))
+    return roots @ roots.mT, rng.uniform(5, 50, 3)
+
+
 far_rows = Choice(
     answer="b",
     mistakes={
@@ -64,3 +57,27 @@ far_rows = Choice(
     clue="What is the third component made of?",
     why="Trimming leaves the stray rows out, so that no component has to explain them.",
 )
+price_of_sharing = Reading(
+    compute=lambda: _wine().fits["EE", 3].bic - _wine().best.bic,
+    within=0.5,
+    mistakes=[(lambda: _wine().fits["EE", 3].bic, "That is EE's own BIC. Subtract the lowest.")],
+    clue="Select EE, and read the sentence.",
+    why="The cultivars differ in spread by enough to pay for eigenvalues of their own.",
+)
+shared_covariance = Function(
+    reference=_shared_covariance,
+    inputs=_scatters,
+    mistakes=[_plain_mean, _not_divided, _divided_by_components],
+    clue="counts[:, None, None] lines the counts up with the stack of matrices.",
+    why="Every row now informs the one covariance, so a small component cannot flatten it.",
+)
+
+# Only the notebooks of release 0.1.0 ask for what follows.
+price_of_freedom = Reading(
+    compute=lambda: _crabs().fits["VV", 4].bic - _crabs().best.bic,
+    within=0.5,
+    mistakes=[(lambda: _crabs().fits["VV", 4].bic, "That is VV's own BIC. Subtract EV's from it.")],
+    clue="Click the point of the VV line at four components, and read the sentence.",
+    why="VV has the higher likelihood, but not by enough to pay for its extra eigenvalues.",
+)
+ev_step = lesson06b.ev_step

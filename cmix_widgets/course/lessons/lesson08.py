@@ -11,8 +11,8 @@ from ...methods.spike import loneliest_row, spike
 from ..exercise import Choice, Function, Reading
 
 
-def _thinnest(invariant: bool) -> float:
-    table = as_table(simulate("model_1", n=20))
+def _thinnest(invariant: bool, n: int = 20) -> float:
+    table = as_table(simulate("model_1", n=n))
     thin = spike(table, loneliest_row(table), 1e-8)
     return invariant_loglik(table, thin) if invariant else thin.loglik
 
@@ -52,13 +52,6 @@ def _small_problem(rng: np.random.Generator) -> tuple[Array, ...]:
     return rng.normal(size=4), *mixture, np.linspace(-10, 10, 801)
 
 
-plateau = Reading(
-    compute=lambda: _thinnest(invariant=True),
-    within=0.2,
-    mistakes=[(lambda: _thinnest(invariant=False), "That is the ordinary log-likelihood.")],
-    clue="Drag σ to its left end, and read the second number in the sentence.",
-    why="Ten times the height on a tenth of the width is the same area.",
-)
 integral = Function(
     reference=_invariant,
     inputs=_small_problem,
@@ -69,9 +62,28 @@ integral = Function(
 guarantee = Choice(
     answer="c",
     mistakes={
-        "a": "Rounding makes ties, and a spike on two equal values gains height twice as fast.",
-        "b": "In two variables a component can flatten onto a line, and no shift prevents that.",
+        "a": "Rounding makes ties, and a spike on two equal values has two factors 1/σ.",
+        "b": "In two variables a component can flatten onto the line through two rows, at any shift.",
     },
     clue="One integral cancels one factor 1/σ. In which case can there be no second factor?",
     why="One variable, two components, no ties: the guarantee needs all three.",
+)
+plateau_for_thirty = Reading(
+    compute=lambda: _thinnest(invariant=True, n=30),
+    within=0.06,
+    mistakes=[
+        (lambda: _thinnest(invariant=False, n=30), "That is the ordinary log-likelihood."),
+        (lambda: _thinnest(invariant=True), "That is for 20 values. Use the sample of 30."),
+    ],
+    clue="Drag σ to its left end, and read the invariant log-likelihood in the sentence.",
+    why="Ten times the height on a tenth of the width is the same area.",
+)
+
+# Only the notebooks of release 0.1.0 ask for what follows.
+plateau = Reading(
+    compute=lambda: _thinnest(invariant=True),
+    within=0.08,
+    mistakes=[(lambda: _thinnest(invariant=False), "That is the ordinary log-likelihood.")],
+    clue="Drag σ to its left end, and read the second number in the sentence.",
+    why="Ten times the height on a tenth of the width is the same area.",
 )
