@@ -27,6 +27,9 @@ STUDIES: dict[str, Callable[..., pd.DataFrame]] = {
     "initialisations": _initialisations,
     "order_selection": partial(cm.studies.order_selection, scikit_learn=True),
     "robustness": cm.studies.robustness,
+    "robustness_as_published": partial(
+        cm.studies.robustness, examples=("heavy_tails", "noise"), as_published=True
+    ),
     "estimator_comparison": partial(cm.studies.estimator_comparison, replicates=100),
 }
 

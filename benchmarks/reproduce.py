@@ -13,6 +13,7 @@ import pandas as pd
 
 import cmix_widgets as cm
 
+from . import printed
 from .full_studies import study
 from .pages import fill, markdown
 
@@ -50,7 +51,7 @@ def compared(*rows: tuple[str, str, str, str]) -> str:
 
 
 def ratio_results() -> Iterator[tuple[str, str, str, str]]:
-    flowers, galaxy = load("virginica"), load("galaxy")
+    flowers = load("virginica")
     fits = {c: cm.fit(flowers, 2, ratio=c, starts=3000) for c in (4, 16, 128, 256, 1000)}
     for c, fit in fits.items():
         ours = f"{fit.loglik:.4f}; {np.bincount(fit.labels).min()} flowers in the smaller component"
@@ -76,21 +77,6 @@ def ratio_results() -> Iterator[tuple[str, str, str, str]]:
         f"{hits[0] / 200:.2f}% and {hits[1] / 200:.1f}%",
         "",
     )
-    printed = {
-        4: "19.902, 22.600, 24.363",
-        25: "19.765, 22.689, 23.138",
-        100: "19.703, 22.711, 26.977",
-        200: "19.827, 23.013, 26.978",
-    }
-    for c, means in printed.items():
-        fit = cm.fit(galaxy, 6, ratio=c)
-        ours = f"{joined(fit.mixture.means[2:5], '.3f')}; log-likelihood {fit.loglik:.4f}"
-        yield (
-            f"galaxy, c = {c}: third to fifth means",
-            means,
-            ours,
-            "The printed column is not a maximum" * (c < 200),
-        )
     path = cm.monitor(flowers, 2, starts=1000)
     counts = joined([len(path.distinct(tolerance)) for tolerance in (0.01, 0.05, 0.1)])
     yield (
@@ -99,6 +85,35 @@ def ratio_results() -> Iterator[tuple[str, str, str, str]]:
         counts,
         "They depend on which spurious maxima are found at large c",
     )
+
+
+def galaxy_results() -> str:
+    galaxy, rows = load("galaxy"), []
+    for c in printed.GALAXY:
+        column = printed.galaxy_column(c)
+        held = printed.with_weights_held(galaxy, column, c)
+        freed, best = cm.fit(galaxy, 6, ratio=c, init=column), cm.fit(galaxy, 6, ratio=c)
+        mixtures = {"Paper": column, "Weights held": held, "Weights free": freed.mixture}
+        rows.append(
+            {"c": c}
+            | {name: joined(mixture.means[2:5], ".3f") for name, mixture in mixtures.items()}
+            | {"Its log-likelihood": f"{freed.loglik:.4f}", "Our best": f"{best.loglik:.4f}"}
+        )
+    return markdown(rows)
+
+
+def bic_tables() -> str:
+    rows = []
+    for name, table in printed.BIC.items():
+        fits = cm.select(load(name).standardised(), range(1, 5), bounds="data").fits
+        for structure, paper in table.items():
+            row = {"Data": name, "Structure": structure}
+            for count, theirs in enumerate(paper, 1):
+                ours = printed.bic_without_constant(fits[structure, count])
+                same = abs(ours - theirs) < 0.1
+                row[f"G = {count}"] = f"**{theirs:.1f}**" if same else f"{theirs:.1f} / {ours:.1f}"
+            rows.append(row)
+    return markdown(rows)
 
 
 def structure_results() -> Iterator[tuple[str, str, str, str]]:
@@ -114,11 +129,19 @@ def structure_results() -> Iterator[tuple[str, str, str, str]]:
             f"log-likelihood {best.loglik:.3f}; BIC {best.bic:.2f}"
         )
         yield f"{name}: best by BIC", paper, ours, reason
+    wine = load("wine").standardised()
+    kmeans = cm.fit(wine, 3, structure="II", ratio=1)
+    fit = cm.fit(wine, 3, structure="VE", bounds="data", init=kmeans.labels)
+    ours = (
+        f"BIC {printed.bic_without_constant(fit):.1f} without the constant; "
+        f"Rand index {cm.adjusted_rand_index(wine.classes, fit.labels):.3f}"
+    )
+    yield "wine: VE, G = 3, from the best equal spheres", "BIC 1164.6; Rand index 0.96", ours, ""
 
 
 def lake_results() -> Iterator[tuple[str, str, str, str]]:
     lakes = load("acidity")
-    fit, curve = cm.fit(lakes, 2), cm.profile(lakes)
+    fit, curve = cm.fit(lakes, 2, ratio=100), cm.profile(lakes)
     estimates = cm.standard_errors(lakes, fit)["estimate"][:5]
     yield (
         "Means, variances, weight",
@@ -128,32 +151,34 @@ def lake_results() -> Iterator[tuple[str, str, str, str]]:
     )
     modes = "; ".join(f"{m.loglik:.4f} at k = {m.ratio**-0.5:.4f}" for m in curve.modes[:2])
     yield "The two highest interior modes", "-184.6447; -187.2345", modes, ""
+    yield (
+        "Standard errors, sandwich of the diagonals",
+        joined(printed.LAKE_ERRORS, ".4f"),
+        joined(printed.diagonal_sandwich(fit), ".4f"),
+        "",
+    )
     for method in ("sandwich", "observed", "bootstrap"):
         se = cm.standard_errors(lakes, fit, method=method)["se"][:5]
-        yield (
-            f"Standard errors, {method}",
-            "0.0415, 0.0720, 0.0340, 0.0457, 0.0408",
-            joined(se, ".4f"),
-            "The printed ones match no method",
-        )
+        reason = "These allow for the correlation between estimates"
+        yield f"Standard errors, {method}", "", joined(se, ".4f"), reason
     for h, paper in ((0.01, "-187.9188"), (0.1, "-210.7553")):
         ours = cm.fit_smoothed(lakes, bandwidth=h).smoothed_loglik
-        yield (
-            f"Smoothed log-likelihood, h = {h}",
-            paper,
-            f"{ours:.4f}",
-            "Ours is the converged value by quadrature",
-        )
+        yield f"Smoothed log-likelihood, h = {h}", paper, f"{ours:.4f}", "Not known; see below"
+    theirs = printed.LAKE_MONTE_CARLO
+    yield (
+        "Ordinary log-likelihood at the paper's Monte Carlo estimate",
+        "-185.2983",
+        f"{theirs.logpdf(lakes.frame).sum():.4f}",
+        "Its parameters are rounded",
+    )
+    yield "Invariant log-likelihood there", "", f"{cm.invariant_loglik(lakes, theirs):.4f}", ""
     for method in ("exact", "monte_carlo", "ensemble"):
         ours = cm.fit_invariant(lakes, method=method).invariant_loglik
-        simulated = method == "monte_carlo"
-        reason = "The paper draws once, and its M-step averages ratios" * simulated
-        yield (
-            f"Invariant log-likelihood, {method}",
-            "0.61 below the maximum" * simulated,
-            f"{ours:.4f}",
-            reason,
-        )
+        yield f"Invariant log-likelihood, {method}", "", f"{ours:.4f}", ""
+
+
+def plain(table: pd.DataFrame) -> str:
+    return markdown(table.round(3).to_dict("records"))
 
 
 def table_1(table: pd.DataFrame) -> str:
@@ -218,7 +243,8 @@ def estimators(table: pd.DataFrame) -> str:
 STUDY_TABLES = {
     "concordance": table_1,
     "solution_counts": table_3,
-    "robustness": lambda table: markdown(table.round(3).to_dict("records")),
+    "robustness": plain,
+    "robustness_as_published": plain,
     "initialisations": initialisations,
     "order_selection": orders,
     "estimator_comparison": estimators,
@@ -228,6 +254,8 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", cm.FitWarning)  # spurious maxima are among the results
     for results in (ratio_results, structure_results, lake_results):
         fill("published-results.md", results.__name__, compared(*results()))
+    for table in (galaxy_results, bic_tables):
+        fill("published-results.md", table.__name__, table())
     for name, layout in STUDY_TABLES.items():
         fill(
             "published-results.md",

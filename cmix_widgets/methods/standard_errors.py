@@ -70,6 +70,11 @@ def standard_errors(
                 f"The constraint binds at this fit, so the {method} standard errors do not hold. "
                 "Use method='bootstrap', or loosen the constraint."
             )
+        if fit.status == "max_iter":
+            doubts.append(
+                f"This fit stopped short of a maximum, so the {method} standard errors do not "
+                "hold. Go on with cm.fit(data, n_components, init=fit)."
+            )
         se = _asymptotic(table, fit, method)
     warn_about(Finding("standard_errors", doubt) for doubt in doubts)
     names = pd.Index(_names(fit.n_components, table.columns), name="parameter")
@@ -132,6 +137,12 @@ def _asymptotic(table: Table, fit: Fit, method: str) -> Array:
     sizes = np.sqrt(np.maximum(np.abs(np.diag(information)), 1e-300))
     least = np.linalg.eigvalsh(information / outer(sizes))[0]
     if abs(least) < 1e-10 or (least < 0 and not fit.enforced):
+        if fit.estimator == "invariant":
+            raise ValueError(
+                "Standard errors come from the ordinary likelihood, which does not bend down in "
+                "every direction at this invariant fit: the data hardly determines two "
+                "components. Try one, or go on with cm.fit(data, 2, init=fit)."
+            )
         raise ValueError(
             "The information matrix is not positive definite: the fit is not at a proper "
             "maximum, or two components coincide. Use fewer components, or method='bootstrap'."

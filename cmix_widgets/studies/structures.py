@@ -1,24 +1,28 @@
 """Sections 4.2, 4.3 and 4.5 of Browne, Subedi and McNicholas."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..core.engine import DEGENERATE
+from ..data.dataset import Dataset
 from ..data.datasets.simulated import simulate
 from ..data.table import as_table
 from ..methods.compare import adjusted_rand_index
 from ..methods.select import select
+from ..results.fit import Fit
+from ..results.from_runs import fit_of
 from ..search import checks
 from ..search.jobs import Progress
 from ..search.options import ModelOptions
 from ..search.posing import pose
 from ..search.screening import climb
-from ..search.starts import random_starts
+from ..search.starts import kmeans_start, random_starts
 from .replicates import Rows, gather, seeds
 
 SIDES = ("neither", "lower", "upper", "both")
@@ -30,6 +34,7 @@ def robustness(
     n_components: Iterable[int] = range(1, 7),
     structures: Iterable[str] | None = None,
     replicates: int = 20,
+    as_published: bool = False,
     seed: int | None = 0,
     progress: Progress = False,
     n_jobs: int | None = None,
@@ -38,8 +43,12 @@ def robustness(
 
     `two` counts the samples on which BIC chose two components, `components` is the mean number
     chosen, and `ari` the mean adjusted Rand index on the rows that are not noise.
+    Each model gets a search from ten starts, on the raw columns. `as_published` follows the paper
+    instead: it standardises the columns, and runs EM once for each model, from k-means.
     """
-    work = partial(_robustness, tuple(n_components), structures and tuple(structures))
+    names = tuple(checks.checked_structures(structures))
+    choose = partial(_from_kmeans if as_published else _searched, tuple(n_components), names)
+    work = partial(_robustness, choose)
     rows = gather(work, examples, seeds(seed, replicates), progress=progress, n_jobs=n_jobs)
     groups = rows.groupby(["example", "constraint"], sort=False)
     return groups.agg(
@@ -67,12 +76,25 @@ def initialisations(
     return gather(work, structures, n_components, progress=progress, n_jobs=n_jobs)
 
 
-def _robustness(counts: tuple[int, ...], structures: Any, example: str, seed: int) -> Rows:
+def _searched(counts: tuple[int, ...], structures: Any, data: Dataset, **constraint: Any) -> Fit:
+    return select(data, counts, structures=structures, starts=10, n_jobs=1, **constraint).best
+
+
+def _from_kmeans(counts: tuple[int, ...], structures: Any, data: Dataset, **constraint: Any) -> Fit:
+    table, fits = as_table(data.standardised()), []
+    for count, structure in product(counts, structures):
+        problem = pose(table, count, ModelOptions(structure=structure, **constraint))
+        start = kmeans_start(problem.sample, count, np.random.default_rng(0))
+        fits.append(fit_of(problem, climb(problem, start, tol=1e-3)))
+    return min(fits, key=lambda fit: (fit.status == "degenerate", fit.bic))
+
+
+def _robustness(choose: Callable[..., Fit], example: str, seed: int) -> Rows:
     data, rows = simulate(example, seed=seed), []
     classes = np.asarray(data.classes)
     constraints: dict[str, Any] = {"bounds": {"bounds": "data"}, "none": {"ratio": math.inf}}
     for name, constraint in constraints.items():
-        best = select(data, counts, structures=structures, starts=10, n_jobs=1, **constraint).best
+        best = choose(data, **constraint)
         ari = adjusted_rand_index(classes[classes >= 0], best.labels[classes >= 0])
         found = {"G": best.n_components, "two": best.n_components == 2, "ari": ari}
         rows.append({"example": example, "constraint": name, **found})

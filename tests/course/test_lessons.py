@@ -1,4 +1,4 @@
-"""nbval holds the lessons' outputs to their code. This holds their prose to the outputs."""
+"""nbval holds the lessons' outputs to their code. This holds their prose to something computed."""
 
 import re
 
@@ -7,54 +7,95 @@ import pytest
 from nbconvert import HTMLExporter
 
 from cmix_widgets.course.command import lesson_files
+from tests.course.claims import Lesson, numbers, output_of, patterns_in, plain, quotations
 
-NUMBER = re.compile(r"(?<![\w.])-?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
 # Formulas, code, links, labels, what a student is told to type, and the cited sources.
 NOT_A_CLAIM = re.compile(
-    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\([^)]*\)|(?:Exercise|Lessons?|Component) \d+(?: to \d+)?"
-    r"|^# \d+|^\d\. |(?:down to|to|component|marked) \d+\b(?![.,]\d)|\*\*Source\.\*\*.*",
-    re.DOTALL | re.MULTILINE,
+    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\([^)]*\)|(?:Exercise|Lessons?|Component) \d+b?(?: to \d+)?"
+    r"|(?:down to|to|component|marked) \d+\b(?![.,]\d)|Source\..*"
 )
+LABEL = re.compile(r"^# \d+|^\d\. ", re.MULTILINE)
+HEADLINE = re.compile(r"</summary>\s*\*\*(.*?)\.?\*\*")
 each_lesson = pytest.mark.parametrize("path", lesson_files(), ids=lambda path: path.stem)
 
 
-def numbers(text):
-    return [match.rstrip(",").replace(",", "") for match in NUMBER.findall(text.replace("−", "-"))]
+def number_of(path):
+    return path.name.partition("_")[0]
 
 
-def unsupported_numbers(cells):
+def unsupported_numbers(cells, quoted):
     shown = []
     for cell in (cell for cell in cells if cell.cell_type == "code"):
-        texts = [output.get("text") or output.data["text/plain"] for output in cell.outputs]
-        shown += map(float, numbers(" ".join([cell.source.replace(",", " "), *texts])))
-    prose = " ".join(NOT_A_CLAIM.sub(" ", c.source) for c in cells if c.cell_type == "markdown")
-    return [
-        claim
-        for claim in numbers(prose)
-        if not any(round(value, len(claim.partition(".")[2])) == float(claim) for value in shown)
-    ]
+        shown += map(float, numbers(f"{cell.source.replace(',', ' ')} {output_of(cell)}"))
+    unsupported = []
+    for cell in (cell for cell in cells if cell.cell_type == "markdown"):
+        prose = plain(LABEL.sub("", cell.source))
+        covered = {
+            place
+            for pattern in [NOT_A_CLAIM, *quoted]
+            for match in re.finditer(pattern, prose)
+            for place in range(*match.span())
+        }
+        rest = "".join(" " if place in covered else sign for place, sign in enumerate(prose))
+        unsupported += [
+            claim
+            for claim in numbers(rest)
+            if float(claim) not in {round(value, len(claim.partition(".")[2])) for value in shown}
+        ]
+    return unsupported
 
 
 @each_lesson
-def test_every_number_in_the_prose_is_shown_by_a_cell(path):
-    assert unsupported_numbers(nbformat.read(path, 4).cells) == []
+def test_every_number_in_the_prose_is_shown_by_a_cell_or_claimed_by_a_test(path):
+    assert unsupported_numbers(nbformat.read(path, 4).cells, quotations(number_of(path))) == []
 
 
 def test_that_check_catches_a_wrong_number():
-    cells = nbformat.read(lesson_files()[2], 4).cells
-    assert unsupported_numbers([*cells, nbformat.v4.new_markdown_cell("It is −184.65.")]) == [
-        "-184.65"
+    cells = [
+        *nbformat.read(lesson_files()[2], 4).cells,
+        nbformat.v4.new_markdown_cell("Oh, −184.65."),
     ]
+    assert unsupported_numbers(cells, quotations("02")) == ["-184.65"]
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in lesson_files() if quotations(number_of(p))], ids=lambda path: path.stem
+)
+def test_the_headline_of_every_explanation_is_claimed_by_a_test(path):
+    prose = " ".join(cell.source for cell in nbformat.read(path, 4).cells)
+    headlines, quoted = list(map(plain, HEADLINE.findall(prose))), quotations(number_of(path))
+    assert len(headlines) == prose.count("<details>") > 0
+    assert [line for line in headlines if not any(re.search(q, line) for q in quoted)] == []
+
+
+def test_a_claim_needs_its_phrase_and_its_evidence():
+    lesson = Lesson("02")
+    lesson.claim("has log-likelihood -184.64", [True, True])
+    for phrase in ("has log-likelihood -184.6", "184.64", "The likelihood has a maximum"):
+        with pytest.raises(AssertionError, match="does not say"):
+            lesson.claim(phrase, True)
+    for evidence in (False, [True, False], [], 0.3):
+        with pytest.raises(AssertionError, match="Evidence 2"):
+            lesson.claim("has log-likelihood -184.64", True, evidence)
+    with pytest.raises(AssertionError, match="does not have"):
+        lesson.run("cm.SpikeExplorer(faithful)")
+    with pytest.raises(AssertionError, match="Nothing is computed"):
+        patterns_in('lesson.claim("It wins")')
 
 
 @each_lesson
 def test_the_form_of_a_lesson(path):
     cells = nbformat.read(path, 4).cells
     for before, cell, after in zip(cells, cells[1:], cells[2:], strict=False):
+        if cell.cell_type == "code" and re.search(r"cm\.\w+Explorer\(", cell.source):
+            assert HEADLINE.search(after.source)
         if cell.cell_type == "code" and re.search(r"cm\.(\w+Explorer|explore)\(", cell.source):
             assert "**Predict" in before.source
             assert "**Try" in after.source
             assert set(cell.outputs[0].data) == {"text/plain", "image/png"}
+    prose = [cell.source for cell in cells[:-1] if cell.cell_type == "markdown"]
+    headings = re.findall(r"^## (.*)", "\n".join(prose), re.MULTILINE)
+    assert [heading for heading in headings if not heading.endswith("?")] == []
     assert sum(".check(" in cell.source for cell in cells if cell.cell_type == "code") >= 3
     assert all(part in cells[-1].source for part in ("What to remember", "It fails when", "Source"))
     for link in re.findall(r"\]\(([^)]+)\)", " ".join(cell.source for cell in cells)):

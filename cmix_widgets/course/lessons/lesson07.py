@@ -26,7 +26,7 @@ def _largest_strength(name: str, count: int) -> float:
 
 
 def _too_strong(name: str, count: int, answer: float) -> str:
-    left = _pruned(name, 0.99 * answer).fit.n_components  # allowing for a rounded answer
+    left = _pruned(name, answer).fit.n_components
     return "" if left == count else f"Near, but that λ leaves only {left}. Go a little lower."
 
 

@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+import cmix_widgets as cm
 from cmix_widgets.course import lessons
 from cmix_widgets.course.exercise import Choice, Exercise, Function, Reading
 
 LESSONS = [file.name for file in iter_modules(lessons.__path__)]
 EXERCISES = {
-    f"{lesson[-2:]}.{name}": value
+    f"{lesson.removeprefix('lesson')}.{name}": value
     for lesson in LESSONS
     for name, value in vars(import_module(f"cmix_widgets.course.lessons.{lesson}")).items()
     if isinstance(value, Exercise)
@@ -23,9 +24,8 @@ def each(kind):
 
 
 def test_every_lesson_has_all_three_kinds():
-    assert len({(name[:2], type(exercise)) for name, exercise in EXERCISES.items()}) == 3 * len(
-        LESSONS
-    )
+    kinds = {(name.partition(".")[0], type(exercise)) for name, exercise in EXERCISES.items()}
+    assert len(kinds) == 3 * len(LESSONS)
 
 
 @each(Exercise)
@@ -63,3 +63,37 @@ def test_a_choice_has_one_right_answer(exercise):
         x == exercise.answer for x in "abc"
     ]
     assert all(exercise.check(letter).message == text for letter, text in exercise.mistakes.items())
+
+
+def squares(x, tau, means):
+    return (tau * (x[:, None] - means) ** 2).sum(axis=0)
+
+
+@pytest.mark.parametrize(
+    ("name", "attempt", "words"),
+    [
+        ("01.m_step", lambda x, tau: x @ tau, "weighted sums"),
+        (
+            "05.wide_variance",
+            lambda *a: (squares(*a[:3]) @ [a[3] ** -2, 1] / 9) ** 0.5,
+            "That is σ",
+        ),
+        ("05.wide_variance", lambda *a: squares(*a[:3]) @ [1, a[3] ** -2] / 9, "component 1 for"),
+        ("06.ev_step", lambda d, w, a, b: np.sort(np.clip(w @ d, a, b)), "Sort each row first"),
+        ("07.update", lambda h, s, d: ((h - s * d) / (1 - 8 * s * d)).clip(0), "equation 2.7"),
+        ("09.tied_share", lambda _, tau: tau.max() / tau.sum(), "heaviest row"),
+    ],
+)
+def test_a_natural_mistake_is_named(name, attempt, words):
+    assert words in EXERCISES[name].check(attempt).message
+
+
+def test_the_step_after_the_right_one_is_told_the_truth():
+    explorer = cm.EMExplorer(cm.datasets.load("faithful"), 2)
+    right = int(np.argmax(explorer.result.logliks > -1150))
+    height = f"{explorer.result.logliks[right]:.2f}"
+    explorer.frame = 2 * right + 1
+    assert explorer.sentence.startswith(f"E-step {right + 1}") and height in explorer.sentence
+    explorer.close()
+    assert EXERCISES["01.steps_needed"].check(right)
+    assert "An E-step shows" in EXERCISES["01.steps_needed"].check(right + 1).message

@@ -1,0 +1,142 @@
+import numpy as np
+from scipy.optimize import minimize
+from scipy.stats import ortho_group
+
+import cmix_widgets as cm
+from benchmarks import printed
+
+FLOOR = "cm.TruncationExplorer(faithful, 2, ratio=2, curve=False)"
+
+
+def test_the_galaxies_pairs(lesson):
+    values = np.ravel(lesson.run("galaxy"))
+    lower, upper = (np.abs(values - centre) < 0.1 for centre in (16.127, 26.978))
+    lesson.claim("two pairs whose members are almost equal", lower.sum() == upper.sum() == 2)
+
+    def company(fit, pair):
+        return np.isin(fit.labels, fit.labels[pair]).sum()
+
+    code = "cm.ConstraintExplorer(galaxy, 6, ratio=200)"
+    *loose, equal = (lesson.run(code, ratio=c).result for c in (200, 100, 25, 10, 4, 1))
+    lesson.claim(
+        "Both stay on their pairs down to c = 4, and only one stays at c = 1",
+        [company(fit, pair) == 2 for fit in loose for pair in (lower, upper)],
+        company(equal, lower) == 2,
+    )
+    before, after = (fit.mixture.means[fit.labels[upper][0], 0] for fit in (loose[0], equal))
+    lesson.claim(
+        f"moves from {before:.2f} to {after:.2f}, and takes in a third galaxy",
+        company(equal, upper) == 3,
+    )
+
+
+def test_the_axes_are_kept(lesson):
+    code = "cm.ConstraintExplorer(faithful, 2, ratio=100)"
+    fit = lesson.run(code, ratio=2).result
+    units = np.outer(*[fit.data.units(True)] * 2)
+    scatters = np.array(
+        [np.cov(fit.data.values.T, aweights=t, ddof=0) for t in fit.responsibilities.T]
+    )
+    (d, wanted), (e, given) = (
+        np.linalg.eigh(m / units) for m in (scatters, fit.mixture.covariances)
+    )
+    lesson.claim(
+        "The bound changes the lengths of the axes, and never their directions",
+        np.isclose(np.abs(wanted.mT @ given), np.eye(2), atol=1e-3),
+    )
+    lesson.claim(
+        "It lengthens the short ones and shortens the long ones",
+        e.min() > d.min(),
+        e.max() < d.max(),
+    )
+
+
+def test_the_cheapest_floor(lesson):
+    explorer = lesson.run(FLOOR)
+    step, tempting = explorer.result, explorer.floor
+    lesson.claim("leaves the largest eigenvalue alone", np.isclose(2 * tempting, step.wanted.max()))
+    lesson.claim(
+        "The cheapest floor is lower, and its band clips at both ends",
+        step.wanted.min() < step.best < tempting,
+    )
+    lesson.claim(f"It is {step.best:.3g}, where the tempting one is {tempting:.3g}")
+    edges = np.r_[0, step.breakpoints, np.inf]
+    inside = (edges[:-1] <= step.candidates) & (step.candidates <= edges[1:])
+    lesson.claim("Most candidates fall outside their own stretch", inside.mean() < 0.5)
+    wide = lesson.run(FLOOR, ratio=10).result
+    floors = np.linspace(wide.wanted.max() / 10, wide.wanted.min(), 5)
+    lesson.claim("the bottom is flat", floors[0] < floors[-1], np.ptp(wide.cost(floors)) < 1e-12)
+
+
+def test_the_derivation(lesson, rng):
+    step = lesson.run("cm.TruncationExplorer(flowers, 2, ratio=4)").result
+    d, weights = step.wanted, step.weights
+
+    def cost(point):  # the log of the floor, and each eigenvalue's place in the band
+        e = np.exp(point[0]) * 4 ** point[1:].reshape(d.shape)
+        return weights @ (np.log(e) + d / e).sum(axis=1)
+
+    best = minimize(cost, np.r_[-2, [0.5] * 8], bounds=[(-9, 9)] + [(0, 1)] * 8, tol=1e-13)
+    lesson.claim(
+        "the best floor is always among them",
+        np.isclose(lesson.exercises.cost.reference(d, weights, 4, step.best), best.fun),
+    )
+    e = step.allowed(step.best)[0]
+    turned = [np.trace(u @ np.diag(1 / e) @ u.T * d[0]) for u in ortho_group.rvs(4, 200, rng)]
+    lesson.claim("The trace is smallest when", np.greater(turned, (d[0] / e).sum()))
+    lesson.claim("The best band lowers the largest eigenvalues", 4 * step.best < d.max())
+    assert lesson.exercises.best_floor.check(float(f"{np.exp(best.x[0]):.3g}"))
+
+
+def test_the_price(lesson):
+    heights = np.array(lesson.rows("cm.monitor(galaxy"))[:, 2]
+    lesson.claim("cannot fall down this table", np.diff(heights) > 0)
+    lesson.claim(f"It rises from {heights[0]:.2f} to {heights[-1]:.2f}")
+
+
+def test_consistency(lesson):
+    data = cm.datasets.simulate("model_1", n=20_000)
+    right, tight = (cm.fit(data, 2, ratio=c, init=data.truth).eigenvalues.ravel() for c in (10, 2))
+    lesson.claim("That limit is the true mixture", np.isclose(right, [1, 0.25], rtol=0.1))
+    lesson.claim("With too small a $c$ it is not", ~np.isclose(tight, [1, 0.25], rtol=0.1))
+
+
+def test_units(lesson):
+    code, rows = (
+        "cm.ConstraintExplorer(faithful, 2, scale=False, ratio=100)",
+        lesson.run("faithful"),
+    )
+    (eruptions, waits), raw = np.transpose(rows), lesson.run(code).result
+    lesson.claim("the bound $c = 100$ binds", raw.enforced)
+    labels = lesson.run(code, ratio=1).result.labels
+    lesson.claim(
+        "The wait alone decides, because its numbers are larger",
+        waits[labels == 0].max() < waits[labels == 1].min(),
+        eruptions[labels == 0].max() > eruptions[labels == 1].min(),
+    )
+    lesson.claim(f"The waits spread {waits.std() / eruptions.std():.0f} times as widely")
+    lesson.claim("and not a spike", [finding.kind for finding in raw.findings] == ["units"])
+    scaled = cm.fit(rows, 2, ratio=100, scale=True, starts=10)
+    lesson.claim(
+        f"the fit has ratio {scaled.ratio:.1f}, and the log-likelihood rises from "
+        f"{raw.loglik:.2f} to {scaled.loglik:.2f}"
+    )
+    moved = 7 * np.asarray(rows) @ [[0.6, 0.8], [-0.8, 0.6]] + 3
+    own, turned = (cm.fit(x, 2, ratio=1e4, starts=10).ratio for x in (rows, moved))
+    lesson.claim("leaves the ratio alone", np.isclose(own, turned, rtol=1e-3))
+    assert lesson.exercises.lets_go.check(round(own))
+    assert not lesson.exercises.lets_go.check(0.9 * own)
+    assert "one M-step" in lesson.exercises.lets_go.check(415).message
+    assert lesson.exercises.lets_go.solution().message.startswith(f"{own:.0f}.")
+
+
+def test_the_papers_table(lesson):
+    galaxy, shown = lesson.run("galaxy"), dict(np.array(lesson.rows("cm.monitor(galaxy"))[:, 1:3])
+    for c in (4, 25):
+        column = printed.galaxy_column(c)
+        held = printed.with_weights_held(galaxy, column, c)
+        lesson.claim("if the printed weights are held fixed", abs(held.means - column.means) < 0.05)
+        freed = cm.fit(galaxy, 6, ratio=c, init=column)
+        lesson.claim(
+            "EM climbs on from there to the fits shown", round(freed.loglik, 2) == shown[c]
+        )
