@@ -39,6 +39,7 @@ class Scene:
     handles: Array | None = None  # means that can be dragged
     hollow: Mask | None = None  # rows whose place is partly a guess
     numbers: Sequence[int] | None = None  # the components' numbers, if they are not their slots
+    faint: Mixture | None = None  # another mixture to compare with, drawn behind
 
 
 class MixtureCanvas(Panel):
@@ -49,6 +50,7 @@ class MixtureCanvas(Panel):
     def __init__(self, *, square: bool, width: int, tween: int) -> None:
         super().__init__(square=square, width=width, tween=tween)
         self._backdrop = Curves(self, GREY, width=0, filled=0.25)
+        self._faint = Curves(self, GREY, width=9, opacity=0.4)
         self._total = Curves(self, width=1.5)
         self._dashed = Curves(self, width=2, dashed=True)
         self._shapes = Curves(self, width=3, filled=0.1)
@@ -92,7 +94,7 @@ class MixtureCanvas(Panel):
         """Legend entries for the parts of a `Scene` that are given a meaning."""
         marks = {
             "dashed": self._dashed, "picked": self._rings, "crossed": self._crosses,
-            "handles": self._handles, "hollow": self._hollow,
+            "handles": self._handles, "hollow": self._hollow, "faint": self._faint,
         }  # fmt: skip
         return [marks[part].means(text) for part, text in meanings.items() if text]
 
@@ -124,6 +126,7 @@ class MixtureCanvas(Panel):
         else:
             x, y = self._outlines(scene.weights, means, project.covariances(scene.dashed))
             self._dashed.show(np.c_[x, x[:, :1]], np.c_[y, y[:, :1]], palette)
+        self._draw_faint(scene.faint)
         self._finish(scene, means, covariances)
         numbered = np.flatnonzero(np.broadcast_to(scene.fade, len(means)) > 0.3)
         if len(numbered) > MOST_NUMBERED:
@@ -147,6 +150,14 @@ class MixtureCanvas(Panel):
 
     def on_point_clicked(self, clicked: Callable[[Array], None]) -> None:
         self.on_click(lambda x, y: clicked(self._drawn(x, y)))
+
+    def _draw_faint(self, mixture: Mixture | None) -> None:
+        if mixture is None:
+            return self._faint.hide()
+        project = self._projection
+        means, covariances = project.points(mixture.means), project.covariances(mixture.covariances)
+        x, y = self._outlines(mixture.weights, means, covariances)
+        self._faint.show(np.c_[x, x[:, :1]], np.c_[y, y[:, :1]])
 
     def _drawn(self, x: float, y: float) -> Array:
         return np.array([x, y][: len(self._projection.labels)])

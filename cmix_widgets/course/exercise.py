@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ..core.wording import series
+
 _LOOKS = {
     "right": ("✓ Right.", "--jp-success-color1"),
     "wrong": ("✗ Not yet.", "--jp-error-color1"),
@@ -137,6 +139,8 @@ class Function(Exercise):
     inputs: Callable[[np.random.Generator], tuple[Any, ...]]
     mistakes: Sequence[Callable[..., Any]]
     trials: int = 6
+    parts: Sequence[str] = ()  # the names of the things that it returns, if there are several
+    precision: float = 1e-6
 
     def solution(self) -> Feedback:
         source = dedent(inspect.getsource(self.reference))
@@ -156,24 +160,46 @@ class Function(Exercise):
             if "ellipsis" in str(error).lower():
                 return Feedback("untried", "The function still has a ... in it.")
             return Feedback("wrong", f"Your function raised {type(error).__name__}: {error}")
-        if any(result is ... for result in given):
+        if any(part is ... for result in given for part in _leaves(result)):
             return Feedback("untried", "Replace the ... with your code, and run the cell again.")
         if any(result is None for result in given):
             return Feedback("wrong", "Your function returned nothing. Does it end with `return`?")
+        if self.parts and not all(
+            isinstance(result, tuple | list) and len(result) == len(self.parts) for result in given
+        ):
+            return Feedback("wrong", f"Return {series(self.parts)}, in that order.")
         wanted = self._results(self.reference)
-        if _agree(given, wanted):
+        if self._agree(given, wanted):
             return Feedback("right", self.why)
         for mistake in self.mistakes:
-            if _agree(given, self._results(mistake)):
+            if self._agree(given, self._results(mistake)):
                 return Feedback("wrong", " ".join(str(mistake.__doc__).split()))
-        for got, want in zip(given, wanted, strict=True):
-            if _shape(got) != _shape(want):
-                return Feedback(
-                    "wrong", f"The result should have shape {_shape(want)}, not {_shape(got)}."
-                )
-        right = sum(_agree([got], [want]) for got, want in zip(given, wanted, strict=True))
-        return Feedback(
-            "wrong", f"The values are right for {right} of {self.trials} test inputs. Try .hint()."
+        return Feedback("wrong", self._difference(given, wanted))
+
+    def _difference(self, given: list[Any], wanted: list[Any]) -> str:
+        """The first part that is wrong, in its shape or in its values."""
+        for place, name in enumerate(self.parts or ["result"]):
+            pairs = [
+                (self._split(got)[place], self._split(want)[place])
+                for got, want in zip(given, wanted, strict=True)
+            ]
+            for got, want in pairs:
+                if _shape(got) != _shape(want):
+                    return f"The {name} should have shape {_shape(want)}, not {_shape(got)}."
+            right = sum(_close(got, want, self.precision) for got, want in pairs)
+            if right < self.trials:
+                break
+        values = f"values of the {name}" if self.parts else "values"
+        return f"The {values} are right for {right} of {self.trials} test inputs. Try .hint()."
+
+    def _split(self, result: Any) -> Any:
+        return result if self.parts else [result]
+
+    def _agree(self, given: list[Any], wanted: list[Any]) -> bool:
+        return all(
+            _close(a, b, self.precision)
+            for got, want in zip(given, wanted, strict=True)
+            for a, b in zip(self._split(got), self._split(want), strict=True)
         )
 
     def _results(self, function: Callable[..., Any]) -> list[Any]:
@@ -189,12 +215,14 @@ def _shape(value: Any) -> Any:
         return "ragged"
 
 
-def _agree(given: list[Any], wanted: list[Any]) -> bool:
+def _leaves(result: Any) -> Any:
+    return result if isinstance(result, tuple) else [result]
+
+
+def _close(got: Any, want: Any, precision: float) -> bool:
     try:
-        return all(
-            _shape(a) == _shape(b)
-            and np.allclose(np.asarray(a, float), b, 1e-6, 1e-9, equal_nan=True)
-            for a, b in zip(given, wanted, strict=True)
+        return _shape(got) == _shape(want) and np.allclose(
+            np.asarray(got, float), want, precision, precision / 1000, equal_nan=True
         )
     except (TypeError, ValueError):
         return False

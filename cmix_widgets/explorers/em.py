@@ -14,6 +14,8 @@ from ..core.wording import counted
 from ..data.given_models import as_mixture
 from ..data.named_mixture import in_order_of
 from ..data.table import Table, as_table
+from ..methods.own_step.faults import checked_step
+from ..methods.own_step.run import OwnTrace
 from ..methods.trace import trace
 from ..results.fit import Fit
 from ..results.trace import Trace
@@ -27,6 +29,7 @@ from ..shell.settings import Setting
 from ..shell.shown_code import Call, Named, literal
 from ..shell.state import State
 
+FRAMED_STEPS = 12  # the ellipses swing most widely at first
 ENDINGS = {
     "converged": "EM has converged: further steps would gain next to nothing.",
     "max_iter": "EM is still crawling, and the run was stopped here.",
@@ -50,6 +53,10 @@ class EMExplorer(Explorer):
     """Play EM from a start of your choosing. `.result` is the `trace`.
 
     Frame 2k is the mixture after k M-steps, and frame 2k + 1 the E-step that follows it.
+
+    `m_step(rows, responsibilities)` is a step of your own, which returns weights, means and
+    covariances. The library's run is then drawn faintly behind yours, with no bound unless you
+    give a `ratio`, and the explorer opens at the step where a mistake shows.
     """
 
     n_components = settings.components()
@@ -58,9 +65,12 @@ class EMExplorer(Explorer):
     seed = settings.count(0, "input")
     start = Setting(None, lambda name, value: as_mixture(value), "input", optional=True)
     added = Setting((), _points, "input")
+    m_step = Setting(None, checked_step, "input", optional=True)
     frame = settings.count(1, "view")
 
     def __init__(self, data: Any, n_components: int = 2, **state: Any) -> None:
+        if state.get("m_step") is not None:
+            state.setdefault("ratio", np.inf)
         super().__init__(data, n_components=n_components, **state)
 
     def new_start(self) -> None:
@@ -86,7 +96,6 @@ class EMExplorer(Explorer):
     def _build(self) -> Layout:
         controls = self._controls
         self._picture = self._panel(Picture(self.table.n_dims, tween=150))
-        self._picture.legend(handles="a start: drag it")
         self._climb = self._panel(ClimbCanvas())
         self._picture.canvas.on_handle_moved(
             lambda *drop: self._guarded(lambda: self._dropped(*drop))
@@ -136,6 +145,8 @@ class EMExplorer(Explorer):
         # A bound would break the shape or the volume that some structures share.
         ratio = np.inf if structure_named(state.structure).ties else state.ratio
         options = {"ratio": ratio, "structure": state.structure, "scale": state.scale}
+        if state.m_step is not None:
+            options["m_step"] = Named(_name_of(state.m_step), state.m_step)
         start = self._start(state)
         call = Call(trace, data, state.n_components, **options, init=start, max_iter=500, tol=1e-3)
         steps = self._run(call)
@@ -147,10 +158,15 @@ class EMExplorer(Explorer):
         self._picture.set_data(
             run.table, self._state.scale, self.axes, means=run.trace[0].mixture.means,
             basis=self.table, key="Click to add a point.", parting=run.parting,
-            around=[run.trace[0].mixture, run.trace[-1].mixture],
+            around=[step.mixture for step in (*run.trace[:FRAMED_STEPS], run.trace[-1])],
         )  # fmt: skip
-        self._climb.set_run(run.trace.logliks)
+        own = run.trace if isinstance(run.trace, OwnTrace) else None
+        self._picture.legend(handles="a start: drag it", faint="the library's" if own else "")
+        self._climb.set_run(run.trace.logliks, library=own.library.logliks if own else ())
         self._stepper.set_length(2 * len(run.trace))
+        # A collapse is no mistake, and is there to be watched.
+        if own and own.fault and own.fault.kind != "collapse":
+            self._adjust(frame=2 * len(own) - 1)
         self._clear.layout.display = None if self._state.added else "none"
 
     def _draw(self) -> str:
@@ -159,24 +175,13 @@ class EMExplorer(Explorer):
         k, expecting = divmod(self.frame, 2)
         now = steps[k]
         tinted_by = now.mixture if expecting else k > 0 and steps[k - 1].mixture
-        self._picture.show(now.mixture, tinted_by=tinted_by, handles=steps[0].mixture.means)
-        self._climb.draw(k)
-        height = f"log-likelihood {now.loglik:.2f}"
-        if expecting and k == len(steps) - 1:
-            return f"After {counted(k, 'step')}, {height}. {ENDINGS[steps.status]}"
-        if expecting:
-            return (
-                f"E-step {k + 1}: the components hold still, and each point is tinted by how "
-                f"likely each is to have made it ({height})."
-            )
-        if k == 0:
-            return f"The start: a guess, with {height}. No point has been assigned yet."
-        gain = number(now.loglik - steps[k - 1].loglik)
-        binding = f" The bound is binding: unconstrained, {wanted_in_words(now)}."
-        return (
-            f"M-step {k}: the tints hold still, and each component moves to fit its points. That "
-            f"gains {gain}, to {height}.{binding * now.enforced}"
+        own = isinstance(steps, OwnTrace)
+        faint = steps.library[min(k, len(steps.library) - 1)].mixture if own else None
+        self._picture.show(
+            now.mixture, tinted_by=tinted_by, handles=steps[0].mixture.means, faint=faint
         )
+        self._climb.draw(k)
+        return (_own_sentence if own else _sentence)(steps, k, bool(expecting))
 
     def _result(self) -> Trace:
         return self._outcome.trace
@@ -186,4 +191,43 @@ class EMExplorer(Explorer):
 
     def _code(self) -> list[str]:
         added = [f"added = {literal(list(self._state.added))}"] if self._state.added else []
+        if self._state.m_step is not None:
+            added.append(f"# `{_name_of(self._state.m_step)}` is your own step.")
         return [*added, f"result = {self._outcome.call.code()}"]
+
+
+def _name_of(function: Any) -> str:
+    name = getattr(function, "__name__", "")
+    return name if name.isidentifier() else "m_step"
+
+
+def _sentence(steps: Trace, k: int, expecting: bool) -> str:
+    now = steps[k]
+    height = f"log-likelihood {now.loglik:.2f}"
+    if expecting and k == len(steps) - 1:
+        return f"After {counted(k, 'step')}, {height}. {ENDINGS[steps.status]}"
+    if expecting:
+        return (
+            f"E-step {k + 1}: the components hold still, and each point is tinted by how "
+            f"likely each is to have made it ({height})."
+        )
+    if k == 0:
+        return f"The start: a guess, with {height}. No point has been assigned yet."
+    gain = number(now.loglik - steps[k - 1].loglik)
+    binding = f" The bound is binding: unconstrained, {wanted_in_words(now)}."
+    return (
+        f"M-step {k}: the tints hold still, and each component moves to fit its points. That "
+        f"gains {gain}, to {height}.{binding * now.enforced}"
+    )
+
+
+def _own_sentence(steps: OwnTrace, k: int, expecting: bool) -> str:
+    fault, last = steps.fault, k == len(steps) - 1
+    if fault and last and (expecting or steps.fault_step == k):
+        if fault.kind == "unwritten":
+            return f"{fault.message} Write the step, and run this cell again."
+        before = f" {steps.compared(k)}" if k > 0 and fault.kind != "collapse" else ""
+        return f"M-step {steps.fault_step}: {fault.message}{before}"
+    if k == 0 or (expecting and not last):
+        return _sentence(steps, k, expecting)
+    return f"{_sentence(steps, k, expecting)} {steps.compared(k)}"

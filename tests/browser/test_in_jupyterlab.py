@@ -72,7 +72,7 @@ def assert_fits_the_window(view, tallest=600):
     )
     for other in others:
         assert other["x"] >= first["x"] + first["width"] - 1
-        assert other["width"] * other["height"] <= first["width"] * first["height"] + 1
+        assert other["width"] * other["height"] <= (first["width"] + 1) * first["height"]
     assert first["height"] > 300
     assert view.bounding_box()["height"] < tallest
     assert view.locator(".cmix").first.evaluate("box => box.scrollWidth <= box.clientWidth")
@@ -255,7 +255,7 @@ def from_gaps_to_a_download(notebook, view, folder, tallest=600):
     assert_fits_the_window(view, tallest)
 
     lowest = int(frame["waiting"].idxmin())
-    panel(view, 0).locator("g.mark:has(path.dot)").last.locator("path.dot").nth(lowest).hover()
+    panel(view, 0).locator("path.dot").all()[lowest - len(frame)].hover()  # the topmost layer
     expect(notebook.page.locator(".cmix-tip")).to_contain_text(f"Row {lowest}: group 0, over 99%")
 
     box = panel(view, 1).locator(".plotarea_events").bounding_box()

@@ -8,7 +8,7 @@ from ...core.arrays import Array
 from .. import axis
 from ..marks import Curves, Dots
 from ..panel import Panel
-from ..style import ACCENT
+from ..style import ACCENT, GREY
 
 MOST_DOTTED = 60  # steps; more dots than this would merge
 
@@ -18,32 +18,42 @@ class ClimbCanvas(Panel):
 
     def __init__(self, width: int = 400) -> None:
         super().__init__(width=width)
+        self._faint = Curves(self, GREY, width=9, opacity=0.4)
         self._goal = Curves(self, width=1.2, dashed=True)
         self._played = Curves(self, ACCENT, width=3)
         self._steps = Dots(self, ACCENT, size=36)
         self._now = Dots(self, size=120)
-        self.legend(self._played.means("the climb so far"), self._now.means("now"))
 
     def set_run(
         self,
         heights: Sequence[float] | Array,
         label: str = "log-likelihood",
         goal: float | None = None,
+        library: Sequence[float] | Array = (),
     ) -> None:
-        self._heights = np.asarray(heights)
-        every = self._heights if goal is None else np.r_[self._heights, goal]
-        steps = axis.linear("EM step", 0, max(len(heights) - 1, 1), pad=0.04, whole=True)
+        """`library` is a second climb from the same start, to compare a student's with."""
+        self._heights, self._library = np.asarray(heights), np.asarray(library)
+        every = np.r_[self._heights, self._library[1:], [] if goal is None else goal]
+        last = max(len(heights) - 1, len(library) - 1, 1)
+        steps = axis.linear("EM step", 0, last, pad=0.04, whole=True)
         low, high = every.min(), every.max()
         later, y = high - every[1:].min(initial=high), axis.linear(label, low, high, pad=0.06)
         if 0.005 < later / ((high - low) or 1) < 0.2:  # a poor start must not flatten the climb
             y = axis.magnified(label, 1.2 * low - 0.2 * high, high + 0.08 * later, high, later / 2)
         self.frame(steps, y)
-        if goal is not None:
+        if len(library):
+            self.legend(self._played.means("your climb"), self._faint.means("the library's"))
+        elif goal is None:
+            self.legend(self._played.means("the climb so far"), self._now.means("now"))
+        else:
             self._goal.horizontal(goal)
             self.legend(self._played.means("the climb so far"), self._goal.means("exact maximum"))
 
     def draw(self, step: int) -> None:
         played = np.arange(step + 1), self._heights[: step + 1]
         self._played.show(*played)
+        # Where the student's run ends, show what the library's went on to do.
+        behind = self._library[: step + 1 if step < len(self._heights) - 1 else None]
+        self._faint.show(np.arange(len(behind)), behind)
         self._steps.show(*(played if len(self._heights) <= MOST_DOTTED else ([], [])))
         self._now.show(step, self._heights[step])

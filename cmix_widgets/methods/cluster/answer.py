@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Integers
+from ...core.mixture import Mixture
 from ...core.structures import structure_named
 from ...core.wording import counted
 from ...results.advice import end_of_range, main_doubt
@@ -49,6 +50,11 @@ class Answer(Report, ScoredAgainstClasses):
     def fit(self) -> Fit:
         """The sound fit with the lowest BIC. If none is sound, the best of the others."""
         return self._fit
+
+    @property
+    def mixture(self) -> Mixture:
+        """With this, an answer serves wherever a fit or a mixture is asked for."""
+        return self.fit.mixture
 
     @property
     def labels(self) -> Integers:
@@ -161,6 +167,8 @@ class Answer(Report, ScoredAgainstClasses):
         ]
         if self._classes is not None:
             said.append(f"Against the known classes, the adjusted Rand index is {self.ari:.2f}.")
+        if self._fit.data.n_dims > SHOWN_MEANS:
+            said.append(f"Below are the first {SHOWN_MEANS} columns. .summary() has them all.")
         return list(filter(None, said))
 
     def _shown(self) -> pd.DataFrame:

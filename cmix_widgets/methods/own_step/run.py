@@ -71,7 +71,7 @@ class OwnTrace(Trace):
             gaps = {name: getattr(own, name) - getattr(theirs, name) for name in PARTS}
             if unlike := [name for name in PARTS if np.abs(gaps[name] / units[name]).max() > ALIKE]:
                 bound = ", whose bound binds there" * self._library[k].enforced
-                return f"In M-step {k} your {series(unlike)} left the library's{bound}."
+                return f"In M-step {k} your {series(unlike)} differed from the library's{bound}."
         return "So far your steps are the library's."
 
     def _climb(self, m_step: MStep, steps: list[Runs], effort: Effort) -> str:

@@ -3,7 +3,8 @@ from pkgutil import iter_modules
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.special import logsumexp
+from scipy.stats import multivariate_normal, norm
 
 import cmix_widgets as cm
 from cmix_widgets.course import lessons
@@ -38,7 +39,8 @@ def test_nothing_that_a_student_types_raises(exercise):
 
 @each(Function)
 def test_a_functions_printed_solution_passes_and_its_mistakes_are_recognised(exercise):
-    namespace = {"np": np, "norm": norm}
+    namespace = {"np": np, "norm": norm, "logsumexp": logsumexp}
+    namespace["multivariate_normal"] = multivariate_normal
     exec(exercise.solution().code, namespace)
     assert exercise.check(namespace[exercise.reference.__name__.lstrip("_")])
     assert exercise.check(lambda *_: ...).kind == "untried"

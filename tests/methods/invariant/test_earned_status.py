@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
+from scipy.optimize import approx_fprime, minimize
 from scipy.special import expit, log_expit, logit, logsumexp
 from scipy.stats import norm
 
@@ -39,12 +39,17 @@ def left_to_gain(height, point):
 def invariant_gain(data, fit):
     x, point = np.ravel(data), point_of(fit.mixture)
     assert invariant(x, point) == pytest.approx(fit.invariant_loglik, abs=1e-6)
+    return left_to_gain(*over_shapes(x, point))
+
+
+def over_shapes(x, point):
+    """The invariant log-likelihood as a function of all but the location, and this point's shape."""
 
     def with_the_datas_mean(shape):  # which keeps the integrand's peak on the grid
         first = x.mean() - expit(-shape[0]) * shape[1]
         return invariant(x, np.r_[shape[0], first, first + shape[1], shape[2:]])
 
-    return left_to_gain(with_the_datas_mean, np.r_[point[0], point[2] - point[1], point[3:]])
+    return with_the_datas_mean, np.r_[point[0], point[2] - point[1], point[3:]]
 
 
 @pytest.mark.parametrize("seed", [1, 4])
@@ -53,11 +58,14 @@ def test_monte_carlo_admits_that_it_stopped_short(seed):
     with pytest.warns(cm.FitWarning, match="not a maximum"):
         fit = cm.fit_invariant(data, method="monte_carlo")
     assert fit.status == "max_iter"
-    assert invariant_gain(data, fit) > 0.05
     if seed == 1:
+        assert invariant_gain(data, fit) > 0.05
         with pytest.warns(cm.FitWarning, match="stopped short"):
             cm.standard_errors(data, fit)
     else:
+        height, shape = over_shapes(np.ravel(data), point_of(fit.mixture))
+        curvature = approx_fprime(shape, lambda s: approx_fprime(s, height, 1e-4), 1e-4)
+        assert np.linalg.eigvalsh(curvature + curvature.T).max() > 0
         with pytest.raises(ValueError, match="does not bend down"):
             cm.standard_errors(data, fit)
 

@@ -88,7 +88,7 @@ def test_a_step_that_stands_still_has_not_converged(faithful):
 def test_a_step_that_climbs_but_differs_is_told_where(faithful):
     own = traced(faithful, spoiled(lambda w, m, c: (w, m, 1.01 * c)))
     assert "library's." in own.compared(2)
-    assert own.compared(5) == "In M-step 3 your covariances left the library's."
+    assert own.compared(5) == "In M-step 3 your covariances differed from the library's."
 
 
 @pytest.mark.parametrize("n_dims", [1, 2])

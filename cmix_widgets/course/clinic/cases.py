@@ -1,0 +1,141 @@
+"""One case of the clinic, and the marking of a student's diagnosis and cure."""
+
+from base64 import b64encode
+from hashlib import sha256
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...canvases.still import small_png
+from ...core.mixture import Mixture
+from ...core.wording import counted, series
+from ...data.given_models import as_mixture, is_model
+from ...data.named_mixture import in_order_of, named
+from ...methods.fit import fit
+from ...results.findings import quietly
+from ..exercise import Feedback
+from .causes import CAUSES
+from .planting import Planted
+
+COLUMNS = ("x", "y")
+FRESH_ROWS = 5000
+# Both are in log-density for each fresh row, below that of a fit started at the truth.
+LEAST_HARM = 0.12  # that a planted fault must do
+SLACK = 0.08  # that a cure may leave
+MOST_DRAWS = 2000
+
+
+def case(seed: int | str = 0) -> "Case":
+    """Data, and a fit with a hidden fault or none. Each number or name gives another case."""
+    if isinstance(seed, bool) or not isinstance(seed, Integral | str):
+        raise TypeError(f"A case's seed is a whole number, or a name in quotes; got {seed!r}.")
+    rng = np.random.default_rng(list(sha256(str(seed).encode()).digest()))
+    return planted_case(list(CAUSES)[rng.integers(len(CAUSES))], rng, str(seed))
+
+
+def planted_case(cause: str, rng: np.random.Generator, name: str = "") -> "Case":
+    """Draw until the fault does clear harm, and the taught cure mends it."""
+    with quietly():
+        for _ in range(MOST_DRAWS):
+            if planted := CAUSES[cause].plant(rng):
+                drawn = Case(name, cause, planted, int(rng.integers(2**32)))
+                if drawn._is_fair():
+                    return drawn
+    raise RuntimeError(f"No case could be drawn for {name!r}. Take another seed.")
+
+
+class Case:
+    """`.fit` is the mixture that a colleague got from `.data`, under the ratio bound `.bound`.
+
+    `.bar` is the `score` that a cure must reach.
+    """
+
+    def __init__(self, name: str, cause: str, planted: Planted, seed: int) -> None:
+        self._name, self._cause, self._planted = name, cause, planted
+        self._fresh = planted.truth.sample(FRESH_ROWS, seed=seed)
+        self.data = pd.DataFrame(planted.rows, columns=COLUMNS)
+        self.fit: Mixture = named(planted.bad.mixture, COLUMNS)
+        self.bound = float(planted.bound)
+        self.bar = self.score(planted.sound) - SLACK
+
+    def score(self, model: Any) -> float:
+        """The mean log-density of fresh rows from the truth, unrounded and without outliers."""
+        mixture = as_mixture(model)
+        if mixture.n_dims != len(COLUMNS):
+            raise ValueError("The fit must be to both columns of the case's data.")
+        with np.errstate(over="ignore"):
+            return float(in_order_of(COLUMNS, mixture).logpdf(self._fresh).mean())
+
+    def check(self, cause: Any = None, better: Any = None) -> Feedback:
+        """Judge a named cause, and a better fit to `.data`. A healthy case needs no better one."""
+        if cause is None or cause is ...:
+            return Feedback("untried", "Replace the ... with a cause, and run the cell again.")
+        said = " ".join(cause.lower().replace("_", " ").split()) if isinstance(cause, str) else ""
+        if said not in CAUSES:
+            return Feedback("wrong", f"The causes are {series(map(repr, CAUSES))}.")
+        if said != self._cause:
+            return Feedback("wrong", f"{CAUSES[said].sign} Look for that here once more.")
+        if better is None or better is ...:
+            if said != "healthy":
+                return Feedback("wrong", "That is the cause. Now hand in a better fit as well.")
+            return Feedback("right", "Nothing is wrong with this fit.")
+        if not is_model(better):
+            return Feedback("wrong", "That is the cause. Hand in what cm.fit or cm.cluster gives.")
+        try:
+            score = self.score(better)
+        except ValueError as error:
+            return Feedback("wrong", f"That is the cause, but your fit cannot be scored. {error}")
+        scores = (
+            f"On fresh rows your fit scores {score:.3f}, and the given one "
+            f"{self.score(self.fit):.3f}. The bar is {self.bar:.3f}."
+        )
+        if score >= self.bar:
+            return Feedback("right", scores)
+        elsewhere = " Was it fitted to this case's data, in its own units?" * (score < self.bar - 9)
+        return Feedback("wrong", f"That is the cause, but not yet its cure. {scores}{elsewhere}")
+
+    def hint(self) -> Feedback:
+        return Feedback(
+            "hint",
+            "Ask in turn: how many rows has the smallest component? Is the ratio on the bound? Do "
+            "rows stray? Do more starts, or fewer components, do better?",
+        )
+
+    def solution(self) -> Feedback:
+        cause, code = CAUSES[self._cause], ""
+        if self._cause != "healthy":
+            options = ", ".join(f"{name}={value!r}" for name, value in self._planted.cure.items())
+            code = f"better = cm.fit(patient.data, {self._planted.truth.n_components}, {options})"
+        return Feedback("solution", f'"{self._cause}". {cause.sign} {cause.cure}', code)
+
+    def plot(self, *, ax: Any = None) -> Any:
+        """A matplotlib Figure of the rows and the given fit."""
+        figure = self._planted.bad.plot(ax=ax)
+        (ax or figure.axes[0]).set(xlabel=COLUMNS[0], ylabel=COLUMNS[1])
+        return figure
+
+    def _is_fair(self) -> bool:
+        if self._cause == "healthy":
+            return True
+        if self._planted.bad.status != "converged":
+            return False
+        if self.bar + SLACK - self.score(self.fit) < LEAST_HARM:
+            return False
+        planted = self._planted
+        cured = fit(planted.rows, planted.truth.n_components, **planted.cure)
+        return self.score(cured) >= self.bar + SLACK / 2  # room for other cures than ours
+
+    def __repr__(self) -> str:
+        bad = self._planted.bad
+        return (
+            f"Case {self._name}: {counted(bad.n_components, 'component')} on {len(self.data)} "
+            f"rows, under the bound c = {self.bound:g}. EM converged at log-likelihood "
+            f"{bad.loglik:.2f}, with ratio {bad.ratio:.3g}."
+        )
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        figure = self.plot()
+        figure.axes[0].set_title(repr(self).replace(". ", ".\n"), fontsize=9, parse_math=False)
+        return {"image/png": b64encode(small_png(figure)).decode(), "text/plain": repr(self)}
