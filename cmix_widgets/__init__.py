@@ -51,7 +51,7 @@ if TYPE_CHECKING:
     from .explorers.weight import WeightExplorer
     from .workbench.bench import explore
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ClusterExplorer", "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit",

@@ -4,12 +4,20 @@ Usage: python -m tools.refresh_outputs [NOTEBOOK ...]
 """
 
 import sys
+from hashlib import sha256
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
+from cmix_widgets.course.copies import KEY
+
 WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def fingerprint(notebook: nbformat.NotebookNode) -> str:
+    """Of the words and the code. When it changes, the lesson gets a new edition."""
+    return sha256("\0".join(cell.source for cell in notebook.cells).encode()).hexdigest()[:12]
 
 
 def refresh(path: Path) -> None:
@@ -24,6 +32,9 @@ def refresh(path: Path) -> None:
             # Without its kernel a stored widget shows an error, and hides the picture.
             output.get("data", {}).pop(WIDGET, None)
     notebook.metadata.language_info = {"name": "python"}
+    stamp = notebook.metadata.setdefault(KEY, {"edition": 1})
+    if stamp.get("fingerprint") != fingerprint(notebook):
+        stamp.update(edition=stamp["edition"] + 1, fingerprint=fingerprint(notebook))
     nbformat.write(notebook, path)
     print(f"{path.name}: {path.stat().st_size // 1000} kB")
 

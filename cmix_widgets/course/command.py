@@ -1,84 +1,134 @@
-"""`cmix lab [FOLDER]` copies the lessons to a student's folder, and opens JupyterLab there."""
+"""The `cmix` command. `cmix lab` copies the lessons to a folder, and opens JupyterLab there."""
 
 import argparse
 import os
+import secrets
+import shlex
 import sys
 from pathlib import Path
 
+from .. import __version__
 from ..core.wording import counted
+from .copies import copy_lessons, lesson_files, older_copies, update_lessons
 from .serving import serve
 
-
-def lesson_files() -> list[Path]:
-    """The lessons inside the installed package, or in the checkout that it is run from."""
-    here = Path(__file__).resolve().parent
-    folder = here / "notebooks" if (here / "notebooks").is_dir() else here.parents[1] / "notebooks"
-    lessons = sorted(folder.glob("*.ipynb"))
-    if not lessons:
-        raise FileNotFoundError("The installed package has no lessons. Install it again.")
-    return lessons
-
-
-def copy_lessons(folder: Path) -> list[Path]:
-    """Copy the lessons that the folder lacks, and return them. No file is ever overwritten."""
-    folder.mkdir(parents=True, exist_ok=True)
-    copied = []
-    for lesson in lesson_files():
-        target, content = folder / lesson.name, lesson.read_bytes()
-        try:
-            with target.open("xb") as file:
-                file.write(content)
-        except FileExistsError:
-            continue
-        copied.append(target)
-    return copied
+FOLDER = "lessons"
+ON_A_FOLDER = {
+    "lab": "copy the lessons and open JupyterLab on them; further options go to JupyterLab",
+    "copy": "only copy the lessons",
+    "status": "say which of your copies are older than the package's lessons",
+    "update": "put the new lessons beside your older copies",
+}
 
 
 def main(argv: list[str] | None = None) -> int:
+    argv, parser = sys.argv[1:] if argv is None else argv, _parser()
+    split = len(argv)
+    if argv[:1] == ["lab"]:  # its options are JupyterLab's, so that `--port 9000` names no folder
+        options = (i for i, w in enumerate(argv) if w[:1] == "-" and w not in ("-h", "--help"))
+        split = next(options, split)
+    arguments = parser.parse_args(argv[:split])
+    if arguments.command == "app":
+        return serve(arguments.file, arguments.port, not arguments.no_browser)
+    if arguments.command is None:
+        parser.print_help()
+        print()
+        here = any(Path(lesson.name).exists() for lesson in lesson_files())
+        return _status(Path("." if here else FOLDER))
+    folder = Path(arguments.folder).expanduser()
+    try:
+        if arguments.command == "assignments":
+            return _assignments(folder, arguments.seed)
+        if arguments.command in ("status", "update"):
+            return (_status if arguments.command == "status" else _update)(folder)
+        returning = _copy(folder)
+    except OSError as error:
+        what = "assignments" if arguments.command == "assignments" else "lessons"
+        print(f"cmix: cannot copy the {what} to {folder}: {error}", file=sys.stderr)
+        return 1
+    if arguments.command == "lab":
+        from jupyterlab.labapp import main as run_lab
+
+        os.chdir(folder)
+        # A returning student gets the tabs that they left open.
+        start = [] if returning else [f"--LabApp.default_url=/lab/tree/{lesson_files()[0].name}"]
+        run_lab([*start, *argv[split:]])
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="cmix", description="The cmix_widgets course.")
-    commands = parser.add_subparsers(dest="command", required=True)
-    for name, summary in {
-        "lab": "copy the lessons and open JupyterLab on them; further options go to JupyterLab",
-        "copy": "only copy the lessons",
-    }.items():
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        command.add_argument("folder", nargs="?", default="lessons", help="default: lessons")
-    summary = "open the workbench alone in a browser, for this computer only"
-    app = commands.add_parser("app", help=summary, description=summary, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"cmix_widgets {__version__}")
+    commands = parser.add_subparsers(dest="command")
+
+    def add(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    for name, summary in ON_A_FOLDER.items():
+        add(name, summary).add_argument(
+            "folder", nargs="?", default=FOLDER, help=f"default: {FOLDER}"
+        )
+    app = add("app", "open the workbench alone in a browser, for this computer only")
     app.add_argument("file", nargs="?", help="a CSV, text or .xlsx file; one can be uploaded later")
     app.add_argument("--port", type=int, default=8866, help="default: 8866, or the next free one")
     app.add_argument("--no-browser", action="store_true", help="only print the address")
+    graded = add("assignments", "write a graded problem set for each week, for nbgrader")
+    graded.add_argument("folder", help="the course's folder, which students must not see")
+    graded.add_argument("--seed", help="a number or a word that sets the data; default: a new one")
+    return parser
 
-    argv = sys.argv[1:] if argv is None else argv
-    if argv[:1] == ["app"]:
-        arguments = parser.parse_args(argv)
-        return serve(arguments.file, arguments.port, not arguments.no_browser)
-    # Everything from the first option on is JupyterLab's, so that `--port 9000` names no folder.
-    split = next(
-        (i for i, word in enumerate(argv) if word[:1] == "-" and word not in ("-h", "--help")),
-        len(argv),
-    )
-    arguments, extra = parser.parse_args(argv[:split]), argv[split:]
-    if extra and arguments.command == "copy":
-        parser.error(f"unrecognised arguments: {' '.join(extra)}")
-    folder = Path(arguments.folder).expanduser()
-    try:
-        copied, lessons = copy_lessons(folder), lesson_files()
-    except OSError as error:
-        print(f"cmix: cannot copy the lessons to {folder}: {error}", file=sys.stderr)
-        return 1
-    kept = len(lessons) - len(copied)
+
+def _copy(folder: Path) -> bool:
+    """Returns whether the folder already had lessons."""
+    copied = copy_lessons(folder)
+    kept = len(lesson_files()) - len(copied)
     print(
         f"Copied {counted(len(copied), 'lesson')} to {folder}, and left {kept} of yours "
-        f"as {'it was' if kept == 1 else 'they were'}.",
-        flush=True,
+        f"as {'it was' if kept == 1 else 'they were'}."
     )
-    if arguments.command == "copy":
-        return 0
-    from jupyterlab.labapp import main as run_lab
+    _report_older(folder)
+    sys.stdout.flush()
+    return kept > 0
 
-    os.chdir(folder)
-    # A returning student gets the tabs that they left open.
-    start = [] if kept else [f"--LabApp.default_url=/lab/tree/{lessons[0].name}"]
-    run_lab([*start, *extra])
+
+def _status(folder: Path) -> int:
+    missing = [lesson.name for lesson in lesson_files() if not (folder / lesson.name).exists()]
+    if len(missing) == len(lesson_files()):
+        print(f"There are no lessons in {folder}. To get them: cmix lab {_quoted(folder)}")
+    elif not _report_older(folder):
+        print(f"Your lessons in {folder} are as new as the package's.")
+    if 0 < len(missing) < len(lesson_files()):
+        print(f"`cmix update {_quoted(folder)}` adds those that you lack: {', '.join(missing)}")
     return 0
+
+
+def _report_older(folder: Path) -> bool:
+    if older := older_copies(folder):
+        print(f"{counted(len(older), 'copy is', 'copies are')} older than the package's:")
+        print(*(f"    {copy.name}" for copy in older), sep="\n")
+        print(f"To get the new ones beside yours: cmix update {_quoted(folder)}")
+    return bool(older)
+
+
+def _update(folder: Path) -> int:
+    written = update_lessons(folder)
+    print(f"Wrote {counted(len(written), 'lesson')} to {folder}, and changed no file of yours.")
+    for path in written:
+        print(f"    {path.name}")
+    return 0
+
+
+def _assignments(folder: Path, seed: str | None) -> int:
+    from .assignments.writing import write_assignments
+
+    seed = secrets.token_hex(8) if seed is None else seed
+    written, kept = write_assignments(folder, seed)
+    print(f"Wrote {counted(len(written), 'file')} to {folder}, and left {len(kept)} untouched.")
+    if written:
+        print(f"Their seed is {seed}. Keep it from students, as it gives the answers.")
+        print("Next, in that folder: nbgrader generate_assignment week1")
+    return 0
+
+
+def _quoted(folder: Path) -> str:
+    return f'"{folder}"' if os.name == "nt" else shlex.quote(str(folder))

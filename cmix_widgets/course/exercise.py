@@ -143,13 +143,7 @@ class Function(Exercise):
     precision: float = 1e-6
 
     def solution(self) -> Feedback:
-        source = dedent(inspect.getsource(self.reference))
-        # Students' functions carry no annotations, so neither does the one that they are shown.
-        names = ", ".join(inspect.signature(self.reference).parameters)
-        head = f"def {self.reference.__name__.lstrip('_')}({names}):"
-        return Feedback(
-            "solution", self.why, re.sub(r"def .*?\) -> [^\n]*:", head, source, count=1, flags=re.S)
-        )
+        return Feedback("solution", self.why, source_for_students(self.reference))
 
     def _judge(self, answer: Any) -> Feedback:
         if not callable(answer):
@@ -206,6 +200,14 @@ class Function(Exercise):
         cases = [self.inputs(np.random.default_rng(trial)) for trial in range(self.trials)]
         with np.errstate(all="ignore"):
             return [function(*deepcopy(case)) for case in cases]
+
+
+def source_for_students(function: Callable[..., Any]) -> str:
+    """Students' functions carry no annotations, so neither does one that they are shown."""
+    names = ", ".join(inspect.signature(function).parameters)
+    head = f"def {function.__name__.lstrip('_')}({names}):"
+    source = dedent(inspect.getsource(function))
+    return re.sub(r"def .*?\) -> [^\n]*:", head, source, count=1, flags=re.S)
 
 
 def _shape(value: Any) -> Any:

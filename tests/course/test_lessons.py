@@ -11,7 +11,8 @@ from tests.course.claims import Lesson, numbers, output_of, patterns_in, plain, 
 
 # Formulas, code, links, labels, what a student is told to type, and the cited sources.
 NOT_A_CLAIM = re.compile(
-    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\([^)]*\)|(?:Exercise|Lessons?|Component) \d+b?(?: to \d+)?"
+    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\([^)]*\)"
+    r"|(?:Exercise|Lessons?|Component) \d+b?(?: to \d+)?"
     r"|(?:down to|to|component|marked) \d+\b(?![.,]\d)|Source\..*"
 )
 LABEL = re.compile(r"^# \d+|^\d\. ", re.MULTILINE)

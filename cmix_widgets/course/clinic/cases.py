@@ -31,8 +31,12 @@ def case(seed: int | str = 0) -> "Case":
     """Data, and a fit with a hidden fault or none. Each number or name gives another case."""
     if isinstance(seed, bool) or not isinstance(seed, Integral | str):
         raise TypeError(f"A case's seed is a whole number, or a name in quotes; got {seed!r}.")
-    rng = np.random.default_rng(list(sha256(str(seed).encode()).digest()))
+    rng = generator_for(str(seed))
     return planted_case(list(CAUSES)[rng.integers(len(CAUSES))], rng, str(seed))
+
+
+def generator_for(words: str) -> np.random.Generator:
+    return np.random.default_rng(list(sha256(words.encode()).digest()))
 
 
 def planted_case(cause: str, rng: np.random.Generator, name: str = "") -> "Case":
@@ -49,11 +53,12 @@ def planted_case(cause: str, rng: np.random.Generator, name: str = "") -> "Case"
 class Case:
     """`.fit` is the mixture that a colleague got from `.data`, under the ratio bound `.bound`.
 
-    `.bar` is the `score` that a cure must reach.
+    `.bar` is the `score` that a cure must reach. `.planted` has the truth, for an instructor.
     """
 
     def __init__(self, name: str, cause: str, planted: Planted, seed: int) -> None:
-        self._name, self._cause, self._planted = name, cause, planted
+        self._name, self._cause, self.planted = name, cause, planted
+        self.fresh_seed = seed
         self._fresh = planted.truth.sample(FRESH_ROWS, seed=seed)
         self.data = pd.DataFrame(planted.rows, columns=COLUMNS)
         self.fit: Mixture = named(planted.bad.mixture, COLUMNS)
@@ -106,29 +111,28 @@ class Case:
     def solution(self) -> Feedback:
         cause, code = CAUSES[self._cause], ""
         if self._cause != "healthy":
-            options = ", ".join(f"{name}={value!r}" for name, value in self._planted.cure.items())
-            code = f"better = cm.fit(patient.data, {self._planted.truth.n_components}, {options})"
+            code = f"better = {self.planted.cure_code('patient.data')}"
         return Feedback("solution", f'"{self._cause}". {cause.sign} {cause.cure}', code)
 
     def plot(self, *, ax: Any = None) -> Any:
         """A matplotlib Figure of the rows and the given fit."""
-        figure = self._planted.bad.plot(ax=ax)
+        figure = self.planted.bad.plot(ax=ax)
         (ax or figure.axes[0]).set(xlabel=COLUMNS[0], ylabel=COLUMNS[1])
         return figure
 
     def _is_fair(self) -> bool:
         if self._cause == "healthy":
             return True
-        if self._planted.bad.status != "converged":
+        if self.planted.bad.status != "converged":
             return False
         if self.bar + SLACK - self.score(self.fit) < LEAST_HARM:
             return False
-        planted = self._planted
+        planted = self.planted
         cured = fit(planted.rows, planted.truth.n_components, **planted.cure)
         return self.score(cured) >= self.bar + SLACK / 2  # room for other cures than ours
 
     def __repr__(self) -> str:
-        bad = self._planted.bad
+        bad = self.planted.bad
         return (
             f"Case {self._name}: {counted(bad.n_components, 'component')} on {len(self.data)} "
             f"rows, under the bound c = {self.bound:g}. EM converged at log-likelihood "

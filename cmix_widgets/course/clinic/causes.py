@@ -33,7 +33,7 @@ CAUSES = {
     ),
     "poor maximum": Cause(
         planting.poor_maximum,
-        "At a poor maximum, more starts with the same settings find a higher fit that is sound.",
+        "At a poor maximum one ellipse covers two groups, and more starts would part them.",
         "Use many starts.",
     ),
     "units": Cause(

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from ...core.soundness import HANDFUL
 from ...methods.fit import fit
 from ...results.fit import Fit
 
+Whole = int | np.integer
 OPEN = 1e10  # a ratio bound that only a collapse reaches
 CLEAR = 10  # a difference in BIC that leaves no doubt
 
@@ -26,6 +26,10 @@ class Planted:
     bound: float  # the ratio bound under which `bad` was fitted
     sound: Fit  # EM from the truth, on the rows before any rounding or outliers
     cure: dict[str, Any]  # options for `fit`
+
+    def cure_code(self, data: str) -> str:
+        options = "".join(f", {name}={value!r}" for name, value in self.cure.items())
+        return f"cm.fit({data}, {self.truth.n_components}{options})"
 
 
 def healthy(rng: Generator) -> Planted | None:
@@ -50,14 +54,18 @@ def spike(rng: Generator) -> Planted | None:
 def spurious(rng: Generator) -> Planted | None:
     """Nothing is added to the data: among so many triples of rows, one is nearly in line."""
     truth, rows, sound, merged = _one_group_short(rng)
-    triples = np.array(list(combinations(range(len(rows)), 3)))
-    centred = rows[triples] - rows[triples].mean(axis=1, keepdims=True)
-    scatters = centred.mT @ centred / 3
-    eigenvalues = np.linalg.eigvalsh(scatters)
-    gains = -1.5 * np.log(eigenvalues.clip(min=1e-30)).sum(axis=1)
-    gains -= merged.logpdf(rows)[triples].sum(axis=1)
-    best = np.where(eigenvalues[:, 0] > 1e-8, gains, -np.inf).argmax()
-    bad = _with_component(rows, merged, rows[triples[best]].mean(axis=0), scatters[best], 3)
+    i, j, k = np.ogrid[: len(rows), : len(rows), : len(rows)]
+    i, j, k = np.nonzero((i < j) & (j < k))
+    u, v = rows[j] - rows[i], rows[k] - rows[i]
+    # The determinant and the trace of each triple's scatter.
+    determinants = (u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]) ** 2 / 27
+    traces = (u**2 + v**2 + (u - v) ** 2).sum(axis=1) / 9
+    before = merged.logpdf(rows)
+    gains = -1.5 * np.log(determinants.clip(min=1e-60)) - before[i] - before[j] - before[k]
+    # Thick enough to be off the bound, and long enough to be seen.
+    best = np.where((determinants > 1e-8 * traces) & (traces > 0.1), gains, -np.inf).argmax()
+    three = rows[[i[best], j[best], k[best]]]
+    bad = _with_component(rows, merged, three.mean(axis=0), np.cov(three.T, bias=True), 3)
     if bad.enforced or bad.sizes.min() != 3 or not _outbids(bad, sound, merged):
         return None
     return Planted(truth, rows, bad, OPEN, sound, {"ratio": 30})
@@ -120,7 +128,7 @@ def outliers(rng: Generator) -> Planted | None:
 
 def too_many(rng: Generator) -> Planted | None:
     truth, rows, sound = _sample(rng, 2, rng.integers(100, 140))
-    count = rng.integers(5, 7)
+    count = int(rng.integers(5, 7))
     means = rng.choice(rows, count, replace=False)
     start = Mixture(np.full(count, 1 / count), means, [0.3 * np.eye(2)] * count)
     bad = fit(rows, count, ratio=1000, init=start)
@@ -130,7 +138,7 @@ def too_many(rng: Generator) -> Planted | None:
 
 
 def _sample(
-    rng: Generator, count: int, n_rows: int, *, apart: float = 5, thinnest: float = 0.6
+    rng: Generator, count: Whole, n_rows: Whole, *, apart: float = 5, thinnest: float = 0.6
 ) -> tuple[Mixture, Array, Fit]:
     """A truth whose means lie `apart` along a crooked path, rows from it, and their sound fit."""
     headings = rng.uniform(0, 2 * np.pi) + np.cumsum(rng.uniform(0.6, 1.4, count))

@@ -49,7 +49,7 @@ crossing = Reading(
     compute=lambda: _crossing(small=True),
     factor=1.3,
     mistakes=[(lambda: _crossing(small=False), "That is for the lakes. Use the small sample.")],
-    clue="Drag σ until the sentence changes from 'below' to 'above', and write it as a number such as 3e-5.",
+    clue="Drag σ until the sentence changes from 'below' to 'above'. Write it like 3e-5.",
     why="With few rows there is little to lose elsewhere, so the spike wins early.",
 )
 loglik = Function(
@@ -67,7 +67,7 @@ loglik = Function(
 more_data = Choice(
     answer="b",
     mistakes={
-        "a": "More rows make the spike harder to reach, but its log-likelihood still grows like log(1/σ).",
+        "a": "More rows make the spike harder to reach, but it still grows like log(1/σ).",
         "c": "A different optimiser climbs the same surface, and the surface has no top.",
     },
     clue="Which of these changes the set of mixtures that are allowed?",

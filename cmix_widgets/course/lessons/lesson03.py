@@ -103,5 +103,5 @@ best_floor = Reading(
         (lambda: 4 * _flowers_step().best, "That is the top of the best band. Give its floor."),
     ],
     clue="Press 'Best floor', and read m in the sentence.",
-    why="The best band lowers the largest eigenvalues, so that it need not raise the others so far.",
+    why="The best band lowers the largest eigenvalues, so it need not raise the others so far.",
 )

@@ -102,5 +102,6 @@ which_mode = Choice(
         "b": "The end of the curve is where the grid stopped. Further left it is higher still.",
     },
     clue="How many rows does the narrow component have in each?",
-    why="It is the only one of the three that rests on more than a few rows. That does not make it the truth: in the overlapping sample its narrow component is in the wrong place.",
+    why="It is the only one of the three that rests on more than a few rows. That does not make "
+    "it the truth: in the overlapping sample its narrow component is in the wrong place.",
 )

@@ -57,7 +57,7 @@ raised_floor = Reading(
     within=0.5,
     mistakes=[(lambda: _crabs_bic("data"), "That is with the data's own bounds. Set a to 0.01.")],
     clue="Pass the bounds exactly as given, and read the sentence.",
-    why="The crabs' groups are thinner than 0.01 in several directions, so that floor costs dearly.",
+    why="The crabs' groups are thinner than 0.01 in several directions, so that floor is dear.",
 )
 ev_step = Function(
     reference=_ev_eigenvalues,

@@ -63,7 +63,7 @@ guarantee = Choice(
     answer="c",
     mistakes={
         "a": "Rounding makes ties, and a spike on two equal values has two factors 1/σ.",
-        "b": "In two variables a component can flatten onto the line through two rows, at any shift.",
+        "b": "In two variables a component can flatten onto a line through two rows, at any shift.",
     },
     clue="One integral cancels one factor 1/σ. In which case can there be no second factor?",
     why="One variable, two components, no ties: the guarantee needs all three.",

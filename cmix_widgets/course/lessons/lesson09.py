@@ -6,16 +6,22 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...data.datasets.bundled import load
+from ...methods.cluster.question import cluster
 from ...methods.select import select
 from ...results.findings import quietly
 from ..exercise import Choice, Function, Reading
 
 
 @cache
-def _chosen_count(part: str) -> float:
-    columns = load("iris").frame[[f"{part}.Width", f"{part}.Length"]]
+def _count_for_petals() -> float:
+    petals = load("iris").frame[["Petal.Width", "Petal.Length"]]
     with quietly():
-        return select(columns, range(1, 7), structures="VV", bounds=(0.005, None)).best.n_components
+        return select(petals, range(1, 7), structures="VV", bounds=(0.005, None)).best.n_components
+
+
+@cache
+def _geysers_stabilities() -> list[float]:
+    return sorted(cluster(load("faithful"), progress=False).stability(progress=False)["jaccard"])
 
 
 def _tied_share(values: Array, tau: Array) -> float:
@@ -58,16 +64,17 @@ defend = Choice(
     clue="Which statement would be false of a component that rests on an accident?",
     why="It shows that the answer was set neither by the bound nor by a handful of rows.",
 )
-count_for_sepals = Reading(
-    compute=lambda: _chosen_count("Sepal"),
-    mistakes=[(lambda: _chosen_count("Petal"), "That is for the petals. Use the sepals.")],
-    clue="Read the sentence under the picture, before you click anything.",
-    why="The same flowers give another count in other columns: components are not species.",
+least_stable = Reading(
+    compute=lambda: _geysers_stabilities()[0],
+    within=0.02,
+    mistakes=[(lambda: _geysers_stabilities()[-1], "That is the most stable of the groups.")],
+    clue="Press Check stability, and read the table.",
+    why="The long eruptions are split in two, and where that border runs depends on the sample.",
 )
 
 # Only the notebooks of release 0.1.0 ask for what follows.
 count = Reading(
-    compute=lambda: _chosen_count("Petal"),
+    compute=_count_for_petals,
     mistakes=[(lambda: 5, "That is scikit-learn's choice, which a collapsed component bought.")],
     clue="Read the ring in the chart, or the sentence under it.",
     why="Once no component can collapse, BIC compares like with like.",

@@ -223,7 +223,7 @@ e_step = Function(
     parts=("responsibilities", "log-likelihood"),
     inputs=_rows_and_mixture,
     mistakes=[_without_logs, _no_weights, _weights_not_logged, _log_shares, _mean_loglik],
-    clue="Build an (n, G) array of log weight plus logpdf. Its logsumexp along axis 1 serves twice.",
+    clue="Build an (n, G) array of log weight + logpdf. Its logsumexp along axis 1 serves twice.",
     why="One sum gives both results, and no row is too far away for it.",
 )
 m_step = Function(

@@ -43,7 +43,7 @@ def invariant_gain(data, fit):
 
 
 def over_shapes(x, point):
-    """The invariant log-likelihood as a function of all but the location, and this point's shape."""
+    """The invariant log-likelihood as a function of the shape, and this point's shape."""
 
     def with_the_datas_mean(shape):  # which keeps the integrand's peak on the grid
         first = x.mean() - expit(-shape[0]) * shape[1]

@@ -1,0 +1,81 @@
+"""Exercises for 11_the_clinic. Its cases are in course/clinic."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from ...core.arrays import Array, Integers
+from ...core.mixture import Mixture
+from ...methods.fit import fit
+from ...results.fit import Fit
+from ..clinic import case
+from ..exercise import Choice, Function, Reading
+
+Fitted = Callable[[Array], Mixture]
+
+
+def _cross_validated(fitted: Fitted, rows: Array, folds: Integers) -> float:
+    scores = [fitted(rows[folds != k]).logpdf(rows[folds == k]) for k in np.unique(folds)]
+    return np.concatenate(scores).mean()
+
+
+def _seen(fitted: Fitted, rows: Array, folds: Integers) -> float:
+    """You fit to all the rows, so each row is scored by a mixture that has seen it."""
+    return fitted(rows).logpdf(rows).mean()
+
+
+def _fitted_to_the_fold(fitted: Fitted, rows: Array, folds: Integers) -> float:
+    """You fit to one fold and score the rest. It is the other way round."""
+    scores = [fitted(rows[folds == k]).logpdf(rows[folds != k]) for k in np.unique(folds)]
+    return np.concatenate(scores).mean()
+
+
+def _total(fitted: Fitted, rows: Array, folds: Integers) -> float:
+    """That is the total. A score is the mean for one row."""
+    return _cross_validated(fitted, rows, folds) * len(rows)
+
+
+def _mean_of_folds(fitted: Fitted, rows: Array, folds: Integers) -> float:
+    """You average the folds' means, but the folds differ in size. Average over the rows."""
+    means = [fitted(rows[folds != k]).logpdf(rows[folds == k]).mean() for k in np.unique(folds)]
+    return float(np.mean(means))
+
+
+def _one_normal(rows: Array) -> Mixture:
+    return Mixture([1], [rows.mean(axis=0)], [np.cov(rows.T, bias=True)])
+
+
+@cache
+def _released_fit() -> Fit:
+    patient = case(13)
+    return fit(patient.data, patient.fit.n_components, ratio=1e4, init=patient.fit)
+
+
+held_out = Function(
+    reference=_cross_validated,
+    inputs=lambda r: (
+        _one_normal,
+        r.normal(size=(30, 2)),
+        r.permutation(np.repeat([0, 1, 2], [7, 10, 13])),
+    ),
+    mistakes=[_seen, _fitted_to_the_fold, _total, _mean_of_folds],
+    clue="For each k in np.unique(folds), rows[folds != k] are fitted and rows[folds == k] scored.",
+    why="Every row is scored once, by a fit that never saw it.",
+)
+lets_go = Reading(
+    compute=lambda: _released_fit().ratio,
+    factor=1.3,
+    mistakes=[(lambda: case(13).bound, "That is your colleague's bound. Raise c from there.")],
+    clue="Drag c up until the sentence says that the bound is not binding.",
+    why="That is the groups' own ratio, and any larger bound leaves them alone.",
+)
+cure_or_not = Choice(
+    answer="c",
+    mistakes={
+        "a": "A spike has a higher likelihood than any cure for it.",
+        "b": "With as many parameters in each, BIC only repeats what the likelihood says.",
+    },
+    clue="Which rows can an accident of this sample not help with?",
+    why="A component on an accident explains only the rows that it was fitted to.",
+)
