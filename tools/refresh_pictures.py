@@ -31,10 +31,10 @@ TOUR = [
 GALLERY = {
     "maxima": "cm.MaximaExplorer(load('virginica'), 2, starts=3000, ratio=100)",
     "profile": "cm.ProfileExplorer(load('acidity'), cut=0.01)",
-    "structures": "cm.StructureExplorer(load('crabs').standardised(), axes=('PC2', 'PC3'))",
+    "structures": "cm.StructureExplorer(load('crabs').standardised())",
     "pruning": "cm.PruningExplorer(simulate('huang_1'), 10, step=70)",
     "invariance": "cm.InvarianceExplorer(simulate('model_1', n=20), sd=0.01)",
-    "workbench": "cm.explore(load('iris'), n_components=3)",
+    "workbench": "cm.explore(load('crabs'))",
 }
 
 
