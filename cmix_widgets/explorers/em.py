@@ -14,6 +14,7 @@ from ..core.wording import counted
 from ..data.given_models import as_mixture
 from ..data.named_mixture import in_order_of
 from ..data.table import Table, as_table
+from ..methods.fit import fit
 from ..methods.own_step.faults import checked_step
 from ..methods.own_step.run import OwnTrace
 from ..methods.trace import trace
@@ -29,6 +30,7 @@ from ..shell.settings import Setting
 from ..shell.shown_code import Call, Named, literal
 from ..shell.state import State
 
+PLATEAU = 0.02  # of log-likelihood: with more left to gain, a run has not converged
 FRAMED_STEPS = 12  # the ellipses swing most widely at first
 ENDINGS = {
     "converged": "EM has converged: further steps would gain next to nothing.",
@@ -47,6 +49,7 @@ class _Run:
     call: Call
     trace: Trace
     parting: Mixture | None  # its plane is drawn, whichever start is tried
+    creep: float  # what EM would still gain after the run's last step
 
 
 class EMExplorer(Explorer):
@@ -151,7 +154,12 @@ class EMExplorer(Explorer):
         call = Call(trace, data, state.n_components, **options, init=start, max_iter=500, tol=1e-3)
         steps = self._run(call)
         parting = self._run(Call(parting_mixture, self._data, state.n_components))
-        return _Run(table, call, steps, parting)
+        creep = 0.0
+        if steps.status == "converged" and state.m_step is None:  # its tolerance is a loose one
+            last = steps[-1]
+            onwards = Call(fit, data, state.n_components, **options, init=last.mixture, tol=1e-6)
+            creep = self._run(onwards).loglik - last.loglik
+        return _Run(table, call, steps, parting, creep)
 
     def _present(self) -> None:
         run = self._outcome
@@ -164,9 +172,11 @@ class EMExplorer(Explorer):
         self._picture.legend(handles="a start: drag it", faint="the library's" if own else "")
         self._climb.set_run(run.trace.logliks, library=own.library.logliks if own else ())
         self._stepper.set_length(2 * len(run.trace))
-        # A collapse is no mistake, and is there to be watched.
+        # Open where a mistake shows. A collapse is none, and is there to be watched.
         if own and own.fault and own.fault.kind != "collapse":
             self._adjust(frame=2 * len(own) - 1)
+        elif own and own.first_difference:
+            self._adjust(frame=2 * own.first_difference)
         self._clear.layout.display = None if self._state.added else "none"
 
     def _draw(self) -> str:
@@ -181,6 +191,11 @@ class EMExplorer(Explorer):
             now.mixture, tinted_by=tinted_by, handles=steps[0].mixture.means, faint=faint
         )
         self._climb.draw(k)
+        if expecting and k == len(steps) - 1 and self._outcome.creep > PLATEAU:
+            return (
+                f"After {counted(k, 'step')}, log-likelihood {now.loglik:.2f}. The gains are "
+                f"tiny, but this is a plateau: EM would creep on by {number(self._outcome.creep)}."
+            )
         return (_own_sentence if own else _sentence)(steps, k, bool(expecting))
 
     def _result(self) -> Trace:
@@ -226,7 +241,7 @@ def _own_sentence(steps: OwnTrace, k: int, expecting: bool) -> str:
     if fault and last and (expecting or steps.fault_step == k):
         if fault.kind == "unwritten":
             return f"{fault.message} Write the step, and run this cell again."
-        before = f" {steps.compared(k)}" if k > 0 and fault.kind != "collapse" else ""
+        before = f" {steps.compared(k)}" if steps.first_difference else ""
         return f"M-step {steps.fault_step}: {fault.message}{before}"
     if k == 0 or (expecting and not last):
         return _sentence(steps, k, expecting)

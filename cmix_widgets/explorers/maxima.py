@@ -250,7 +250,7 @@ class MaximaExplorer(Explorer):
                 self._names, self._short_list, self._short_list.ranges, strict=True
             )
         ]
-        count = f"{len(entries)} solutions differ in at least {self.tolerance:.0%} of the rows."
+        count = f"{len(entries)} solutions, at a tolerance of {self.tolerance:.0%} of the rows."
         if len(entries) == 1:
             count = f"Every bound gives one solution, to within {self.tolerance:.0%} of the rows."
         return f"{count} {'; '.join(entries[:10])}{'; …' * (len(entries) > 10)}."

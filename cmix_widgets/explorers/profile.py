@@ -9,6 +9,7 @@ import numpy as np
 
 from ..canvases.axis import number
 from ..canvases.charts.profile import ProfileCanvas
+from ..core.wording import counted
 from ..methods.profile import SMALLEST_K, Profile, k_of, profile
 from ..results.fit import Fit
 from ..shell import settings
@@ -101,10 +102,11 @@ class ProfileExplorer(Explorer):
             if chosen.enforced
             else "an interior mode, which a slightly different cut would choose too"
         )
+        rows = counted(round(fit.sizes[fit.eigenvalues.argmin()]), "row")
         return (
-            f"At k = {number(self.k)} the best fit has log-likelihood {fit.loglik:.2f}. The cut "
-            f"k ≥ {number(self.cut)} chooses k = {number(k_of(chosen))} ({chosen.loglik:.2f}): "
-            f"{where}."
+            f"At k = {number(self.k)} the best fit has log-likelihood {fit.loglik:.2f}, and its "
+            f"narrow component has {rows}. The cut k ≥ {number(self.cut)} chooses "
+            f"k = {number(k_of(chosen))} ({chosen.loglik:.2f}): {where}."
         )
 
     def _result(self) -> Profile:

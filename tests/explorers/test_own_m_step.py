@@ -3,6 +3,7 @@ import pytest
 
 import cmix_widgets as cm
 from cmix_widgets.course.lessons.lesson10 import _m_step as right
+from cmix_widgets.course.lessons.lesson10 import _over_all_rows
 
 FAITHFUL = cm.datasets.load("faithful")
 
@@ -48,6 +49,7 @@ def test_a_right_step_follows_the_library_and_the_shown_code_repeats_it(explore,
         (altered(2, np.triu), "M-step 1: Your covariance of component 0 is not symmetric"),
         (altered(2, np.negative), "not positive definite"),
         (altered(2, lambda covariances: 3 * covariances), "The log-likelihood fell by"),
+        (altered(1, lambda means: means + 0.01), "In M-step 1 your means differed"),
         (lambda rows, tau: rows @ tau, "rows @ tau"),
         (lambda rows, tau: ..., "Write the step"),
     ],
@@ -70,6 +72,17 @@ def test_the_librarys_run_is_drawn_behind_only_while_there_is_an_own_step(explor
     assert not any(mark.visible for mark in marks)
     explorer.m_step = right
     assert explorer.result.fault is None
+
+
+def test_a_collapse_is_not_excused_if_the_step_was_wrong(explore):
+    widths = cm.datasets.load("virginica").frame[["Sepal.Width", "Petal.Width"]]
+    explorer = explore(_over_all_rows, widths, seed=6)
+    explorer.n_components = 3
+    explorer.wait().frame = 10**6
+    assert "collapses" in explorer.sentence and "differed" in explorer.sentence
+    assert "no slip" not in explorer.sentence
+    explorer.m_step, explorer.seed = right, 5
+    assert "no slip" in explorer.result.fault.message
 
 
 def test_a_step_that_was_called_is_refused():

@@ -83,7 +83,10 @@ class StrengthCanvas(Panel):
         stretches = table.groupby(table["n_components"].diff().ne(0).cumsum())
         middles = pd.DataFrame([rows.iloc[len(rows) // 2] for _, rows in stretches])
         labelled = self._uncrowded(middles.sort_values("bic"))
-        texts = [str(int(count)) for count in labelled["n_components"]]
+        # A trial that was cut short may yet lose components.
+        unfinished = stretches["status"].agg(lambda ends: (ends == "max_iter").all())
+        at_most = dict(zip(middles.index, unfinished, strict=True))
+        texts = [f"{'≤' * at_most[i]}{int(n)}" for i, n in labelled["n_components"].items()]
         self._counts.show(labelled["strength"], labelled["bic"], texts)
 
     def draw(self, strength: float) -> None:

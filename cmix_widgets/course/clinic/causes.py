@@ -28,7 +28,7 @@ CAUSES = {
     ),
     "spurious": Cause(
         planting.spurious,
-        "A spurious maximum is off the bound, with a thin component on a few rows nearly in line.",
+        "A spurious maximum is off the bound, with a thin component on about three rows in line.",
         "A far smaller ratio bound shuts it out.",
     ),
     "poor maximum": Cause(

@@ -54,8 +54,8 @@ thin_or_sound = Choice(
         "a": "Ask what earns that likelihood: a few flowers that happen to lie flat.",
         "c": "The number of steps says where a run started, and not whether its end makes sense.",
     },
-    clue="What would happen to each fit if you measured fifty new flowers?",
-    why="A component that is thin and rests on a few rows describes an accident of the sample.",
+    clue="Could a real group of flowers have almost no thickness in one direction?",
+    why="A component that is thin and rests on a few rows describes chance, or rounding.",
 )
 
 # Only the notebooks of release 0.1.0 ask for what follows.

@@ -70,6 +70,6 @@ more_data = Choice(
         "a": "More rows make the spike harder to reach, but it still grows like log(1/σ).",
         "c": "A different optimiser climbs the same surface, and the surface has no top.",
     },
-    clue="Which of these changes the set of mixtures that are allowed?",
+    clue="Which of these can stop σ from shrinking to zero?",
     why="The fault is in the question, so the cure is to change the question.",
 )

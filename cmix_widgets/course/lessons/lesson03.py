@@ -90,7 +90,7 @@ units = Choice(
         "c": "More components would tile a long ellipse with round ones, and mean nothing.",
     },
     clue="Would the bound still bind if the income were measured in thousands?",
-    why="Standardising makes the ratio a statement about shape, which is what it should be.",
+    why="Standardising stops the choice of units from deciding the ratio.",
 )
 best_floor = Reading(
     compute=lambda: _flowers_step().best,

@@ -86,7 +86,7 @@ strongest_for_the_geyser = Reading(
         (partial(_largest_strength, "huang_1", 3), "That is for the triangle. Use the geyser."),
     ],
     clue="Click the dots at the right-hand end of the stretch marked 2, and read the sentence.",
-    why="Two components survive over a ninefold range of λ, so it need not be found precisely.",
+    why="Two components survive over about a tenfold range of λ, so it need not be precise.",
 )
 
 # Only the notebooks of release 0.1.0 ask for what follows.

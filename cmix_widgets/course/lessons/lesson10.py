@@ -79,12 +79,12 @@ def _over_all_rows(rows: Array, tau: Array) -> Parts:
 
 
 def _not_divided(rows: Array, tau: Array) -> Parts:
-    """Your covariances are weighted sums. Divide each by its component's share of the rows."""
+    """Your covariances are weighted sums. Divide each by its component's size, n_g."""
     return _divided_by(rows, tau, 1)
 
 
 def _one_less(rows: Array, tau: Array) -> Parts:
-    """You divide by one less than the component's size. The top of the bound divides by all."""
+    """You divide by n_g − 1. The top of EM's lower bound divides by n_g itself."""
     return _divided_by(rows, tau, tau.sum(axis=0) - 1)
 
 
@@ -177,6 +177,12 @@ def _each_alone(weights: Array, covariances: Array, c: float) -> Array:
     return np.vstack([_truncated(np.ones(1), covariance[None], c) for covariance in covariances])
 
 
+def _checked_alone(weights: Array, covariances: Array, c: float) -> Array:
+    """You check each component's own ratio. The bound is on all their eigenvalues together."""
+    within = (np.linalg.cond(covariances) <= c).all()
+    return covariances if within else _truncated(weights, covariances, c)
+
+
 def _axes_lost(weights: Array, covariances: Array, c: float) -> Array:
     """The eigenvalues are right, but not the axes, which are the columns of eigh's result."""
     e, axes = (
@@ -189,6 +195,13 @@ def _axes_lost(weights: Array, covariances: Array, c: float) -> Array:
 def _mixture(rng: np.random.Generator, n_dims: int) -> Parts:
     roots = rng.normal(size=(4, n_dims, n_dims + 2))
     return rng.dirichlet([2] * 4), rng.normal(size=(4, n_dims)), roots @ roots.mT / 4
+
+
+def _covariances_and_bound(rng: np.random.Generator) -> tuple[Any, ...]:
+    """The bound is broken within components, or only between them, or not at all."""
+    weights, _, covariances = _mixture(rng, 3)
+    covariances = covariances * np.array([1, 3, 10, 30])[:, None, None]
+    return weights, covariances, rng.choice([2, 10, 1.1 * np.linalg.cond(covariances).max(), 1e6])
 
 
 def _rows_and_mixture(rng: np.random.Generator) -> tuple[Any, ...]:
@@ -246,8 +259,9 @@ loop = Function(
 )
 truncation = Function(
     reference=_truncated,
-    inputs=lambda r: (*_mixture(r, 3)[::2], r.choice([2.0, 5.0, 10.0, 1e4])),
-    mistakes=[_tempting_floor, _lowest_floor, _equal_say, _each_alone, _axes_lost],
+    inputs=_covariances_and_bound,
+    trials=12,
+    mistakes=[_tempting_floor, _lowest_floor, _equal_say, _each_alone, _checked_alone, _axes_lost],
     precision=1e-3,  # so that the floor may also be found by a numerical search
     clue="Take a point between each pair of neighbouring breakpoints. It says which eigenvalues "
     "are raised and lowered there, and so gives that stretch's candidate.",

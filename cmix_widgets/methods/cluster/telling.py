@@ -54,7 +54,10 @@ def how_clear(fit: Fit, rivals: Sequence[Fit]) -> str:
     if fit.faults:
         return "No fit was sound. This is the best of the others, and it should not be trusted."
     if not rivals:
-        return f"The choice is clear: no other sound grouping came within {MARGIN:g} of that BIC."
+        return (
+            f"The choice is clear: the search found no other sound grouping within {MARGIN:g} of "
+            "that BIC."
+        )
     verdict = "a toss-up" if rivals[0].bic - fit.bic < TOSS_UP else "not clear-cut"
     named = [
         f"{model_in_words(rival)} is {rival.bic - fit.bic:.1f} behind, and moves "

@@ -51,8 +51,7 @@ def next_mixture(m_step: MStep, rows: Array, responsibilities: Array) -> Mixture
         raise Fault(
             "collapse",
             f"Component {g} collapses: its {share} do not vary in some direction, so it has no "
-            "thickness, and the likelihood runs to infinity. That is no slip in your code: plain "
-            "EM does this.",
+            "thickness, and the likelihood runs to infinity.",
         )
     for name, part in zip(PARTS, parts, strict=True):
         if not np.isfinite(part).all():

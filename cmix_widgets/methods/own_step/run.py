@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -40,6 +41,9 @@ class OwnTrace(Trace):
             self._fault = Fault(fault.kind, fault.message)  # without the frames that it holds
             ending = "degenerate" if fault.kind == "collapse" else "max_iter"
         self._steps = Runs.join(steps)
+        if self._fault and ending == "degenerate" and self.first_difference is None:
+            blameless = "That is no slip in your code: plain EM does this."
+            self._fault = Fault("collapse", f"{self._fault.message} {blameless}")
         if ending == "converged" and self._left_to_gain(problem) > max(10 * effort.tol, 1e-3):
             ending = "max_iter"
             self._fault = Fault(
@@ -62,17 +66,27 @@ class OwnTrace(Trace):
             return None
         return len(self) - (self._fault.kind in ("fall", "stall"))
 
+    @cached_property
+    def first_difference(self) -> int | None:
+        """The first M-step whose result is not the library's."""
+        steps = range(1, min(len(self), len(self._library)))
+        return next((k for k in steps if self._unlike(k)), None)
+
     def compared(self, step: int) -> str:
         """How the steps up to this one compare with the library's, in words."""
+        if (k := self.first_difference) is None or k > step:
+            return "So far your steps are the library's."
+        bound = ", whose bound binds there" * self._library[k].enforced
+        return f"In M-step {k} your {series(self._unlike(k))} differed from the library's{bound}."
+
+    def _unlike(self, step: int) -> list[str]:
         spread = self._problem.table.units(True)
-        units = dict(zip(PARTS, (1, spread, outer(spread)), strict=True))
-        for k in range(1, min(step + 1, len(self), len(self._library))):
-            own, theirs = self[k].mixture, self._library[k].mixture
-            gaps = {name: getattr(own, name) - getattr(theirs, name) for name in PARTS}
-            if unlike := [name for name in PARTS if np.abs(gaps[name] / units[name]).max() > ALIKE]:
-                bound = ", whose bound binds there" * self._library[k].enforced
-                return f"In M-step {k} your {series(unlike)} differed from the library's{bound}."
-        return "So far your steps are the library's."
+        own, theirs = self[step].mixture, self._library[step].mixture
+        return [
+            name
+            for name, unit in zip(PARTS, (1, spread, outer(spread)), strict=True)
+            if np.abs((getattr(own, name) - getattr(theirs, name)) / unit).max() > ALIKE
+        ]
 
     def _climb(self, m_step: MStep, steps: list[Runs], effort: Effort) -> str:
         """Add to `steps`. The engine's loop cannot serve, as it never keeps responsibilities."""

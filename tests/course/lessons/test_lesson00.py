@@ -21,12 +21,17 @@ def test_the_peaks_for_the_flowers(lesson):
     more = found.more(1000)
     ratios = more.table["ratio"]
     lesson.claim(
-        "They find hundreds more, and the highest peaks have the thinnest components",
+        "They find hundreds more, and the highest dots have the thinnest components",
         len(more) - len(found) >= 200,
         ratios[:10] > 1000 * ratios.median(),
     )
     highest = more.fits[0]
-    lesson.claim("an accident of these fifty flowers", not highest.sound, len(highest.labels) == 50)
+    lesson.claim("an accident of rounding", "tied_values" in oracles.kinds(highest.findings))
+    lesson.claim("stopped only by the explorer's limit", more.table["enforced"][:10])
+    flat = highest.data.values[highest.labels == highest.mixture.weights.argmin()]
+    lesson.claim("they share one rounded measurement", np.ptp(flat, axis=0).min() == 0)
+    peaks = more.table.query("not enforced")[:10]
+    lesson.claim("make the true peaks below", peaks["smallest"] < 12, peaks["ratio"] > 1e4)
 
 
 def test_four_flowers_have_no_top(lesson):

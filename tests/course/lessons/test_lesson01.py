@@ -98,3 +98,15 @@ def test_three_components(lesson):
         f"Far fewer reach {higher['loglik']:.2f}, which is higher",
         higher["hits"] < commonest["hits"] / 3,
     )
+
+
+def test_a_plateau(lesson):
+    faithful = lesson.run("faithful")
+    explorer = cm.EMExplorer(faithful, 3, seed=1, frame=10**6)
+    last, said = explorer.result[-1], explorer.sentence
+    explorer.close()
+    top = cm.trace(faithful, 3, ratio=100, scale=True, init=last.mixture, tol=1e-9, max_iter=3000)
+    lesson.claim(
+        f"the run that stops at {last.loglik:.2f} would creep on to {top.logliks[-1]:.2f}",
+        "this is a plateau" in said,
+    )

@@ -11,7 +11,7 @@ FLOOR = "cm.TruncationExplorer(faithful, 2, ratio=2, curve=False)"
 def test_the_galaxies_pairs(lesson):
     values = np.ravel(lesson.run("galaxy"))
     lower, upper = (np.abs(values - centre) < 0.1 for centre in (16.127, 26.978))
-    lesson.claim("two pairs whose members are almost equal", lower.sum() == upper.sum() == 2)
+    lesson.claim("two close pairs", lower.sum() == upper.sum() == 2)
 
     def company(fit, pair):
         return np.isin(fit.labels, fit.labels[pair]).sum()
@@ -41,7 +41,7 @@ def test_the_axes_are_kept(lesson):
         np.linalg.eigh(m / units) for m in (scatters, fit.mixture.covariances)
     )
     lesson.claim(
-        "The bound changes the lengths of the axes, and never their directions",
+        "Within an M-step, the bound changes the lengths of the axes, and not their directions",
         np.isclose(np.abs(wanted.mT @ given), np.eye(2), atol=1e-3),
     )
     lesson.claim(
@@ -108,9 +108,11 @@ def test_units(lesson):
     )
     (eruptions, waits), raw = np.transpose(rows), lesson.run(code).result
     lesson.claim("the bound $c = 100$ binds", raw.enforced)
-    labels = lesson.run(code, ratio=1).result.labels
+    circles = lesson.run(code, ratio=1).result
+    labels, radius = circles.labels, circles.eigenvalues.max() ** 0.5
     lesson.claim(
-        "The wait alone decides, because its numbers are larger",
+        "The radius is set by the waits, and the wait alone decides a row's group",
+        np.isclose(radius, np.sqrt(np.mean([waits[labels == g].var() for g in (0, 1)]) / 2), 0.05),
         waits[labels == 0].max() < waits[labels == 1].min(),
         eruptions[labels == 0].max() > eruptions[labels == 1].min(),
     )

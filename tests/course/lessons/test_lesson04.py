@@ -21,9 +21,9 @@ def test_the_highest_maxima(lesson):
     lesson.claim("There are hundreds of answers", len(found) >= 200)
     highest = found.fits[0]
     widths = smaller_component(highest)[:, 3]
-    lesson.claim("They all have exactly the same petal width", np.ptp(widths) == 0)
+    lesson.claim("They share exactly the same value of one measurement", np.ptp(widths) == 0)
     lesson.claim(
-        f"{len(widths)} of them have a width of {widths[0]}",
+        f"{len(widths)} of them have a petal width of {widths[0]}",
         (highest.data.values[:, 3] == widths[0]).sum() == len(widths),
     )
     lesson.claim("only the outer bound stops its collapse", highest.enforced)
@@ -107,4 +107,17 @@ def test_the_simulation(lesson):
         "hardly any get there, and more find an accident that beats it",
         concordant[-1] < 10,
         spurious[-1] > concordant[-1],
+    )
+
+
+def test_more_starts_find_a_higher_one(lesson):
+    explorer = lesson.run("cm.MaximaExplorer(flowers, 2, starts=1000, ratio=1)")
+    before = explorer.result.fits[0].loglik
+    explorer.more_starts()
+    highest = explorer.result.fits[0]
+    widths = smaller_component(highest)[:, 1]
+    lesson.claim(
+        f"finds a higher maximum, on {len(widths)} flowers with a sepal width of {widths[0]}",
+        highest.loglik > before + 1,
+        np.ptp(widths) == 0,
     )

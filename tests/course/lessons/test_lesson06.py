@@ -20,11 +20,17 @@ def test_the_crabs(lesson, best):
     table = cm.cross_table(crabs.classes, best.labels)
     colours = table.groupby([kind[0] for kind in table.index]).sum()
     lesson.claim("It confuses only the sexes, and never the colours", (colours > 0).sum() == 1)
-    lesson.claim("BIC picks EV with four components", best.structure == "EV")
+    lesson.claim("BIC picks EV with four", best.structure == "EV")
     strays = table.sum() - table.max()
     lesson.claim(f"it puts {strays.sum()} of the {table.to_numpy().sum()} crabs with the other sex")
     lesson.claim("the same table of mistakes", sorted(strays) == [0, 0, 5, 12])
     lesson.claim(f"without it, ours is their {printed.bic_without_constant(best):.1f}")
+
+
+def test_seven_components(lesson, best):
+    seven = cm.fit(lesson.run("crabs"), 7, structure="EE", bounds="data")
+    lesson.claim(f"EE scores about {best.bic - seven.bic:.0f} lower still")
+    lesson.claim("is a lower maximum than ours", printed.bic_without_constant(seven) < -1923.7)
 
 
 def test_spheres(lesson):
@@ -47,6 +53,8 @@ def test_the_price_of_freedom(lesson):
     )
     lesson.claim("its best log-likelihood $\\ell$ is at least theirs", vv[0] > ev[0] > ee[0])
     counts = 3 + 4 * 5 + np.array([5 + 10, 5 + 4 * 10, 4 * 5 + 4 * 10])
+    spheres = [cm.fit(lesson.run("crabs"), 4, structure=s, starts=1) for s in ("II", "GI")]
+    lesson.claim("just one for a sphere", [f.n_parameters - 23 for f in spheres] == [1, 4])
     lesson.claim("pays once for what is shared", counts == [ee[1], ev[1], vv[1]])
 
 

@@ -52,7 +52,9 @@ def test_counting(lesson):
     )
     lesson.claim(f"it does so on {noise[0]:.0f} with the bounds, and on {noise[1]:.0f} without")
     lesson.claim(
-        "a common one, and not a sure one", [5 < count < 10 for count in (tails[0], noise[0])]
+        "sometimes help with stray rows, as in the paper, and do not help with heavy tails",
+        noise[1] < noise[0] < 10,
+        tails[0] <= tails[1],
     )
 
 

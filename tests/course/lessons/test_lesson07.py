@@ -3,6 +3,7 @@ from scipy.optimize import minimize, minimize_scalar
 from scipy.special import softmax
 
 import cmix_widgets as cm
+from cmix_widgets.search.strengths import TRIAL_STEPS
 from tests import oracles
 from tests.course.claims import WORDS
 
@@ -74,8 +75,11 @@ def test_a_needless_component(lesson):
     lesson.claim(
         "shrinks in proportion to the weight", np.isclose(tiny[0], 10 * tiny[1], rtol=0.01)
     )
-    stall = minimize_scalar(lambda w: 50 * w - np.log1p(1000 * w), bounds=(0, 1)).x
-    lesson.claim("shrink the weight to $1/b - 1/r$", np.isclose(stall, 1 / 50 - 1e-3, atol=1e-4))
+    r = np.exp(np.diff(last.log_joint(rows) - np.log(last.weights))).max()
+    for b in (10, 1000):
+        best = minimize_scalar(lambda t, b=b: b * np.exp(t) - gain(np.exp(t)), bounds=(-12, -3))
+        stall = 1 / (len(rows) + b) - 1 / r
+        lesson.claim("weight to $1/(n + b) - 1/r$", np.isclose(np.exp(best.x), stall, rtol=0.02))
 
 
 def test_the_log_penalty_on_the_harder_sample(lesson):
@@ -91,10 +95,18 @@ def test_the_log_penalty_on_the_harder_sample(lesson):
         f"the stretch runs from {four.min():.4f} to {four.max():.4f}", np.diff(four.index) == 1
     )
     lesson.claim(
-        "A weaker toll leaves spare components, and a stronger one removes real ones",
-        table["n_components"][table["strength"] < four.min()] > 4,
+        "A stronger toll removes real components",
         table["n_components"][table["strength"] > four.max()] < 4,
     )
+    weaker = table[table["strength"] < four.min()]
+    lesson.claim(
+        f"stop after {TRIAL_STEPS} steps, still have spare ones",
+        weaker["n_components"] > 4,
+        weaker["status"] == "max_iter",
+    )
+    finished = [s for s in weaker["strength"] if lesson.run(LOG, strength=s).fit.n_components == 4]
+    lesson.run(LOG, strength=None)
+    lesson.claim(f"four survive down to {min(finished):.5f}")
     lesson.claim("BIC picks the weak end of the stretch", pruning.strength == four.min())
     fit, smallest = pruning.fit, pruning.fit.mixture.weights.argmin()
     lesson.claim(
@@ -139,7 +151,7 @@ def test_scad(lesson):
 def test_the_strongest_toll(lesson):
     pruning = lesson.run('cm.PruningExplorer(faithful, 10, view="strength", step=1000)').result
     two = leaving(pruning, 2)
-    lesson.claim("over a ninefold range", round(two.max() / two.min()) == 9)
+    lesson.claim("over about a tenfold range", 8.5 < two.max() / two.min() < 11.5)
     assert lesson.exercises.strongest_for_the_geyser.check(float(f"{two.max():.3g}"))
     verdicts = [lesson.exercises.strongest.check(s) for s in (0.0143, 0.0147, 0.017, 0.02)]
     assert [bool(verdict) for verdict in verdicts] == [True, False, False, False]

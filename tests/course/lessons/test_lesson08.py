@@ -71,7 +71,9 @@ def test_the_three_cases(lesson):
 
     lesson.claim("Nothing is left to grow", np.isclose(term([1], 1e-2), term([1], 1e-4)))
     rows = [0, 0.4, 1]
-    lesson.claim("The term is highest at", np.isclose(top(rows).x, np.std(rows, ddof=1), atol=1e-3))
+    lesson.claim(
+        "This ceiling is highest at", np.isclose(top(rows).x, np.std(rows, ddof=1), atol=1e-3)
+    )
     lesson.claim(
         "the term grows without limit", np.isclose(term([1, 1], 1e-4), 100 * term([1, 1], 1e-2))
     )
@@ -162,7 +164,7 @@ def test_the_status(lesson):
         r"(\w+), effective sample size (\d+)", lesson.shown("fit.status")
     )
     lesson.claim(
-        "the rounds ran out short of a maximum, although the effective sample size gave no warning",
+        "stopped short of a maximum, although its last effective sample size looked healthy",
         apart[0] == "converged",
         overlapping[0] == "max_iter",
         int(overlapping[1]) > ENOUGH * 500,

@@ -41,7 +41,9 @@ def test_the_petals(lesson):
         largest["Petal.Width"].nunique() == 1,
         largest["Petal.Length"] < petals["Petal.Length"].median(),
     )
-    lesson.claim(f"{(petals['Petal.Width'] == 0.2).sum()} of them have a width of 0.2")
+    lesson.claim(
+        f"another holds the {len(largest)} whose width is {largest.iloc[0, 0]}", len(tied) > 1
+    )
     table = cm.cross_table(lesson.run("iris").classes, answer.labels)
     own, shared = table.loc["setosa"].idxmax(), table.loc["versicolor"].idxmax()
     lesson.claim("three groups", table.shape == (3, 3))
@@ -85,8 +87,8 @@ def test_rivals_and_stability(lesson, explorer):
     rival, stability = answer.rivals[0], answer.stability()["jaccard"]
     setosa = np.asarray(iris.classes) == "setosa"
     lesson.claim(
-        "The rival merges the two groups that touch, and the group that stands apart is the most "
-        "stable",
+        "Both are near nine tenths, and yet the closest rival merges them",
+        stability > 0.8,
         rival.n_components == 2,
         cm.adjusted_rand_index(setosa, rival.labels) == 1,
         (answer.labels == stability.idxmax()) == setosa,

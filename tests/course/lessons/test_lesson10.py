@@ -58,7 +58,9 @@ def test_wrong_divisors(lesson, solved):
         0.001 < run.library.logliks[-1] - run.logliks[-1] < 0.1,
     )
     lesson.claim(f"ends at {run.logliks[-1]:.2f}")
-    lesson.claim("from the same start", "differed" in run.compared(1))
+    lesson.claim(
+        "Only the sentence under the picture shows this one", "differed" in run.compared(1)
+    )
 
 
 def test_the_collapse_and_its_cure(lesson, solved):
@@ -113,12 +115,10 @@ def test_a_numerical_search_for_the_floor_passes_too(lesson):
             e = np.clip(d, m, c * m)
             return weights @ (np.log(e) + d / e).sum(axis=1)
 
-        m = minimize_scalar(cost, bounds=(d.min(), d.max()), method="bounded").x
+        m = np.exp(minimize_scalar(lambda t: cost(np.exp(t)), bounds=np.log([d.min(), d.max()])).x)
         return [a @ np.diag(np.clip(e, m, c * m)) @ a.T for a, e in zip(axes, d, strict=True)]
 
-    lesson.claim(
-        "search for the cheapest floor numerically", bool(exercises.truncation.check(searched))
-    )
+    lesson.claim("`minimize_scalar` search over", bool(exercises.truncation.check(searched)))
 
 
 def test_the_e_step_is_the_textbooks(rng):

@@ -36,7 +36,7 @@ def test_the_worked_case(lesson):
         cm.adjusted_rand_index(planted.truth.labels(rows), fits[1].labels) > 0.9,
     )
     lesson.claim(
-        "off the bound, from $c = 4$ to $10^6$",
+        "off the bound, all the way from $c = 4$ to $10^6$",
         [not fit.enforced and np.isclose(fit.loglik, fits[1].loglik) for fit in fits],
     )
     lesson.claim(f"are {given.loglik:.2f} and {fits[1].loglik:.2f}")
@@ -79,3 +79,19 @@ def test_held_back_rows_do_not_show_up_ties(lesson):
         for options in ({"ratio": 1e10, "init": patient.fit}, patient.planted.cure)
     )
     lesson.claim("scores well on them too", patient._cause == "ties", flat > cured)
+
+
+def test_held_back_outliers_count_against_trimming(lesson):
+    patient = case(0)
+    rows, folds = patient.data.to_numpy(), np.arange(len(patient.data)) % 5
+    untrimmed, trimmed = (
+        lesson.exercises.held_out.reference(
+            lambda some, trim=trim: (
+                cm.fit(some, 2, ratio=1e4, trim=trim, init=patient.planted.truth).mixture
+            ),
+            rows,
+            folds,
+        )
+        for trim in (0, 0.05)
+    )
+    lesson.claim("count against a trimmed fit", patient._cause == "outliers", trimmed < untrimmed)
