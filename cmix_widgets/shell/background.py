@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from traitlets import Bool, Unicode
 
-from ..core.interrupt import Cancelled, checkpoint
+from ..core.interrupt import Cancelled, checkpoint, stop_when
 from ..results.findings import quietly
 from .footer import Footer
 from .sentences import in_words
@@ -114,7 +114,13 @@ class WorkingBox(StatefulBox):
 
     def _drag(self, name: str, value: Any) -> None:
         """Follow a drag. Its events can come faster than redraws, so only the latest counts."""
-        self._drags.submit(partial(self._guarded, partial(setattr, self, name, value)))
+
+        def move() -> None:
+            # Once begun it must end: the next event may repeat the value, and so redraw nothing.
+            with stop_when(lambda: False):
+                setattr(self, name, value)
+
+        self._drags.submit(partial(self._guarded, move))
 
     def _guarded(self, action: Callable[[], Any]) -> None:
         """Run a callback, whose errors would otherwise show only in the log console."""

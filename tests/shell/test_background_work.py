@@ -47,6 +47,23 @@ def test_cancel_goes_back_to_the_last_result(stuck):
     assert not stuck.busy
 
 
+def test_a_drag_that_ends_where_it_last_moved_to_is_drawn(closing):
+    explorer = closing(cm.ProfileExplorer(cm.datasets.load("acidity")))
+    drawing, dropped, draw = threading.Event(), threading.Event(), explorer._draw
+
+    def slow_draw():
+        drawing.set()
+        assert dropped.wait(60)
+        return draw()
+
+    explorer._draw = slow_draw
+    explorer._drag("cut", 0.9)
+    assert drawing.wait(60)
+    explorer._drag("cut", 0.9)
+    dropped.set()
+    assert "The cut k ≥ 0.9 " in explorer.wait(60).sentence
+
+
 def test_closing_stops_the_work(stuck):
     stuck.close()
     assert stuck.wait(60).result[0].mixture.n_components == 2
