@@ -22,8 +22,7 @@ def step_of(problem: Problem, runs: Runs, member: int = 0) -> Step:
 
 def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
     """One member of a batch as a final fit, with its components ordered by their means."""
-    order = np.lexsort(runs.batch.means[member].T[::-1])
-    step = _step(problem, runs.batch[member][order][None], runs.loglik[member])
+    step = _step(problem, in_order(runs.batch, member), runs.loglik[member])
     structure, constraint = problem.model.structure, problem.model.settled().constraint
     estimator = "likelihood" if type(problem.model.weight_rule) is WeightRule else "penalised"
     if isinstance(constraint, Limits):
@@ -46,6 +45,11 @@ def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
         estimator=estimator,
         automatic=isinstance(constraint, Guard),
     )
+
+
+def in_order(batch: Batch, member: int = 0) -> Batch:
+    """One member, with its components numbered as a fit numbers them."""
+    return batch[member][np.lexsort(batch.means[member].T[::-1])][None]
 
 
 def fit_at(problem: Problem, mixture: Mixture, n_iter: int, status: str) -> Fit:

@@ -1,15 +1,15 @@
 """What `ratio="auto"` finds: a contest's entries as fits, with the best sound one of each model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.batch import Moments
+from ..core.batch import Batch, Moments
 from ..core.constraints import Guard
-from ..core.engine import MAX_ITER
+from ..core.engine import MAX_ITER, Runs
 from ..core.structures import structure_named
 from ..search.contest import Contest
 from ..search.heats import Entries
@@ -17,14 +17,19 @@ from ..search.options import Effort
 from ..search.posed_problem import Problem
 from ..search.screening import batches, finish
 from ..search.starts import starting_moments
+from .findings import Finding
 from .fit import Fit
-from .from_runs import fit_of
+from .from_runs import fit_of, in_order
 
 Key = tuple[str, int]  # a structure's name and a number of components
+Doubts = Callable[[Problem, Batch], Iterable[Finding]]
 
 
 class Standings:
-    """Holds a contest among these models. Its entries are numbered from the best sound one on."""
+    """Holds a contest among these models. Its entries are numbered from the best sound one on.
+
+    `too_many` adds findings to a fit, if a free model with one component fewer competes.
+    """
 
     def __init__(
         self,
@@ -34,8 +39,9 @@ class Standings:
         *,
         each: bool,
         starts: Iterable[Moments] = (),
+        too_many: Doubts | None = None,
     ) -> None:
-        self.problem = problem
+        self.problem, self._too_many = problem, too_many
         self._stand_ins = _stand_ins(keys, problem.sample.n_dims)
         distinct = list(dict.fromkeys(self._stand_ins.values()))
         self._names = list(dict.fromkeys(name for name, _ in distinct))
@@ -55,10 +61,7 @@ class Standings:
 
     @cached_property
     def bics(self) -> Array:
-        sample = self.problem.sample
-        return -2 * self.logliks + np.log(sample.size) * np.array(
-            n_parameters(self.keys, sample.n_dims)
-        )
+        return self._bics(self.keys, self.logliks)
 
     def entry_for(self, key: Key) -> int:
         """The best entry of a model."""
@@ -82,7 +85,8 @@ class Standings:
         if not self.unfinished_after(entry):
             return self.fit(entry, key[0])
         problem = self._posed(*key)
-        return fit_of(problem, finish(problem, self._entries.batch_of(entry), tol=1e-6))
+        runs = finish(problem, self._entries.batch_of(entry), tol=1e-6)
+        return self._judged(problem, runs, self._entries)
 
     def _passes(self, entries: Entries, entry: int) -> bool:
         faults = self._fit(entries, entry, self._names[entries.kinds[entry]]).faults
@@ -90,7 +94,34 @@ class Standings:
 
     def _fit(self, entries: Entries, entry: int, name: str) -> Fit:
         runs = replace(entries.runs[entry : entry + 1], batch=entries.batch_of(entry))
-        return fit_of(self._posed(name, int(entries.counts[entry])), runs)
+        return self._judged(self._posed(name, int(entries.counts[entry])), runs, entries)
+
+    def _judged(self, problem: Problem, runs: Runs, entries: Entries) -> Fit:
+        fit = fit_of(problem, runs)
+        if self._too_many is None or ("VV", fit.n_components - 1) not in self._stand_ins:
+            return fit
+        notes = tuple(self._too_many(problem, in_order(runs.batch)))
+        # A group can be cut into so many pieces that no two of them make it whole.
+        if not notes and (simpler := self._simpler(problem, runs, entries)):
+            count = simpler[0].n_components
+            message = f"BIC prefers {count} such components, and even those cut a group in two."
+            notes = tuple(Finding(note.kind, message) for note in self._too_many(*simpler))
+        return replace(fit, notes=notes)
+
+    def _simpler(
+        self, problem: Problem, runs: Runs, entries: Entries
+    ) -> tuple[Problem, Batch] | None:
+        """The best entry with this structure and fewer components, if BIC prefers it."""
+        name, count = problem.model.structure.name, problem.n_components
+        alike = np.array([other == name for other in self._names])[entries.kinds]
+        fewer = np.flatnonzero(alike & (entries.counts < count))
+        keys = [(name, int(other)) for other in (count, *entries.counts[fewer])]
+        best = self._bics(keys, np.r_[runs.loglik, entries.runs.loglik[fewer]]).argmin()
+        return (self._posed(*keys[best]), entries.batch_of(fewer[best - 1])) if best else None
+
+    def _bics(self, keys: Sequence[Key], logliks: Array) -> Array:
+        sample = self.problem.sample
+        return -2 * logliks + np.log(sample.size) * np.array(n_parameters(keys, sample.n_dims))
 
     def _posed(self, name: str, count: int) -> Problem:
         structure = structure_named(name)

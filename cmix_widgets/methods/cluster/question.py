@@ -14,6 +14,7 @@ from ...search.options import Effort, ModelOptions
 from ...search.posing import check_sample_size, pose
 from ..compare import known_classes
 from .answer import Answer
+from .cut_groups import cut_groups
 
 TOL = 1e-6
 
@@ -55,7 +56,8 @@ def cluster(
     keys = [(name, count) for count in counts for name in names]
     check_sample_size(table, n_parameters(keys, table.n_dims))
     skipped = impossible(problem, keys)
-    standings = Standings(problem, [key for key in keys if key not in skipped], effort, each=False)
+    possible = [key for key in keys if key not in skipped]
+    standings = Standings(problem, possible, effort, each=False, too_many=cut_groups)
     best = standings.fit(0).made_by("cluster", effort, starts=None, counts=counts, structures=names)
     answer = Answer(best, standings, keys, skipped, classes)
     warn_about(answer.fit.findings)
