@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.arrays import Array, Integers
 from ..core.batch import Moments
-from ..core.engine import CONVERGED, DEGENERATE, Runs
+from ..core.engine import CONVERGED, DEGENERATE, STATUSES, Runs
 from ..core.fast.e_step import log_densities
 from ..core.sample import Sample
 from ..core.structures import structure_named
@@ -25,7 +25,7 @@ from ..search.jobs import Progress, run_jobs
 from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
 from ..search.posed_problem import Problem
 from ..search.posing import pose
-from ..search.screening import batch_size, batches, climb
+from ..search.screening import batch_size, batches, climb, finish
 from ..search.starts import random_starts, tight_groups, tight_starts
 
 # Two runs have reached the same maximum when both of these hold. Neither looks at labels.
@@ -33,6 +33,7 @@ SAME_LOGLIK = 1e-3  # the log-likelihoods differ by less than this
 SAME_DENSITY = 0.05  # and so does the log-density at each of up to PROBE_ROWS rows
 PROBE_ROWS = 100
 PLAIN_STEPS = 200  # before acceleration, so that a run ends where plain EM would
+SECOND_LOOK = 150  # further steps, which tell a stall on a plateau from a peak
 BATCH = 500
 
 
@@ -76,7 +77,7 @@ class Maxima(Report):
 
     @property
     def unconverged(self) -> int:
-        """How many runs ran out of steps. They are not maxima."""
+        """How many runs ran out of steps, or stalled on a plateau. They are not maxima."""
         return self.starts - int(self._counts[CONVERGED]) - self.degenerate
 
     def __len__(self) -> int:
@@ -239,7 +240,23 @@ def _run_starts(
     runs = climb(problem, start, max_iter, tol, PLAIN_STEPS)
     rows = np.linspace(0, sample.n_rows - 1, min(PROBE_ROWS, sample.n_rows)).astype(int)
     probe = Sample(sample.columns[:, rows], sample.weights[rows])
-    return runs, log_densities(probe, runs.batch).clip(min=-1e4).astype(np.float32)
+    probes = log_densities(probe, runs.batch).clip(min=-1e4).astype(np.float32)
+    runs.status[_stalled(problem, runs, probes, tol)] = STATUSES.index("max_iter")
+    return runs, probes
+
+
+def _stalled(problem: Problem, runs: Runs, probes: Any, tol: float) -> Integers:
+    """The runs that stopped, and yet climb on under a far stricter rule.
+
+    Where two components nearly coincide, EM's gains can die away at a point that is no maximum.
+    """
+    stopped = np.flatnonzero(runs.status == CONVERGED)
+    if not len(stopped):
+        return stopped
+    groups = _group(runs.loglik[stopped], probes[stopped], known=0)
+    ends = runs[stopped[np.unique(groups, return_index=True)[1]]]
+    gain = finish(problem, ends.batch, SECOND_LOOK, 1e-5 * tol).objective - ends.objective
+    return stopped[(gain > SAME_LOGLIK + 100 * tol)[groups]]
 
 
 def _group(logliks: Array, probes: Array, known: int) -> Integers:

@@ -4,6 +4,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 from sklearn.metrics import adjusted_rand_score
 
 import cmix_widgets as cm
@@ -25,6 +26,15 @@ def test_maxima_are_merged_whatever_their_label_order(acidity):
     assert table["loglik"][:2].tolist() == pytest.approx([-184.6447, -187.2345], abs=1e-3)
     assert table["hits"].sum() == 300
     assert table["smallest"][0] == pytest.approx(155 * (1 - 0.5962), abs=0.05)
+
+
+def test_a_stall_beside_the_single_normal_is_no_maximum():
+    sample = cm.datasets.simulate("yao_1")
+    values = sample.frame.to_numpy()
+    one_normal = norm.logpdf(values, values.mean(), values.std()).sum()
+    maxima = cm.local_maxima(sample, 2, starts=1500)
+    assert np.abs(maxima.table["loglik"] - one_normal).min() > 0.01
+    assert maxima.table["hits"].sum() + maxima.unconverged + maxima.degenerate == 1500
 
 
 def test_mirror_images_of_equal_height_are_two_maxima(rng):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Array
+from ..trial_inputs import few
 from .problems import Coding, Computing, Derivation, Week, shares, two_groups
 
 
@@ -42,7 +43,7 @@ WEEK = Week(
             responsibilities `tau` have shape `(n, G)`.
             """,
             common_variance,
-            lambda r: (r.normal(5, 2, 6), shares(r, 6, int(r.integers(2, 4)))),
+            lambda r: (x := r.normal(5, 2, r.integers(6, 9)), shares(r, len(x), few(r))),
         ),
         Coding(
             """

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Array
+from ..trial_inputs import few
 from .problems import Coding, Computing, Derivation, Week, shares, three_groups
 
 
@@ -58,7 +59,7 @@ WEEK = Week(
             of shape `(G,)`, for `rows` of shape `(n, p)` and `tau` of shape `(n, G)`.
             """,
             spherical_variances,
-            lambda r: (r.normal(3, 2, (5, r.integers(2, 4))), shares(r, 5, 2)),
+            lambda r: (x := r.normal(3, 2, (r.integers(6, 9), few(r))), shares(r, len(x), few(r))),
         ),
         Computing(
             """

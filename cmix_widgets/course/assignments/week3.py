@@ -45,7 +45,7 @@ WEEK = Week(
             log-likelihood, added up.
             """,
             outright_loglik,
-            lambda r: (r.normal(size=(5, r.integers(2, 4))), r.integers(30, 200)),
+            lambda r: (r.normal(size=(r.integers(5, 8), r.integers(2, 4))), r.integers(30, 200)),
         ),
         Coding(
             """

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from ...core.arrays import Array
+from ..trial_inputs import few
 from .problems import Coding, Computing, Derivation, Week, covariances, shares, three_groups
 
 
@@ -47,7 +48,10 @@ WEEK = Week(
             Return the covariances.
             """,
             equal_volumes,
-            lambda r: (covariances(r, 2, int(r.integers(2, 4))), shares(r, 1, 2)[0]),
+            lambda r: (
+                covariances(r, count := few(r), int(r.integers(2, 4))),
+                shares(r, 1, count)[0],
+            ),
         ),
         Coding(
             r"""
@@ -56,7 +60,11 @@ WEEK = Week(
             that sum of BIC and twice the entropy. `tau` has shape `(n, G)`, and $0 \log 0$ is 0.
             """,
             bic_with_entropy,
-            lambda r: (r.uniform(-30, -10), r.integers(5, 12), _one_row_certain(shares(r, 5, 3))),
+            lambda r: (
+                r.uniform(-30, -10),
+                r.integers(5, 12),
+                _one_row_certain(shares(r, 6, few(r))),
+            ),
         ),
         Computing(
             """

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Array
+from ..trial_inputs import few
 from .problems import Coding, Computing, Derivation, Week, shares, two_groups
 
 
@@ -26,7 +27,7 @@ WEEK = Week(
             $\lambda$ at which one update with the log penalty leaves fewer than `keep` of them.
             """,
             fatal_strength,
-            lambda r: (shares(r, 1, 6)[0], r.integers(1, 6), r.integers(2, 4)),
+            lambda r: (shares(r, 1, 3 + few(r))[0], r.integers(1, 6), r.integers(2, 4)),
         ),
         Derivation(
             r"""

@@ -10,6 +10,7 @@ from ...core.arrays import Array, Integers
 from ...core.mixture import Mixture
 from ..clinic.cases import FRESH_ROWS, SLACK, planted_case
 from ..clinic.causes import CAUSES
+from ..trial_inputs import few
 from . import cells
 from .problems import Coding, Derivation, Names, Week, covariances
 
@@ -27,9 +28,10 @@ def best_overlaps(labels: Integers, others: Integers) -> Array:
 
 
 def _row_with_gaps(rng: Generator) -> tuple[Array, Array, Array]:
-    row = rng.normal(size=4)
-    row[rng.choice(4, rng.integers(1, 3), replace=False)] = np.nan
-    return row, rng.normal(size=4), covariances(rng, 1, 4)[0]
+    size = 1 + few(rng)
+    row = rng.normal(size=size)
+    row[rng.choice(size, rng.integers(1, 3), replace=False)] = np.nan
+    return row, rng.normal(size=size), covariances(rng, 1, size)[0]
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,7 @@ WEEK = Week(
             order, return its highest Jaccard overlap with any group of `others`.
             """,
             best_overlaps,
-            lambda r: (r.permutation(15) % 3, r.permutation(15) % 4),
+            lambda r: (r.permutation(15) % few(r), r.permutation(15) % few(r)),
         ),
         Derivation(
             r"""

@@ -6,6 +6,7 @@ from ...core.arrays import Array
 from ...data.datasets.bundled import load
 from ...methods.fit import fit
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import random_covariances
 
 
 def _faithful(ratio: float) -> float:
@@ -29,11 +30,6 @@ def _diagonal(covariances: Array) -> float:
     return variances.max() / variances.min()
 
 
-def _covariances(rng: np.random.Generator) -> tuple[Array]:
-    roots = rng.normal(size=(3, 2, 2))
-    return (roots @ roots.mT + 0.1 * np.eye(2),)
-
-
 circles = Reading(
     compute=lambda: _faithful(1),
     within=0.5,
@@ -43,7 +39,7 @@ circles = Reading(
 )
 ratio = Function(
     reference=_eigenvalue_ratio,
-    inputs=_covariances,
+    inputs=lambda r: (random_covariances(r),),
     mistakes=[_within_components, _diagonal],
     clue="np.linalg.eigvalsh takes a whole stack of matrices at once.",
     why="This one number is large when any component is thin, or small beside another.",

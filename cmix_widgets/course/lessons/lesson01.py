@@ -9,6 +9,7 @@ from ...core.arrays import Array
 from ...data.datasets.bundled import load
 from ...explorers.em import EMExplorer
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import few, several, values_and_mixture
 
 
 @cache
@@ -84,19 +85,14 @@ def _hard_labels(x: Array, tau: Array) -> Array:
 
 e_step = Function(
     reference=_e_step,
-    inputs=lambda r: (
-        r.normal(size=7),
-        r.dirichlet([3] * 3),
-        r.normal(size=3),
-        r.uniform(0.5, 2, 3),
-    ),
+    inputs=values_and_mixture,
     mistakes=[_no_weights, _not_normalised, _wrong_axis, _variance_as_sd],
     clue="x[:, None] against the arrays of means and sds broadcasts to shape (n, G).",
     why="That is Bayes' rule, once for every point.",
 )
 m_step = Function(
     reference=_new_means,
-    inputs=lambda r: (r.normal(size=12), r.dirichlet([1] * 3, size=12)),
+    inputs=lambda r: (x := r.normal(size=several(r)), r.dirichlet([1] * few(r), size=len(x))),
     mistakes=[_sums, _over_all_rows, _hard_labels],
     clue="Each mean is a weighted average of x, with one column of tau as the weights.",
     why="The covariances and the weights are weighted averages of the same kind.",
@@ -105,7 +101,7 @@ two_answers = Choice(
     answer="c",
     mistakes={
         "a": "A correct EM does this too: it promises to climb, and not to find the highest peak.",
-        "b": "Both runs have converged. More steps leave each on its own peak.",
+        "b": "Both runs have converged. More steps leave each where it is.",
     },
     clue="Can a method that never goes downhill cross a valley?",
     why="Only more starts can show what other peaks there are.",
@@ -123,7 +119,7 @@ steps_from_another_start = Reading(
 )
 gap = Function(
     reference=_gap,
-    inputs=lambda r: tuple(r.dirichlet([2] * 3, size=(2, 6))),
+    inputs=lambda r: tuple(r.dirichlet([2] * few(r), size=(2, several(r)))),
     mistakes=[_gap_reversed, _gap_negated, _gap_per_row],
     clue="One logarithm of a quotient, one product, and a sum over all entries.",
     why="It is zero when the two agree, which is what the E-step brings about.",

@@ -12,6 +12,7 @@ from ...methods.fit import fit
 from ...methods.spike import loneliest_row, spike
 from ...results.findings import quietly
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import values_and_mixture
 
 
 def _crossing(small: bool) -> float:
@@ -54,12 +55,7 @@ crossing = Reading(
 )
 loglik = Function(
     reference=_loglik,
-    inputs=lambda r: (
-        r.normal(size=9),
-        r.dirichlet([3] * 2),
-        r.normal(size=2),
-        r.uniform(0.5, 2, 2),
-    ),
+    inputs=values_and_mixture,
     mistakes=[_log_inside, _log_of_each, _mean, _unweighted],
     clue="Weighted densities of shape (n, G); add along axis 1; take logs; add again.",
     why="The sum inside the logarithm is what lets one component cover for another.",

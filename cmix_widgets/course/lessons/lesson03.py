@@ -9,6 +9,7 @@ from ...data.datasets.bundled import load
 from ...methods.fit import fit
 from ...studies.truncation import Truncation, truncation
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import eigenvalues_and_weights
 
 
 @cache
@@ -73,12 +74,7 @@ lets_go = Reading(
 )
 cost = Function(
     reference=_cost,
-    inputs=lambda r: (
-        np.exp(2 * r.normal(size=(3, 2))),
-        r.dirichlet([2] * 3),
-        4.0,
-        r.uniform(0.2, 0.8),
-    ),
+    inputs=lambda r: (*eigenvalues_and_weights(r, spread=2), r.uniform(3, 6), r.uniform(0.2, 0.8)),
     mistakes=[_floor_only, _ceiling_is_c, _unweighted, _upside_down],
     clue="np.clip(d, low, high) does the clipping. Add along axis 1 before using the weights.",
     why="The M-step picks the m at which this is lowest.",

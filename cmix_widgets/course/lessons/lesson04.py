@@ -40,8 +40,8 @@ def _agreement(first: Integers, second: Integers) -> float:
 
 
 def _two_labellings(rng: np.random.Generator) -> tuple[Integers, Integers]:
-    first = rng.integers(2, size=25)
-    return first, first ^ (rng.random(25) < rng.choice([0.15, 0.85]))
+    first = rng.integers(2, size=rng.integers(20, 30))
+    return first, first ^ (rng.random(len(first)) < rng.choice([0.15, 0.85]))
 
 
 discrepancy = Function(

@@ -6,6 +6,7 @@ from ...core.arrays import Array
 from ...data.datasets.bundled import load
 from ...methods.profile import k_of, profile
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import several
 
 
 @cache
@@ -51,8 +52,8 @@ def _narrow_variance(x: Array, tau: Array, means: Array, k: float) -> float:
 wide_variance = Function(
     reference=_wide_variance,
     inputs=lambda r: (
-        r.normal(size=9),
-        r.dirichlet([1, 1], size=9),
+        x := r.normal(size=several(r)),
+        r.dirichlet([1, 1], size=len(x)),
         r.normal(size=2),
         r.uniform(0.2, 0.8),
     ),

@@ -9,6 +9,7 @@ from ...data.datasets.bundled import load
 from ...methods.select import Selection, select
 from ...results.findings import quietly
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import random_covariances
 from . import lesson06b
 
 
@@ -44,8 +45,8 @@ def _divided_by_components(scatters: Array, counts: Array) -> Array:
 
 
 def _scatters(rng: np.random.Generator) -> tuple[Array, Array]:
-    roots = rng.normal(size=(3, 2, 2))
-    return roots @ roots.mT, rng.uniform(5, 50, 3)
+    scatters = random_covariances(rng)
+    return scatters, rng.uniform(5, 50, len(scatters))
 
 
 far_rows = Choice(

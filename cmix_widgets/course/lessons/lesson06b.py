@@ -10,6 +10,7 @@ from ...methods.select import select
 from ...results.findings import quietly
 from ...search.checks import Bounds
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import eigenvalues_and_weights
 
 
 @cache
@@ -61,7 +62,11 @@ raised_floor = Reading(
 )
 ev_step = Function(
     reference=_ev_eigenvalues,
-    inputs=lambda r: (np.exp(r.normal(size=(3, 4))), r.dirichlet([2] * 3), 0.5, 2.0),
+    inputs=lambda r: (
+        *eigenvalues_and_weights(r, spread=1),
+        r.uniform(0.4, 0.8),
+        r.uniform(1.5, 2),
+    ),
     mistakes=[_unsorted, _sorted_last, _largest_first, _unweighted, _clipped_first, _not_clipped],
     clue="Three steps: np.sort along axis 1, a weighted mean over components, np.clip.",
     why="Each of the eight structures works so: pool what is shared, and then clip.",

@@ -10,6 +10,7 @@ from ...data.datasets.simulated import simulate
 from ...methods.prune import Pruning, prune
 from ...results.findings import quietly
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import several
 
 
 @cache
@@ -63,7 +64,11 @@ def _threshold_only(shares: Array, strength: float, size: int) -> Array:
 
 update = Function(
     reference=_pruned_weights,
-    inputs=lambda r: (r.dirichlet([0.7] * 8), r.uniform(0.005, 0.012), 6),
+    inputs=lambda r: (
+        r.dirichlet([0.7] * several(r)),
+        r.uniform(0.003, 0.006),
+        r.choice([3, 6, 10]),
+    ),
     mistakes=[_not_renormalised, _as_printed, _negative, _no_size, _threshold_only],
     clue="Subtract, floor at zero with np.maximum, and divide by the sum.",
     why="A fixed toll is little to a large component, and fatal to a small one.",

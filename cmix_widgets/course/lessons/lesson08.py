@@ -9,6 +9,7 @@ from ...data.table import as_table
 from ...methods.invariant.likelihood import invariant_loglik
 from ...methods.spike import loneliest_row, spike
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import few
 
 
 def _thinnest(invariant: bool, n: int = 20) -> float:
@@ -49,7 +50,7 @@ def _no_log(x: Array, weights: Array, means: Array, sds: Array, t: Array) -> flo
 
 def _small_problem(rng: np.random.Generator) -> tuple[Array, ...]:
     mixture = rng.dirichlet([4, 4]), rng.normal(size=2), rng.uniform(0.6, 1.2, 2)
-    return rng.normal(size=4), *mixture, np.linspace(-10, 10, 801)
+    return rng.normal(size=2 + few(rng)), *mixture, np.linspace(-10, 10, rng.integers(600, 900))
 
 
 integral = Function(

@@ -10,6 +10,7 @@ from ...methods.cluster.question import cluster
 from ...methods.select import select
 from ...results.findings import quietly
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import several
 
 
 @cache
@@ -50,7 +51,7 @@ def _not_a_share(values: Array, tau: Array) -> float:
 
 tied_share = Function(
     reference=_tied_share,
-    inputs=lambda r: (r.integers(4, size=15) / 10, r.random(15)),
+    inputs=lambda r: (values := r.integers(4, size=several(r)) / 10, r.random(len(values))),
     mistakes=[_whole_column, _over_all_rows, _heaviest_row, _not_a_share],
     clue="For each value in np.unique(values), add up tau over the rows that have it.",
     why="Near 1, the component is describing the measuring instrument's steps.",

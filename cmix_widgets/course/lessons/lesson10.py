@@ -14,6 +14,7 @@ from ...core.mixture import Mixture
 from ...data.datasets.bundled import load
 from ...methods.trace import trace
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import few, several
 
 Parts = tuple[Array, Array, Array]
 Step = Callable[..., Any]
@@ -193,22 +194,28 @@ def _axes_lost(weights: Array, covariances: Array, c: float) -> Array:
 
 
 def _mixture(rng: np.random.Generator, n_dims: int) -> Parts:
-    roots = rng.normal(size=(4, n_dims, n_dims + 2))
-    return rng.dirichlet([2] * 4), rng.normal(size=(4, n_dims)), roots @ roots.mT / 4
+    size = few(rng)
+    roots = rng.normal(size=(size, n_dims, n_dims + 2))
+    return rng.dirichlet([2] * size), rng.normal(size=(size, n_dims)), roots @ roots.mT / 4
 
 
 def _covariances_and_bound(rng: np.random.Generator) -> tuple[Any, ...]:
     """The bound is broken within components, or only between them, or not at all."""
-    weights, _, covariances = _mixture(rng, 3)
-    covariances = covariances * np.array([1, 3, 10, 30])[:, None, None]
+    weights, _, covariances = _mixture(rng, few(rng))
+    covariances = covariances * np.geomspace(1, 30, len(weights))[:, None, None]
     return weights, covariances, rng.choice([2, 10, 1.1 * np.linalg.cond(covariances).max(), 1e6])
 
 
 def _rows_and_mixture(rng: np.random.Generator) -> tuple[Any, ...]:
     n_dims = int(rng.integers(2, 4))
-    rows = rng.normal(size=(9, n_dims))
+    rows = rng.normal(size=(several(rng), n_dims))
     rows[0] += 1000 * (n_dims == 3)  # so far that its densities round to zero
     return rows, *_mixture(rng, n_dims)
+
+
+def _rows_and_shares(rng: np.random.Generator) -> tuple[Array, Array]:
+    rows = rng.normal(2, size=(several(rng), few(rng)))
+    return rows, rng.dirichlet([1] * few(rng), size=len(rows))
 
 
 def _steps_and_start(rng: np.random.Generator) -> tuple[Any, ...]:
@@ -242,7 +249,7 @@ e_step = Function(
 m_step = Function(
     reference=_m_step,
     parts=("weights", "means", "covariances"),
-    inputs=lambda r: (r.normal(2, size=(15, r.integers(2, 4))), r.dirichlet([1] * 4, size=15)),
+    inputs=_rows_and_shares,
     mistakes=[
         _counts, _over_all_rows, _not_divided, _one_less, _numpys_default, _not_centred,
         _weighted_twice,

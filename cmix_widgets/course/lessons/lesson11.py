@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...methods.fit import fit
 from ...results.fit import Fit
 from ..clinic import case
 from ..exercise import Choice, Function, Reading
+from ..trial_inputs import few
 
 Fitted = Callable[[Array], Mixture]
 
@@ -52,13 +54,15 @@ def _released_fit() -> Fit:
     return fit(patient.data, patient.fit.n_components, ratio=1e4, init=patient.fit)
 
 
+def _rows_in_folds(rng: np.random.Generator) -> tuple[Any, ...]:
+    names = np.arange(few(rng))
+    folds = rng.permutation(np.repeat(names, 9 + 3 * names))
+    return _one_normal, rng.normal(size=(len(folds), few(rng))), folds
+
+
 held_out = Function(
     reference=_cross_validated,
-    inputs=lambda r: (
-        _one_normal,
-        r.normal(size=(30, 2)),
-        r.permutation(np.repeat([0, 1, 2], [7, 10, 13])),
-    ),
+    inputs=_rows_in_folds,
     mistakes=[_seen, _fitted_to_the_fold, _total, _mean_of_folds],
     clue="For each k in np.unique(folds), rows[folds != k] are fitted and rows[folds == k] scored.",
     why="Every row is scored once, by a fit that never saw it.",

@@ -51,7 +51,7 @@ class _Example:
 
 _TILT = 0.7794
 _TWO_EQUAL = Mixture([0.5, 0.5], [[0, 0, 0], [6, -6, 0]], [[[2, 1, 0], [1, 2, 0], [0, 0, 1]]] * 2)
-_OURS = "with parameters chosen here, since the paper gives none."
+_OURS = "with means and covariances chosen here, since the paper gives none."
 _EXAMPLES = {
     "two_groups": _Example(
         Mixture([0.5, 0.5], [[0, 0], [3, 5]], [[[1, 0], [0, 1]], [[4, -2], [-2, 4]]]),

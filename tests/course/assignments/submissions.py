@@ -177,7 +177,7 @@ def best_overlaps(labels, others):
 """,
         """
 def best_overlaps(labels, others):
-    return [np.bincount(others[labels == g]).max() / 5 for g in range(3)]
+    return [np.bincount(others[labels == g]).max() / sum(labels == g) for g in np.unique(labels)]
 """,
     ),
     ("week6", "problem4"): (

@@ -19,8 +19,8 @@ EXERCISES = {
 }
 
 
-def each(kind):
-    chosen = {name: e for name, e in EXERCISES.items() if isinstance(e, kind)}
+def each(kind, but=None):
+    chosen = {name: e for name, e in EXERCISES.items() if isinstance(e, kind) and name != but}
     return pytest.mark.parametrize("exercise", chosen.values(), ids=chosen)
 
 
@@ -47,6 +47,17 @@ def test_a_functions_printed_solution_passes_and_its_mistakes_are_recognised(exe
     for mistake in exercise.mistakes:
         feedback = exercise.check(mistake)
         assert (feedback.kind, feedback.message) == ("wrong", mistake.__doc__)
+
+
+@each(Function, but="10.loop")  # which only hands its arguments on
+def test_a_function_cannot_pass_by_assuming_a_size_or_a_number(exercise):
+    trials = [exercise.inputs(np.random.default_rng(trial)) for trial in range(exercise.trials)]
+    two_components = exercise in (EXERCISES["05.wide_variance"], EXERCISES["08.integral"])
+    for values in zip(*trials, strict=True):
+        if np.isscalar(values[0]):
+            assert len(set(values)) > 1
+        for sizes in zip(*map(np.shape, values), strict=True):
+            assert len(set(sizes)) > 1 or (two_components and sizes[0] == 2)
 
 
 @each(Reading)
@@ -77,12 +88,16 @@ def squares(x, tau, means):
         ("01.m_step", lambda x, tau: x @ tau, "weighted sums"),
         (
             "05.wide_variance",
-            lambda *a: (squares(*a[:3]) @ [a[3] ** -2, 1] / 9) ** 0.5,
+            lambda *a: (squares(*a[:3]) @ [a[3] ** -2, 1] / len(a[0])) ** 0.5,
             "That is σ",
         ),
-        ("05.wide_variance", lambda *a: squares(*a[:3]) @ [1, a[3] ** -2] / 9, "component 1 for"),
+        (
+            "05.wide_variance",
+            lambda *a: squares(*a[:3]) @ [1, a[3] ** -2] / len(a[0]),
+            "component 1 for",
+        ),
         ("06.ev_step", lambda d, w, a, b: np.sort(np.clip(w @ d, a, b)), "Sort each row first"),
-        ("07.update", lambda h, s, d: ((h - s * d) / (1 - 8 * s * d)).clip(0), "equation 2.7"),
+        ("07.update", lambda h, s, d: ((h - s * d) / (1 - len(h) * s * d)).clip(0), "equation 2.7"),
         ("09.tied_share", lambda _, tau: tau.max() / tau.sum(), "heaviest row"),
     ],
 )

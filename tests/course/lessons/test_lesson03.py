@@ -109,10 +109,17 @@ def test_units(lesson):
     (eruptions, waits), raw = np.transpose(rows), lesson.run(code).result
     lesson.claim("the bound $c = 100$ binds", raw.enforced)
     circles = lesson.run(code, ratio=1).result
-    labels, radius = circles.labels, circles.eigenvalues.max() ** 0.5
+    labels, shared = circles.labels, circles.eigenvalues.max()
+    centres = circles.mixture.means[:, None]
+    squares = circles.responsibilities.T[..., None] * (np.asarray(rows) - centres) ** 2
+    within = squares.sum(axis=(0, 1)) / len(rows)
     lesson.claim(
-        "The radius is set by the waits, and the wait alone decides a row's group",
-        np.isclose(radius, np.sqrt(np.mean([waits[labels == g].var() for g in (0, 1)]) / 2), 0.05),
+        f"the eruptions have variance {within[0]:.1f} and the waits {within[1]:.1f}. "
+        f"The circles take the mean, {shared:.1f}"
+    )
+    lesson.claim(
+        "It lies midway, and yet the wait alone decides a row's group",
+        np.isclose(shared, within.mean(), rtol=1e-3),
         waits[labels == 0].max() < waits[labels == 1].min(),
         eruptions[labels == 0].max() > eruptions[labels == 1].min(),
     )
@@ -122,6 +129,13 @@ def test_units(lesson):
     lesson.claim(
         f"the fit has ratio {scaled.ratio:.1f}, and the log-likelihood rises from "
         f"{raw.loglik:.2f} to {scaled.loglik:.2f}"
+    )
+    lesson.claim(
+        "The means and covariances are in minutes either way",
+        np.allclose(scaled.mixture.weights @ scaled.mixture.means, np.mean(rows, axis=0)),
+        np.allclose(
+            scaled.mixture.covariances, cm.fit(rows, 2, ratio=1e4).mixture.covariances, 0.01
+        ),
     )
     moved = 7 * np.asarray(rows) @ [[0.6, 0.8], [-0.8, 0.6]] + 3
     own, turned = (cm.fit(x, 2, ratio=1e4, starts=10).ratio for x in (rows, moved))

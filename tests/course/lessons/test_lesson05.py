@@ -108,6 +108,7 @@ def test_the_overlapping_sample(lesson):
 
 def test_ten_samples(lesson):
     _, rows, means = np.transpose(lesson.rows("for seed in range(10)"))
-    lesson.claim(f"In {WORDS[(rows <= 3).sum()]} of the ten, the highest mode rests on three rows")
+    few = WORDS[(rows <= 3).sum()]
+    lesson.claim(f"In {few} of the ten, the highest mode found rests on three rows")
     lesson.claim(f"in {WORDS[(means > 1).sum()]} of the ten, even the start at the truth ends")
     lesson.claim("only one point below 0.005", (np.linspace(1e-4, 1, 200) < 0.005).sum() == 1)

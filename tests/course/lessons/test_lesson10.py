@@ -88,10 +88,21 @@ def test_the_collapse_and_its_cure(lesson, solved):
         np.isclose(bounded[-1].mixture.ratio, 20),
     )
     ends = []
-    for seed in range(20):
-        explorer.seed = seed
+    for _ in range(20):
         ends.append(explorer.result.status)
+        explorer.new_start()
     lesson.claim(f"first twenty starts, {ends.count('degenerate')} collapse")
+
+
+@oracles.spurious_fits_expected
+def test_a_right_step_can_fall_only_from_a_start_outside_its_bound(lesson, solved):
+    rows = solved[0]["flowers"]
+    loose = cm.fit(rows, 3, ratio=20, starts=20).mixture
+    heights = {c: cm.fit(rows, 3, ratio=c, init=loose, max_iter=1).loglik for c in (4, 40)}
+    lesson.claim(
+        "From a start that obeys any bound in use, a fall proves a mistake",
+        heights[4] < oracles.loglik(rows, loose) <= heights[40],
+    )
 
 
 def test_the_students_own_bounded_run_is_the_reading(lesson, solved):

@@ -55,6 +55,17 @@ def test_the_scores(lesson):
         lesson.claim(f'| `"{cause}"` |')
 
 
+def test_the_bar_does_not_share_the_fault(lesson):
+    patient = case(3)
+    truth = patient.planted.truth
+    with_outliers = cm.fit(patient.data, truth.n_components, ratio=patient.bound, init=truth)
+    lesson.claim(
+        "that run sees the rows as they were before",
+        patient.score(with_outliers) < patient.bar,
+        0 < patient.score(truth) - patient.bar < 0.2,
+    )
+
+
 def test_the_bound_of_the_reading(lesson):
     patient = case(13)
     explorer, c = (
