@@ -185,7 +185,9 @@ def best_overlaps(labels, others):
 import pandas as pd
 from types import SimpleNamespace
 cause = diagnosis(SimpleNamespace(data=pd.DataFrame(rows), fit=given, bound=bound))
-better = cm.cluster(rows, trim=0.05 * (cause == "outliers")).mixture
+trim = 0.05 * (cause == "outliers")
+found = cm.cluster(rows, trim=trim).fit  # its structure can be too plain, as the truth's is free
+better = cm.fit(rows, found.n_components, ratio="auto", trim=trim, init=found.mixture).mixture
 """,
         "cause, better = 'healthy', given",
     ),
