@@ -49,7 +49,9 @@ class _Run:
     call: Call
     trace: Trace
     parting: Mixture | None  # its plane is drawn, whichever start is tried
-    creep: float  # what EM would still gain after the run's last step
+    creep: (
+        float  # what EM would still gain after the run's last step: infinite if it would collapse
+    )
 
 
 class EMExplorer(Explorer):
@@ -148,17 +150,20 @@ class EMExplorer(Explorer):
         # A bound would break the shape or the volume that some structures share.
         ratio = np.inf if structure_named(state.structure).ties else state.ratio
         options = {"ratio": ratio, "structure": state.structure, "scale": state.scale}
-        if state.m_step is not None:
-            options["m_step"] = Named(_name_of(state.m_step), state.m_step)
+        own = {"m_step": Named(_name_of(state.m_step), state.m_step)} if state.m_step else {}
         start = self._start(state)
-        call = Call(trace, data, state.n_components, **options, init=start, max_iter=500, tol=1e-3)
+        call = Call(
+            trace, data, state.n_components, **options, **own, init=start, max_iter=500, tol=1e-3
+        )
         steps = self._run(call)
         parting = self._run(Call(parting_mixture, self._data, state.n_components))
         creep = 0.0
-        if steps.status == "converged" and state.m_step is None:  # its tolerance is a loose one
+        strays = isinstance(steps, OwnTrace) and (steps.fault or steps.first_difference)
+        if steps.status == "converged" and not strays:  # its tolerance is a loose one
             last = steps[-1]
             onwards = Call(fit, data, state.n_components, **options, init=last.mixture, tol=1e-6)
-            creep = self._run(onwards).loglik - last.loglik
+            end = self._run(onwards)
+            creep = np.inf if end.status == "degenerate" else end.loglik - last.loglik
         return _Run(table, call, steps, parting, creep)
 
     def _present(self) -> None:
@@ -191,10 +196,11 @@ class EMExplorer(Explorer):
             now.mixture, tinted_by=tinted_by, handles=steps[0].mixture.means, faint=faint
         )
         self._climb.draw(k)
-        if expecting and k == len(steps) - 1 and self._outcome.creep > PLATEAU:
+        if expecting and k == len(steps) - 1 and (creep := self._outcome.creep) > PLATEAU:
+            onwards = f"by {number(creep)}" if np.isfinite(creep) else "to a collapse"
             return (
                 f"After {counted(k, 'step')}, log-likelihood {now.loglik:.2f}. The gains are "
-                f"tiny, but this is a plateau: EM would creep on by {number(self._outcome.creep)}."
+                f"tiny, but this is a plateau: EM would creep on {onwards}."
             )
         return (_own_sentence if own else _sentence)(steps, k, bool(expecting))
 

@@ -31,7 +31,9 @@ def test_the_peaks_for_the_flowers(lesson):
     flat = highest.data.values[highest.labels == highest.mixture.weights.argmin()]
     lesson.claim("they share one rounded measurement", np.ptp(flat, axis=0).min() == 0)
     peaks = more.table.query("not enforced")[:10]
-    lesson.claim("make the true peaks below", peaks["smallest"] < 12, peaks["ratio"] > 1e4)
+    lesson.claim(
+        "make the highest of the true peaks below", peaks["smallest"] < 12, peaks["ratio"] > 1e4
+    )
 
 
 def test_four_flowers_have_no_top(lesson):

@@ -114,7 +114,7 @@ def test_units(lesson):
     squares = circles.responsibilities.T[..., None] * (np.asarray(rows) - centres) ** 2
     within = squares.sum(axis=(0, 1)) / len(rows)
     lesson.claim(
-        f"the eruptions have variance {within[0]:.1f} and the waits {within[1]:.1f}. "
+        f"the eruptions have variance {within[0]:.2f} and the waits {within[1]:.1f}. "
         f"The circles take the mean, {shared:.1f}"
     )
     lesson.claim(
@@ -123,7 +123,8 @@ def test_units(lesson):
         waits[labels == 0].max() < waits[labels == 1].min(),
         eruptions[labels == 0].max() > eruptions[labels == 1].min(),
     )
-    lesson.claim(f"The waits spread {waits.std() / eruptions.std():.0f} times as widely")
+    free = cm.fit(rows, 2, ratio=1e4, starts=10).mixture.covariances
+    lesson.claim("The groups' own ellipses are slivers", np.linalg.cond(free) > 200)
     lesson.claim("and not a spike", [finding.kind for finding in raw.findings] == ["units"])
     scaled = cm.fit(rows, 2, ratio=100, scale=True, starts=10)
     lesson.claim(
@@ -133,9 +134,7 @@ def test_units(lesson):
     lesson.claim(
         "The means and covariances are in minutes either way",
         np.allclose(scaled.mixture.weights @ scaled.mixture.means, np.mean(rows, axis=0)),
-        np.allclose(
-            scaled.mixture.covariances, cm.fit(rows, 2, ratio=1e4).mixture.covariances, 0.01
-        ),
+        np.allclose(scaled.mixture.covariances, free, 0.01),
     )
     moved = 7 * np.asarray(rows) @ [[0.6, 0.8], [-0.8, 0.6]] + 3
     own, turned = (cm.fit(x, 2, ratio=1e4, starts=10).ratio for x in (rows, moved))

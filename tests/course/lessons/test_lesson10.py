@@ -89,9 +89,14 @@ def test_the_collapse_and_its_cure(lesson, solved):
     )
     ends = []
     for _ in range(20):
-        ends.append(explorer.result.status)
+        explorer.frame = 2 * len(explorer.result) - 1
+        ends.append("later" if "on to a collapse" in explorer.sentence else explorer.result.status)
         explorer.new_start()
-    lesson.claim(f"first twenty starts, {ends.count('degenerate')} collapse")
+    lesson.claim(
+        f"first twenty starts, {ends.count('degenerate')} collapse, and one more stops on a "
+        "plateau that leads to a collapse",
+        ends.count("later") == 1,
+    )
 
 
 @oracles.spurious_fits_expected
