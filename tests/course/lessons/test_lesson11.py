@@ -24,7 +24,7 @@ def test_the_worked_case(lesson):
         np.linalg.cond(np.cov(thin.T)) > 1e6,
     )
     fits = []
-    for explorer.ratio in (4, 100, 1e6):
+    for explorer.ratio in (3, 100, 2e7):
         fits.append(explorer.result)
     lesson.claim(
         "It drops by less than one, and the fit changes completely",
@@ -36,7 +36,7 @@ def test_the_worked_case(lesson):
         cm.adjusted_rand_index(planted.truth.labels(rows), fits[1].labels) > 0.9,
     )
     lesson.claim(
-        "off the bound, all the way from $c = 4$ to $10^6$",
+        "off the bound, all the way from $c = 3$ to beyond $10^7$",
         [not fit.enforced and np.isclose(fit.loglik, fits[1].loglik) for fit in fits],
     )
     lesson.claim(f"are {given.loglik:.2f} and {fits[1].loglik:.2f}")
