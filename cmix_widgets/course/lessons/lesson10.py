@@ -228,7 +228,7 @@ def _steps_and_start(rng: np.random.Generator) -> tuple[Any, ...]:
 
     rows = rng.normal(size=(80, 2)) + 3 * rng.integers(2, size=(80, 1))
     start = np.full(2, 0.5), rng.normal(size=(2, 2)), np.array([np.eye(2)] * 2)
-    return counted_e_step, _m_step, rows, start, 0.05
+    return counted_e_step, _m_step, rows, start, rng.uniform(0.02, 0.2)
 
 
 @cache
