@@ -67,7 +67,7 @@ def browser() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder, open_lab(Path(folder)) as lab:
         with lab.run([SET_UP, EXPLORER, BARE], size=(1280, 2400)) as notebook:
             notebook.output(1).locator(ELLIPSES).first.wait_for()
-            stops = [1, 3, 5, 2, 4, 6] * 4
+            stops = [1, 3, 5, 2, 4, 6] * 20  # one move varies by a frame, a fifth of its time
             pairs = [(_move(notebook, 0, stop), _move(notebook, 1, stop)) for stop in stops]
         ours, bare = (median(times) for times in zip(*pairs, strict=True))
         yield {
