@@ -11,7 +11,7 @@ import numpy as np
 import cmix_widgets as cm
 from cmix_widgets.studies.first_answer import DESIGNS, SMALL_GROUPS, clear_groups
 
-from .timing import PEAK_MB, Row, in_turn, mclust, seconds, timer
+from .timing import PEAK_MB, Row, beside_mclust, in_turn, mclust, timer
 
 BUNDLED = ("acidity", "galaxy", "faithful", "iris", "crabs", "wine")
 GENERATED = (
@@ -36,8 +36,8 @@ def first_answer() -> Iterator[Row]:
     }
     gains = []
     for name, rows in sets.items():
-        fit, theirs = told(rows).fit, mclust("cluster", rows, 1)
-        ours, r = in_turn(timer(partial(told, rows)), rounds=3)[0], theirs and theirs[0]
+        fit = told(rows).fit
+        ours, r = beside_mclust(partial(told, rows), "cluster", rows, 1)
         gains.append(r[0] / ours if r else np.nan)
         yield {
             "Data": name,
@@ -66,7 +66,7 @@ def true_number() -> Iterator[Row]:
 
 def large_tables() -> Iterator[Row]:
     small, large = (clear_groups(n, 5, 4, 1, OVERLAPPING) for n in (10_000, 100_000))
-    short, long = (seconds(partial(told, rows)) for rows in (small, large))
+    short, long = in_turn(*(timer(partial(told, rows)) for rows in (small, large)), rounds=3)
     yield {
         "Measure": "100,000 × 5 against 10,000 × 5",
         "Result": f"{long:.1f} s: {long / short:.1f} times",

@@ -44,3 +44,16 @@ def mclust(task: str, rows: Any, *arguments: Any) -> list[Any] | None:
         command = ["Rscript", script, task, data, *map(str, arguments)]
         output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     return json.loads(output)
+
+
+def beside_mclust(work: Callable[[], Any], *task: Any) -> tuple[float, list[Any] | None]:
+    """Our median time, and mclust's output with its median time first. The two take turns."""
+    outputs = []
+
+    def theirs() -> float:
+        output = mclust(*task) or [np.nan]
+        outputs.append(output[0] if isinstance(output[0], list) else output)  # its one sample's
+        return outputs[-1][0]
+
+    ours, median = in_turn(timer(work), theirs, rounds=3)
+    return ours, None if np.isnan(median) else [median, *outputs[0][1:]]
