@@ -126,7 +126,7 @@ def _assignments(folder: Path, seed: str | None) -> int:
     print(f"Wrote {counted(len(written), 'file')} to {folder}, and left {len(kept)} untouched.")
     if written:
         print(f"Their seed is {seed}. Keep it from students, as it gives the answers.")
-        print("Next, in that folder: nbgrader generate_assignment week1")
+        print("Next, there, with your environment activated: nbgrader generate_assignment week1")
     return 0
 
 

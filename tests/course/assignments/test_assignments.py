@@ -3,6 +3,7 @@ import inspect
 import os
 import subprocess
 import sys
+import sysconfig
 import warnings
 
 import nbformat
@@ -80,6 +81,8 @@ def test_the_command_overwrites_nothing(tmp_path, capsys):
 def test_nbgrader_marks_a_right_a_blank_and_a_wrong_submission(tmp_path):
     course, home = tmp_path / "course", str(tmp_path / "home")
     private = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR"], home)
+    # As in an activated environment: nbgrader looks for `alembic` on the PATH.
+    private["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
 
     def nbgrader(*arguments):
         command = [sys.executable, "-m", "nbgrader", *arguments]
