@@ -322,3 +322,12 @@ def test_running_a_cell_again_frees_its_earlier_explorer(notebook):
             notebook.command("notebook:run-cell")
         assert notebook.evaluate(f"[len(Out), *{counts}]") == [runs + 5, *before]
         expect(view.locator(".bqplot.figure")).to_have_count(2)
+
+
+@pytest.mark.parametrize("width", [1280, 1920])
+def test_the_boxes_have_room_for_their_numbers(notebook, width):
+    with showing(notebook, "cm.ProfileExplorer(load('acidity'))") as view:
+        notebook.page.set_viewport_size({"width": width, "height": 1080})
+        notebook.page.wait_for_timeout(500)
+        hidden = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
+        assert view.locator("input:visible").evaluate_all(hidden) == [0, 0, 0]

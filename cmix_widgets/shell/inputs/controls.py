@@ -24,7 +24,9 @@ def show_if(widget: w.Widget, shown: bool) -> None:
 
 
 def labelled(label: str, width: int | None) -> dict[str, Any]:
-    layout = {"width": f"{width}px" if width else "auto", "margin": "2px 10px 2px 0"}
+    """`width` is in pixels at the usual 13-pixel font, and grows with the font in a wide window."""
+    scaled = f"calc({width} / 13 * var(--jp-widgets-font-size))" if width else "auto"
+    layout = {"width": scaled, "margin": "2px 10px 2px 0"}
     return {"description": label, "style": {"description_width": "initial"}, "layout": layout}
 
 
