@@ -37,7 +37,7 @@ def first_answer() -> Iterator[Row]:
     gains = []
     for name, rows in sets.items():
         fit = told(rows).fit
-        ours, r = beside_mclust(partial(told, rows), "cluster", rows, 1)
+        ours, r = beside_mclust(partial(told, rows), "cluster", rows)
         gains.append(r[0] / ours if r else np.nan)
         yield {
             "Data": name,
@@ -56,11 +56,11 @@ def true_number() -> Iterator[Row]:
     for design in (*DESIGNS, *SMALL_GROUPS):
         samples = [clear_groups(*design, seed) for seed in range(SAMPLES)]
         ours = sum(cm.cluster(rows).fit.n_components == design[2] for rows in samples)
-        theirs = mclust("cluster", np.vstack(samples), SAMPLES)
+        theirs = mclust("counts", np.vstack(samples), SAMPLES)
         yield {
             **dict(zip(("Rows", "Columns", "Groups"), map(str, design), strict=True)),
             "`cluster`": str(ours),
-            "mclust": str(sum(r[2] == design[2] for r in theirs)) if theirs else "not installed",
+            "mclust": str(theirs.count(design[2])) if theirs else "not installed",
         }
 
 

@@ -23,17 +23,17 @@ if (given[1] == "steps") {
   })
   cat(sprintf("[%g]", time[["elapsed"]] / taken))
 } else if (given[1] == "cluster") {
-  # The rows are so many samples of one size. Each gives its time, model, count and BIC.
   x <- as.matrix(x)
   invisible(Mclust(faithful, G = 1:2, verbose = FALSE))  # loads what a first call must load
-  samples <- split(seq_len(nrow(x)), rep(seq_len(as.integer(given[3])), each = nrow(x) / as.integer(given[3])))
-  answers <- sapply(samples, function(rows) {
-    part <- x[rows, , drop = FALSE]
-    time <- system.time(fit <- Mclust(drop(scale(part)), verbose = FALSE))[["elapsed"]]
-    bic <- -fit$bic + 2 * nrow(part) * sum(log(apply(part, 2, sd)))
-    sprintf('[%g, "%s", %d, %.3f]', time, fit$modelName, fit$G, bic)
-  })
-  cat(sprintf("[%s]", paste(answers, collapse = ", ")))
+  time <- system.time(fit <- Mclust(drop(scale(x)), verbose = FALSE))
+  bic <- -fit$bic + 2 * nrow(x) * sum(log(apply(x, 2, sd)))
+  cat(sprintf('[%g, "%s", %d, %.3f]', time[["elapsed"]], fit$modelName, fit$G, bic))
+} else if (given[1] == "counts") {
+  # The rows are so many samples of one size. Each gives its number of components.
+  size <- NROW(x) / as.integer(given[3])
+  samples <- split(as.data.frame(x), ceiling(seq_len(NROW(x)) / size))
+  counts <- sapply(samples, function(part) Mclust(drop(scale(part)), verbose = FALSE)$G)
+  cat(sprintf("[%s]", paste(counts, collapse = ", ")))
 } else if (given[1] == "order") {
   model <- if (NCOL(x) == 1) "V" else "VVV"
   invisible(Mclust(faithful, G = 1:2, verbose = FALSE))

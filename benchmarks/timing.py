@@ -51,8 +51,7 @@ def beside_mclust(work: Callable[[], Any], *task: Any) -> tuple[float, list[Any]
     outputs = []
 
     def theirs() -> float:
-        output = mclust(*task) or [np.nan]
-        outputs.append(output[0] if isinstance(output[0], list) else output)  # its one sample's
+        outputs.append(mclust(*task) or [np.nan])
         return outputs[-1][0]
 
     ours, median = in_turn(timer(work), theirs, rounds=3)
