@@ -52,7 +52,7 @@ class Axis:
 def linear(label: str, low: float, high: float, *, pad: float = 0.0, whole: bool = False) -> Axis:
     margin = pad * (high - low) if high > low else max(0.5, 1e-9 * abs(low))
     low, high = float(low - margin), float(high + margin)
-    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole)
+    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
     values = [float(v) for v in locator.tick_values(low, high) if low <= v <= high]
     texts, note = _tick_texts(values)
     ticks = dict(zip(values, texts, strict=True))

@@ -21,3 +21,8 @@ def test_a_position_gives_its_value_back_and_stays_on_the_axis(made):
 def test_numbers_read_well():
     values = [3412.0, 0.02, 1e4, 2.5e-8, 1.0]
     assert list(map(axis.number, values)) == ["3,410", "0.02", "10⁴", "2.5×10⁻⁸", "1"]
+
+
+@pytest.mark.parametrize("count", [1, 3, 7])
+def test_an_axis_of_whole_numbers_that_holds_only_one_shows_that_one(count):
+    assert axis.linear("x", count - 0.06, count + 0.22, whole=True).ticks == {count: str(count)}
