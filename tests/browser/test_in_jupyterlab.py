@@ -328,6 +328,7 @@ def test_running_a_cell_again_frees_its_earlier_explorer(notebook):
 def test_the_boxes_have_room_for_their_numbers(notebook, width):
     with showing(notebook, "cm.ProfileExplorer(load('acidity'))") as view:
         notebook.page.set_viewport_size({"width": width, "height": 1080})
+        view.locator("input:visible").first.fill("0.000882")  # as long as a shown value gets
         notebook.page.wait_for_timeout(500)
         hidden = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
         assert view.locator("input:visible").evaluate_all(hidden) == [0, 0, 0]
