@@ -1,5 +1,6 @@
 """A logarithmic slider that stops on round values, beside a box in which any can be typed."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +9,10 @@ import numpy as np
 from traitlets import Float
 
 from .stops import round_stops
+
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_POWER = re.compile(r"(?:(.+)×)?10([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
 
 class LogSlider(w.HBox):
@@ -28,6 +33,7 @@ class LogSlider(w.HBox):
         self.handle = w.IntSlider(
             description=label,
             max=0,
+            tooltip=label,
             readout=False,
             continuous_update=live,
             style={"description_width": "initial"},
@@ -48,9 +54,11 @@ class LogSlider(w.HBox):
         before, self._showing = self._showing, True
         try:
             distances = np.abs(np.log(self.stops) - np.log(np.clip(self.value, 1e-300, 1e300)))
-            with self.handle.hold_sync():
-                self.handle.max = len(self.stops) - 1
-                self.handle.value = int(distances.argmin())
+            # A message each. The browser clamps a position that comes before the range that holds
+            # it, and sends that back as if the user had moved the handle.
+            self.handle.max = max(self.handle.max, len(self.stops) - 1)
+            self.handle.value = int(distances.argmin())
+            self.handle.max = len(self.stops) - 1
             self.box.value = _typeable(self.value)
         finally:
             self._showing = before
@@ -62,13 +70,23 @@ class LogSlider(w.HBox):
     def _typed(self) -> None:
         text = self.box.value
         try:
-            value = float(text.replace("∞", "inf"))
+            value = _read(text)
         except ValueError:
             value = np.nan
         if not value > 0:
             self._show()
             raise ValueError(f"Type a number above 0, such as 2.5 or 1e-6; got {text!r}.")
         self.value = value
+
+
+def _read(text: str) -> float:
+    """A number as Python or our own sentences write it: 1e-6, 1,000, 2×10⁻⁸, ∞ or infinity."""
+    text = text.strip().replace("∞", "inf").replace("−", "-")
+    if _THOUSANDS.fullmatch(text):  # any other comma may be a decimal mark, and is refused
+        text = text.replace(",", "")
+    elif power := _POWER.fullmatch(text):
+        text = f"{power[1] or 1}e{power[2].translate(_LOWERED)}"
+    return float(text)
 
 
 def _typeable(value: float) -> str:
