@@ -85,8 +85,9 @@ def _draw_key(axes: Axes, panel: Panel) -> None:
     axes.set_title(panel.note, loc="left", pad=(24 if panel.entries else 7) * POINT, **note)
     if panel.entries:
         swatches, texts = zip(*panel.entries, strict=True)
+        samples = [_sample(swatch) for swatch in swatches]  # matplotlib 3.10.0 takes no iterator
         axes.legend(
-            map(_sample, swatches), texts, loc="lower left", bbox_to_anchor=(0, 1),
+            samples, texts, loc="lower left", bbox_to_anchor=(0, 1),
             ncols=len(texts), frameon=False, fontsize=12 * POINT, borderaxespad=0.1, borderpad=0.2,
             columnspacing=0.9, handlelength=1.5, handletextpad=0.4,
         )  # fmt: skip

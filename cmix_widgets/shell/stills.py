@@ -1,5 +1,6 @@
 """An explorer's picture where there is no browser: in a file, or in a notebook's output."""
 
+import logging
 from base64 import b64encode
 from collections.abc import Sequence
 from os import PathLike
@@ -18,5 +19,12 @@ def save_still(panels: Sequence[Panel], sentence: str, path: str | PathLike[str]
 
 
 def still_output(panels: Sequence[Panel], sentence: str) -> dict[str, str]:
-    figure = still(panels, sentence, warn=False)  # nobody asked for this stand-in for the widget
-    return {"image/png": b64encode(small_png(figure)).decode()}
+    """A stand-in for the widget. Nobody asked for it, so its failure must not cost the widget."""
+    try:
+        png = small_png(still(panels, sentence, warn=False))
+    except Exception as error:
+        logging.getLogger(__name__).warning(
+            "The explorer works, but a saved notebook will lack its picture: %r", error
+        )
+        return {}
+    return {"image/png": b64encode(png).decode()}
