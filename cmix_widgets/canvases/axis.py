@@ -1,13 +1,13 @@
 """Where values fall along an axis, and how its ticks read.
 
-Every bqplot scale here is linear, and values are placed on it first. That gives one kind of
-tick in the browser and in still pictures, and a zero cannot blank a logarithmic plot.
+Marks are drawn on a linear scale, and values are placed on it first. So the browser and still
+pictures draw the same marks, and a zero cannot blank a logarithmic plot.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -22,13 +22,22 @@ LONGEST_TICK = 7
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """An axis from `start` to `end`, on which a value v falls at `place(v)`."""
+    """An axis from `start` to `end`, on which a value v falls at `place(v)`.
+
+    It is "warped" unless one of bqplot's scales, in the data's units, puts its numbers right.
+    """
 
     label: str
     start: float
     end: float
     ticks: dict[float, str]
     place: Callable[[Any], Any]
+    kind: Literal["linear", "logarithmic", "warped"] = "warped"
+
+    def share(self, values: Any) -> Any:
+        """How far along the axis values fall, from 0 at its start to 1 at its end."""
+        start, end = self.span
+        return (self.place(values) - start) / (end - start)
 
     def value_at(self, position: float) -> float:
         """The inverse of `place`, within the axis's own range."""
@@ -52,11 +61,9 @@ class Axis:
 def linear(label: str, low: float, high: float, *, pad: float = 0.0, whole: bool = False) -> Axis:
     margin = pad * (high - low) if high > low else max(0.5, 1e-9 * abs(low))
     low, high = float(low - margin), float(high + margin)
-    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
-    values = [float(v) for v in locator.tick_values(low, high) if low <= v <= high]
-    texts, note = _tick_texts(values)
-    ticks = dict(zip(values, texts, strict=True))
-    return Axis(shortened(label) + note, low, high, ticks, lambda v: (v - low) / (high - low))
+    ticks, note = _even_ticks(low, high, whole)
+    kind: Any = "warped" if note else "linear"  # under a note, a value is not its own label
+    return Axis(shortened(label) + note, low, high, ticks, lambda values: values, kind)
 
 
 def logarithmic(label: str, start: float, end: float, *, pad: float = 0.0) -> Axis:
@@ -72,8 +79,11 @@ def logarithmic(label: str, start: float, end: float, *, pad: float = 0.0) -> Ax
     else:
         stride = next(s for s in (1, 2, 5, 10, 20, 50, 100) if len(powers) <= 7 * s)
         values = [10.0**k for k in powers if k % stride == 0]
-    ticks = {v: number(v) for v in values or [10 ** ((a + b) / 2)]}
-    return Axis(shortened(label), 10**a, 10**b, ticks, _log10)
+    ticks, note = {v: number(v) for v in values}, ""
+    if len(ticks) < 2:  # so short a stretch is nearly even
+        ticks, note = _even_ticks(10**low, 10**high)
+    kind: Any = "warped" if note else "logarithmic"
+    return Axis(shortened(label) + note, 10**a, 10**b, ticks, _log10, kind)
 
 
 def magnified(label: str, low: float, high: float, centre: float, reach: float) -> Axis:
@@ -115,13 +125,20 @@ def _log10(values: Any) -> Array:
     return np.log10(np.clip(values, 1e-300, 1e300))
 
 
+def _even_ticks(low: float, high: float, whole: bool = False) -> tuple[dict[float, str], str]:
+    locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
+    values = [float(v) for v in locator.tick_values(low, high) if low <= v <= high]
+    texts, note = _tick_texts(values)
+    return dict(zip(values, texts, strict=True)), note
+
+
 def _tick_texts(values: list[float]) -> tuple[list[str], str]:
     """Short labels, and a note for the axis's name if they needed an offset or a factor."""
     if len(values) < 2:
-        return [number(v) for v in values], ""
+        return [f"{v:.15g}".replace("-", "−") for v in values], ""
     step, shown, note = values[1] - values[0], np.array(values), ""
     if np.abs(shown).max() > 1e5 * step:
-        shown, note = shown - values[0], f" − {values[0]:.12g}"
+        shown, note = shown - values[0], f" {'−' if values[0] > 0 else '+'} {abs(values[0]):.15g}"
     power = math.floor(math.log10(step) + 1e-9)
     if power < -4 or np.abs(shown).max() >= 10 ** (LONGEST_TICK - 1):
         shown, note, power = shown / 10.0**power, f"{note} (×{number(10.0**power)})", 0

@@ -21,14 +21,16 @@ class Mark:
 
     def __init__(self, panel: "Panel", widget: bq.Mark) -> None:
         self.panel, self.widget = panel, widget
+        self._across = np.empty(0)  # where it was last shown
         panel.figure.marks = [*panel.figure.marks, widget]
 
     def show(self, x: Any, y: Any, **style: Any) -> None:
         """Move the mark and restyle it, in one message to the browser."""
         x, y = self._placed(self.panel.x, x), self._placed(self.panel.y, y)
+        self._across = x
         if x.size == 0 or y.size == 0:
             return self.hide()
-        with self.widget.hold_sync():
+        with self.widget.hold_sync():  # the browser stores all of a message before it redraws
             for name, value in {"x": x, "y": y, "visible": True, **style}.items():
                 if not _same(getattr(self.widget, name), value):
                     setattr(self.widget, name, value)
@@ -159,9 +161,15 @@ class Dots(Mark):
                 event["index"], self.panel.x.value_at(point["x"]), self.panel.y.value_at(point["y"])
             )
 
+        def put_back(_: Any) -> None:
+            """The browser leaves a dot where it is dropped, though its value stopped short."""
+            if not _same(self.widget.x, self._across):
+                self.widget.x = self._across
+
         self.widget.on_drag_end(report)
         if sideways:
             self.widget.on_drag(report)
+            self.widget.observe(put_back, "x")
 
 
 class Texts(Mark):

@@ -175,7 +175,7 @@ class MixtureCanvas(Panel):
         """Where the components' numbers go: on top of their outlines, but within the plot."""
         x, y = self._outlines(weights, means, covariances)
         top = np.arange(len(y)), y.argmax(axis=1)
-        across, up = self.x.place(x[top]).clip(0.03, 0.97), self.y.place(y[top]).clip(0.03, 0.94)
+        across, up = self.x.share(x[top]).clip(0.03, 0.97), self.y.share(y[top]).clip(0.03, 0.94)
         inwards = 1 if across.mean() < 0.5 else -1
         order = np.argsort(inwards * across)
         for rank, g in enumerate(order):  # move a number aside while it touches an earlier one

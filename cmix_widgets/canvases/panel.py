@@ -9,6 +9,7 @@ from ipywidgets import HTML, HBox, VBox, Widget
 
 from .axis import Axis, linear
 from .key import Entry, key_html
+from .ruler import Ruler
 
 # A panel that keeps shapes true is this much wider than high. So are its margins, and so its plot.
 ASPECT = 1.25
@@ -26,16 +27,12 @@ class Panel:
 
     def __init__(self, *, square: bool = False, width: int = 400, tween: int = 0) -> None:
         """`square` keeps shapes true. `width` is that of a chart in a still picture."""
-        self.scales = {side: bq.LinearScale(min=0, max=1, allow_padding=False) for side in "xy"}
-        look = {"grid_lines": "none"}
-        self._axes = {
-            "x": bq.Axis(scale=self.scales["x"], label_offset="44px", **look),
-            "y": bq.Axis(
-                scale=self.scales["y"], label_offset="63px", orientation="vertical", **look
-            ),
+        self._rulers = {
+            "x": Ruler(label_offset="44px"),
+            "y": Ruler(label_offset="63px", side="left"),
         }
+        self.scales = {side: ruler.scale for side, ruler in self._rulers.items()}
         self.figure = bq.Figure(
-            axes=list(self._axes.values()),
             fig_margin=MARGIN,
             padding_y=0,
             animation_duration=tween,
@@ -49,6 +46,12 @@ class Panel:
         self.x = self.y = linear("", 0, 1)
         self.keep_shapes(square)
 
+    @property
+    def parts(self) -> list[Widget]:
+        """What must be closed to free the panel, with the axes that are not on show."""
+        axes = [axis for ruler in self._rulers.values() for axis in ruler.widgets.values()]
+        return [self.widget, *axes]
+
     def keep_shapes(self, true: bool) -> None:
         """Hold the plot at `ASPECT`, or let it fill whatever room it has."""
         self.true_shapes = true
@@ -59,15 +62,9 @@ class Panel:
     def frame(self, x: Axis, y: Axis) -> None:
         """Set the axes. Marks must be shown again afterwards."""
         self.x, self.y = x, y
-        for side, axis in {"x": x, "y": y}.items():
-            scale, widget = self.scales[side], self._axes[side]
-            places = [round(float(axis.place(value)), 4) + 0.0 for value in axis.ticks]
-            keys = [f"{place:.10g}" for place in places]  # as JavaScript writes them: 1, not 1.0
-            with scale.hold_sync():
-                scale.min, scale.max = axis.span
-            with widget.hold_sync():
-                widget.label, widget.tick_values = axis.label, np.array(places)
-                widget.tick_labels = dict(zip(keys, axis.ticks.values(), strict=True))
+        self._rulers["x"].show(x)
+        self._rulers["y"].show(y)
+        self.figure.axes = [ruler.widget for ruler in self._rulers.values()]
 
     def legend(self, *entries: Entry) -> None:
         """Say above the plot what its marks mean."""
@@ -107,7 +104,7 @@ class Panel:
     def nearest(self, xs: Any, ys: Any, x: float, y: float) -> int:
         """Which of the points (xs, ys) is drawn closest to (x, y)."""
         dx, dy = (
-            (axis.place(np.asarray(values, dtype=float)) - axis.place(value)) / np.ptp(axis.span)
+            axis.share(np.asarray(values, dtype=float)) - axis.share(value)
             for axis, values, value in ((self.x, xs, x), (self.y, ys, y))
         )
         return int(np.nanargmin(dx**2 + dy**2))

@@ -92,7 +92,7 @@ class Explorer(WorkingBox):
             self._closed = True
             self._worker.cancel()
             self._drags.cancel()
-            panels = [panel.widget for panel in self._all_panels]
+            panels = [panel.parts for panel in self._all_panels]
             parts = closing.parts_of([self, *panels, *self._spare_parts])
             super().close()
             closing.close_all(parts)

@@ -11,7 +11,8 @@ from cmix_widgets.shell.picture import Picture
 def outlines(picture):
     """The drawn outlines, as shares of the plot's width and height."""
     mark = picture.canvas._shapes.widget
-    return np.stack([mark.x, mark.y], axis=-1)
+    x, y = mark.scales["x"], mark.scales["y"]
+    return (np.stack([mark.x, mark.y], axis=-1) - [x.min, y.min]) / [x.max - x.min, y.max - y.min]
 
 
 def test_an_ellipse_lies_two_standard_deviations_from_its_mean(faithful):

@@ -118,8 +118,9 @@ def test_the_climb_is_drawn_only_as_far_as_it_was_played_and_its_start_is_in_vie
     marks = [mark for mark in explorer._climb.figure.marks if mark.visible]
     assert {mark.x.size for mark in marks} == {1}
     assert explorer._climb.y.start < explorer.result[0].loglik
-    outlines = explorer._picture.canvas._shapes.widget
-    assert 0 < np.min([outlines.x, outlines.y]) < np.max([outlines.x, outlines.y]) < 1
+    canvas = explorer._picture.canvas
+    shares = canvas.x.share(canvas._shapes.widget.x), canvas.y.share(canvas._shapes.widget.y)
+    assert 0 < np.min(shares) < np.max(shares) < 1
     explorer.frame = 6
     assert explorer._climb._played.widget.x.size == 4
 

@@ -51,7 +51,7 @@ class WeightsCanvas(Panel):
         """Each component's number at the end of its line, moved down if another is there."""
         if len(slots) > MOST_NUMBERED:
             return self._numbers.hide()
-        across, up = self.x.place(steps) / np.ptp(self.x.span), self.y.place(weights)
+        across, up = self.x.share(steps), self.y.place(weights)
         gap, order = 0.045 * np.ptp(self.y.span), np.argsort(-up)
         for rank, g in enumerate(order):
             beside = order[:rank][np.abs(across[order[:rank]] - across[g]) < 0.04]
@@ -100,8 +100,8 @@ class StrengthCanvas(Panel):
         self.on_click(clicked)
 
     def _uncrowded(self, rows: pd.DataFrame) -> pd.DataFrame:
-        x = self.x.place(rows["strength"].to_numpy(float)) / np.ptp(self.x.span)
-        y, kept = self.y.place(rows["bic"].to_numpy(float)), []  # type: ignore[var-annotated]
+        x = self.x.share(rows["strength"].to_numpy(float))
+        y, kept = self.y.share(rows["bic"].to_numpy(float)), []  # type: ignore[var-annotated]
         for i in range(len(rows)):
             if all(max(abs(x[i] - x[j]), abs(y[i] - y[j])) > 0.05 for j in kept):
                 kept.append(i)

@@ -74,7 +74,7 @@ class SelectionCanvas(Panel):
     def _spread(self, values: Array) -> Array:
         """Heights near these values, on the chart, and far enough apart for a label each."""
         order, steps = values.argsort(), LABEL_GAP * np.arange(len(values))
-        shares = np.maximum.accumulate(self.y.place(values[order]).clip(min=0.03) - steps)
+        shares = np.maximum.accumulate(self.y.share(values[order]).clip(min=0.03) - steps)
         spread = np.empty(len(values))
         spread[order] = np.minimum(shares, 0.97 - steps.max(initial=0)) + steps
         return self.y.start + spread * (self.y.end - self.y.start)
