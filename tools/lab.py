@@ -86,6 +86,13 @@ class Notebook:
         box = handle.bounding_box()
         self.drag(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, pixels)
 
+    def type(self, view: Locator, label: str, text: str) -> None:
+        """Enter text in the box beside this label."""
+        named = self.page.get_by_text(label, exact=True)
+        box = view.locator(".cmix-slider, .widget-text").filter(has=named).locator("input:visible")
+        box.fill(text)
+        box.press("Enter")
+
     def play(self, view: Locator) -> None:
         view.locator(".widget-play button:visible").first.click()
 
@@ -144,11 +151,12 @@ def open_lab(
     dark: bool = False,
     python: Sequence[str] = (sys.executable,),
     firefox: str | None = None,
+    hash_seed: int | None = None,
 ) -> Iterator[Lab]:
     """Start `cmix lab` on a scratch folder, with settings of its own.
 
     `python` is the command of the environment to use. `firefox` is the path of a Firefox, to
-    drive in place of Chromium.
+    drive in place of Chromium. `hash_seed` fixes the order in which kernels send traits.
     """
     home, token = folder / "home", secrets.token_hex(16)
     settings = {
@@ -168,6 +176,8 @@ def open_lab(
         "IPYTHONDIR",
     ]
     environment = os.environ | dict.fromkeys(private, str(home)) | {"JUPYTER_TOKEN": token}
+    if hash_seed is not None:
+        environment["PYTHONHASHSEED"] = str(hash_seed)
     command = [
         *python, "-m", "cmix_widgets", "lab", str(folder / "work"), "--no-browser",
         "--allow-root", "--ip=127.0.0.1", "--expose-app-in-browser",

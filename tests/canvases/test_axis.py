@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 from cmix_widgets.canvases import axis
+from tools.drawn import tick_value
 
 
 @pytest.mark.parametrize(
@@ -26,3 +28,24 @@ def test_numbers_read_well():
 @pytest.mark.parametrize("count", [1, 3, 7])
 def test_an_axis_of_whole_numbers_that_holds_only_one_shows_that_one(count):
     assert axis.linear("x", count - 0.06, count + 0.22, whole=True).ticks == {count: str(count)}
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        axis.linear("x", 1233.9, 1234.2, whole=True),
+        axis.linear("x", 1.7e12 + 1, 1.7e12 + 9),
+        axis.linear("x", -5e6 - 8, -5e6),
+        axis.linear("x", -3e-9, 9e-9),
+        axis.linear("x", 1e9, 1e9 + 1e-4),
+        axis.linear("x", 0, 5e12),
+        axis.logarithmic("x", 1231, 1236),
+        axis.logarithmic("x", 3.1e-7, 3.9e-7),
+        axis.logarithmic("x", 1e-140, 1),
+        axis.magnified("x", -1300, -1100, -1130, 2),
+    ],
+    ids=lambda made: f"{made.start:g} to {made.end:g}",
+)
+def test_a_ticks_text_is_the_value_at_its_place(made):
+    read = np.array([tick_value(text, made.label) for text in made.ticks.values()])
+    assert made.share(read) == pytest.approx(made.share(np.array(list(made.ticks))), abs=2e-3)
