@@ -21,6 +21,20 @@ class ShownFigure(Figure):
         self.savefig(png := BytesIO(), format="png", dpi=110)
         return png.getvalue()
 
+    def show(self, warn: bool = True) -> None:
+        """Display it in a notebook. Elsewhere, open it in a window, as `pyplot.show` does."""
+        from IPython.core.getipython import get_ipython
+        from IPython.display import display
+
+        if hasattr(get_ipython(), "kernel"):
+            display(self)
+            return
+        from matplotlib import pyplot
+
+        if self.canvas.manager is None or not pyplot.fignum_exists(self.canvas.manager.num):
+            pyplot.figure(FigureClass=lambda **_: self)  # type: ignore[arg-type]
+        pyplot.show()
+
 
 def new_figure(width: float, height: float) -> Figure:
     return ShownFigure(figsize=(width, height), layout="constrained", facecolor="white")

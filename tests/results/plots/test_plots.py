@@ -1,8 +1,10 @@
 from io import BytesIO
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
@@ -80,3 +82,23 @@ def test_a_wrong_request_says_what_is_allowed(blobs):
         fit.plot("pie")
     with pytest.raises(ValueError, match="several panels"):
         fit.plot("pairs", ax=Figure().add_subplot())
+
+
+def test_show_hands_the_figure_to_pyplot_in_a_script(faithful, monkeypatch):
+    figure, shown = cm.fit(faithful, 2).plot(), []
+    pyplot.switch_backend("agg")
+    monkeypatch.setattr(pyplot, "show", lambda: shown.append((pyplot.gcf(), *pyplot.get_fignums())))
+    figure.show()
+    figure.show()
+    pyplot.close(figure)
+    figure.show()
+    pyplot.close(figure)
+    assert shown == [(figure, 1)] * 3
+
+
+def test_show_displays_the_figure_in_a_notebook(faithful, monkeypatch):
+    figure, shown = cm.fit(faithful, 2).plot(), []
+    monkeypatch.setattr("IPython.core.getipython.get_ipython", lambda: SimpleNamespace(kernel=1))
+    monkeypatch.setattr("IPython.display.display", shown.append)
+    figure.show()
+    assert (shown, pyplot.get_fignums()) == ([figure], [])
