@@ -49,6 +49,9 @@ def main(argv: list[str] | None = None) -> int:
     if arguments.command == "lab":
         from jupyterlab.labapp import main as run_lab
 
+        from .reopening import show_stills_by_default
+
+        show_stills_by_default()
         os.chdir(folder)
         # A returning student gets the tabs that they left open.
         start = [] if returning else [f"--LabApp.default_url=/lab/tree/{lesson_files()[0].name}"]

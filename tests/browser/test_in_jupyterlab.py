@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import cmix_widgets as cm
-from tools.lab import Notebook, open_app
+from tools.lab import KERNEL, Notebook, open_app
 
 ELLIPSES = "g.curve path.line[d$='Z']"
 
@@ -332,3 +332,23 @@ def test_the_boxes_have_room_for_their_numbers(notebook, width):
         notebook.page.wait_for_timeout(500)
         hidden = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
         assert view.locator("input:visible").evaluate_all(hidden) == [0, 0, 0]
+
+
+def test_a_saved_explorer_reopens_live_with_its_kernel_and_as_a_picture_without(notebook):
+    reopen = """async stopped => {
+        const {shell, commands} = window.jupyterapp, {context} = shell.currentWidget;
+        await context.save();
+        if (stopped) await context.sessionContext.shutdown();
+        const path = context.path;
+        shell.currentWidget.dispose();
+        await commands.execute('docmanager:open', {path});
+    }"""
+    with showing(notebook, "cm.EMExplorer(load('faithful'), 2)") as view:
+        notebook.page.evaluate(reopen, False)
+        expect(view.locator(".bqplot.figure")).to_have_count(2)
+    notebook.page.evaluate(reopen, True)
+    expect(view.locator("img[src^='data:image/png']")).to_be_visible()
+    expect(view).not_to_contain_text("model not found")
+    notebook.page.wait_for_function(f"{KERNEL}?.status === 'idle'")
+    notebook.command("notebook:run-all-cells")
+    expect(view.locator(".bqplot.figure")).to_have_count(2)
