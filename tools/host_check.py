@@ -1,9 +1,10 @@
-"""The short check that every host must pass: each explorer recomputes, and the mouse works."""
+"""The short check that every host must pass: explorers recompute, and draw true numbers."""
 
 import re
 
-from playwright.sync_api import expect
+from playwright.sync_api import Locator, expect
 
+from .drawn import read_true
 from .lab import Lab, Notebook
 
 ELLIPSES = "g.curve path.line[d$='Z']"
@@ -34,7 +35,11 @@ for name, (data, first, trait, value) in changes.items():
     before = explorer.to_code()
     setattr(explorer, trait, value)
     assert explorer.wait({PATIENCE}).to_code() != before and not explorer.error, name
+    assert "image/png" in explorer._repr_mimebundle_(), name
     explorer.close()
+answer = cm.cluster(flowers, 2)
+for kind in ("groups", "pairs", "uncertainty", "density", "bic"):
+    assert answer.plot(kind)._repr_png_(), kind
 print("Every explorer recomputed.")
 """
 
@@ -62,7 +67,7 @@ def _work_the_controls(notebook: Notebook) -> None:
     view.locator("input[type=number]:visible").press("ArrowUp")
     expect(ellipses).to_have_count(3)
 
-    notebook.page.wait_for_timeout(500)  # let the ellipses finish gliding
+    _read_the_axes(notebook, view)
     before = ellipses.first.get_attribute("d")
     notebook.slide(view, "bound c", -500)
     expect(sentence).to_contain_text("c = 1 is binding")
@@ -77,3 +82,9 @@ def _work_the_controls(notebook: Notebook) -> None:
     expect(view).to_contain_text("mine.csv: 60 rows")
     expect(view.locator(".axislabel", has_text="mass")).to_be_visible()
     expect(sentence).to_contain_text("The choice is")
+    _read_the_axes(notebook, view)
+
+
+def _read_the_axes(notebook: Notebook, view: Locator) -> None:
+    picture, _ = read_true(notebook, view, "e.explorer")
+    picture.assert_dots_at(*notebook.evaluate("e.explorer.table.values.T.tolist()"))

@@ -18,7 +18,16 @@ from .environments import Environment
 from .host_check import check
 from .lab import open_lab
 
-SHOWN_PACKAGES = ("ipykernel", "jupyterlab", "notebook", "ipywidgets", "numpy", "pandas")
+SHOWN_PACKAGES = (
+    "ipykernel",
+    "jupyterlab",
+    "notebook",
+    "ipywidgets",
+    "numpy",
+    "pandas",
+    "matplotlib",
+)
+HASH_SEED = 2  # one that a failure can be repeated with; tests/browser tries both orders of traits
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,7 @@ HOSTS = {
     "firefox": Host(environments.binder, firefox=True),
     "newest": Host(partial(environments.newest, "newest")),
     "ipykernel6": Host(partial(environments.newest, "ipykernel6", "ipykernel<7")),
+    "matplotlib": Host(partial(environments.newest, "matplotlib", "matplotlib==3.10.0")),
     "lowest": Host(environments.lowest),
 }
 
@@ -47,7 +57,7 @@ def try_host(host: Host, project: Path) -> None:
     python = environment.command("python")
     with (
         tempfile.TemporaryDirectory() as folder,
-        open_lab(Path(folder), python=python, firefox=firefox) as lab,
+        open_lab(Path(folder), python=python, firefox=firefox, hash_seed=HASH_SEED) as lab,
     ):
         check(lab, host.app)
 
@@ -78,7 +88,10 @@ def main() -> int:
         print(f"{name}:", flush=True)
         try:
             try_host(HOSTS[name], given.project.resolve())
-            print("  every explorer recomputes, and the controls take effect.", flush=True)
+            print(
+                "  every explorer recomputes, the controls take effect, and the axes are true.",
+                flush=True,
+            )
         except Exception:
             traceback.print_exc()
             failed.append(name)
