@@ -110,6 +110,7 @@ class Answer(Report, ScoredAgainstClasses):
         self,
         resamples: int = 50,
         *,
+        fit: Fit | None = None,
         seed: int | None = 0,
         progress: Progress = None,
         n_jobs: int | None = None,
@@ -117,11 +118,12 @@ class Answer(Report, ScoredAgainstClasses):
         """Each component's mean Jaccard overlap with its best match in a resample (Hennig, 2007).
 
         Every resample is searched afresh, with the answer's structure and count. Above 0.85 a
-        group is stable, and below 0.6 it should not be trusted.
+        group is stable, and below 0.6 it should not be trusted. `fit` takes the answer's place:
+        a rival, for instance.
         """
         resamples = checks.whole_number("resamples", resamples)
         effort = Effort(seed=seed, progress=progress, n_jobs=n_jobs)
-        overlaps = pd.DataFrame(bootstrap_overlaps(self.fit, resamples, effort))
+        overlaps = pd.DataFrame(bootstrap_overlaps(fit or self.fit, resamples, effort))
         return overlaps.mean().to_frame("jaccard").rename_axis("component")
 
     @cached_property
