@@ -30,14 +30,17 @@ def serve(file: str | None, port: int, browser: bool) -> int:
     if path and not path.is_file():
         print(f"cmix: there is no file {file!r}. Check its name and folder.", file=sys.stderr)
         return 1
-    from voila.app import Voila
+    from .app_server import AppServer
 
     # Voila serves files from its notebook's folder, so that folder holds nothing of the user's.
     with TemporaryDirectory(prefix="cmix-app-") as folder:
         notebook = _write_notebook(Path(folder))
         searched = filter(None, [folder, os.environ.get("JUPYTER_PATH")])
         os.environ.update(CMIX_APP_FILE=str(path or ""), JUPYTER_PATH=os.pathsep.join(searched))
-        Voila.launch_instance(voila_options(notebook, port, browser))
+        AppServer.launch_instance(
+            voila_options(notebook, port, browser),
+            tornado_settings={"websocket_max_message_size": MAX_FILE_BYTES + 10**6},
+        )
     return 0
 
 
@@ -48,7 +51,6 @@ def voila_options(notebook: Path, port: int, browser: bool) -> list[str]:
         f"--port={port}",
         f"--Voila.open_browser={browser}",
         "--Voila.auto_token=True",  # other users of this computer can reach the address too
-        f"--Voila.tornado_settings={ {'websocket_max_message_size': MAX_FILE_BYTES + 10**6} }",
     ]
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -72,7 +73,8 @@ def test_older_copies_are_named_and_new_ones_go_beside_them(tmp_path, capsys, mo
         main(command)
         said = capsys.readouterr().out
         assert f"2 copies are older than the package's:\n    {old.name}\n" in said
-        assert "cmix update lessons" in said and f"you lack: {last.name}" in said
+        quoted = '"lessons"' if os.name == "nt" else "lessons"
+        assert f"cmix update {quoted}" in said and f"you lack: {last.name}" in said
 
     main(["update"])
     assert all(path.read_bytes() == content for path, content in mine.items())
