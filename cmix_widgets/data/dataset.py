@@ -1,6 +1,6 @@
 """A table of measurements that knows where it came from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ class Dataset:
     source: str
     truth: Mixture | None = None  # the mixture that generated a simulated set
     code: str | None = None  # an expression that makes this set again
+    # What its owner calls the rows, if not by the frame's index: identifiers, or lines of a file.
+    row_names: pd.Index | None = field(default=None, kw_only=True)
 
     def standardised(self) -> "Dataset":
         """Each column centred and divided by its standard deviation (divisor n - 1)."""

@@ -1,5 +1,6 @@
 """Wherever names meet names, they are matched. Whatever has none goes by position."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +21,29 @@ def unique_names(names: list[str]) -> list[str]:
             candidate = f"{name}.{copies}"
         result.append(candidate)
     return result
+
+
+def short_names(names: Sequence[str], most: int) -> list[str]:
+    """Names cut to about `most` signs. The words that tell one from another are kept."""
+    short = [name if len(name) <= most else _cut(name, names, most) for name in names]
+    return [cut if short.count(cut) == 1 else name for cut, name in zip(short, names, strict=True)]
+
+
+def _cut(name: str, names: Sequence[str], most: int) -> str:
+    forks = {_shared_length(name, other) for other in names if other != name}
+    kept: set[int] = set()
+    for word in re.finditer(r"[\W_]*[^\W_]{1,12}|[\W_]+", name):
+        if forks & {*range(*word.span())} or (word.end() == len(name) and len(name) in forks):
+            kept.update(range(*word.span()))
+    others = [place for place in range(len(name)) if place not in kept]
+    kept.update(others[: max(most - 2 - len(kept), most // 4)])
+    marked = "".join(sign if place in kept else "…" for place, sign in enumerate(name))
+    return re.sub("…+", "…", marked)
+
+
+def _shared_length(first: str, second: str) -> int:
+    pairs = enumerate(zip(first, second, strict=False))
+    return next((place for place, (a, b) in pairs if a != b), min(len(first), len(second)))
 
 
 def positions(wanted: Sequence[str], offered: Sequence[Any], lacker: str) -> list[int] | None:

@@ -8,6 +8,8 @@ import re
 import unicodedata
 from itertools import islice
 
+from .hints import hint
+
 _WESTERN = [
     "äüöß", "éèàêçôîâùûëïœ", "óíáéñúü", "ãçéáíóêõúâôà", "àèùòìé", "äåöé", "åøæé", "ðáíóþæúöéý",
 ]  # fmt: skip
@@ -70,9 +72,8 @@ def guessed_page(content: bytes, notes: list[str]) -> str:
             rivals.setdefault(" ".join(differing[:3]), page)
     offers = [f"encoding={page!r} gives {text!r}" for text, page in rivals.items()][:_MOST_RIVALS]
     advice = f": {'; '.join(offers)}" if offers else ", pass encoding="
-    notes.append(
-        f"Read the text as {best}, which gives {' '.join(ours[:3])!r}. If that is wrong{advice}."
-    )
+    fact = f"Read the text as {best}, which gives {' '.join(ours[:3])!r}"
+    notes.append(hint(fact, f". If that is wrong{advice}.", ("encoding", None)))
     return best
 
 

@@ -6,6 +6,8 @@ import re
 import warnings
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
@@ -16,7 +18,8 @@ import pandas as pd
 from ...core.errors import DataError
 from ..limits import MAX_FILE_BYTES, check_file_size
 from .code_pages import guessed_page
-from .workbook import sheet_cells
+from .hints import hint
+from .workbook import sheet_cells, sheet_titles
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
@@ -69,13 +72,27 @@ def is_spreadsheet(content: bytes) -> bool:
 
 def spreadsheet_cells(content: bytes, sheet: str | int | None, notes: list[str]) -> pd.DataFrame:
     """The cells of one sheet as text, indexed by their row numbers."""
+    with _checked_workbook(content):
+        return sheet_cells(content, sheet, notes)
+
+
+def sheets_of(source: Any) -> list[str]:
+    """The names of a workbook's sheets. A text file has none."""
+    if not is_spreadsheet(content := content_of(source)):
+        return []
+    with _checked_workbook(content):
+        return sheet_titles(content)
+
+
+@contextmanager
+def _checked_workbook(content: bytes) -> Iterator[None]:
     try:
         with zipfile.ZipFile(BytesIO(content)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
         check_file_size(unpacked, "The file, once unpacked,")
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not about data
-            return sheet_cells(content, sheet, notes)
+            yield
     except DataError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file
@@ -90,15 +107,15 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            raise DataError(
-                f"Byte {error.start:,} of the file is not {encoding}. Pass the right encoding=."
-            ) from None
+            fact = f"Byte {error.start:,} of the file is not {encoding}"
+            raise DataError(hint(fact, ". Pass the right encoding=.", ("encoding", None))) from None
         mended = content.decode("utf-8", errors="replace")
         # Bytes of a code page hardly ever form valid UTF-8, so mostly valid means a stray byte.
         valid = len(re.findall("[^\x00-\x7f\ufffd]", mended))
         if valid > mended.count("\ufffd"):
             text = mended
-            notes.append("Read the text as utf-8; if a name looks wrong, pass encoding=.")
+            advice = "; if a name looks wrong, pass encoding=."
+            notes.append(hint("Read the text as utf-8", advice, ("encoding", None)))
         else:
             del mended
             text = content.decode(guessed_page(content, notes), errors="replace")

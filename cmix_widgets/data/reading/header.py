@@ -9,6 +9,7 @@ import pandas as pd
 from ...core.errors import DataError
 from ..identifiers import why_not_a_float
 from ..names import unique_names
+from .hints import hint
 from .margins import SPOILED_NUMBER, are_units, is_prose, without_footer, without_preamble
 from .spelling import amount, is_missing, is_number
 
@@ -55,10 +56,11 @@ def table_within(
     if at and header is None and is_prose(top[at]):
         upper = _first_row(plain)
         if upper < at and all(top[upper]) and not any(map(is_number, top[upper])):
-            notes.append(
-                f"Took the names from line {cells.index[at]}. If that is a remark, header=True "
-                f"takes them from line {cells.index[upper]}."
+            fact = f"Took the names from line {cells.index[at]}"
+            advice = (
+                f". If that is a remark, header=True takes them from line {cells.index[upper]}."
             )
+            notes.append(hint(fact, advice, ("header", True)))
     body = cells.iloc[first:]
     if at is not None:
         body = without_preamble(body, top[at], missing, bool(header), notes)
@@ -178,10 +180,9 @@ def _numbers_are_names(rows: np.ndarray, line: int) -> bool:
     else:
         doubtful = years and not any(re.fullmatch("(19|20)[0-9]{2}", cell) for cell in below)
     if doubtful:
-        raise DataError(
-            f"Line {line} can be read two ways: as column names or as a row of data. "
-            "Pass header=True or header=False."
-        )
+        fact = f"Line {line} can be read two ways: as column names or as a row of data"
+        advice = ". Pass header=True or header=False."
+        raise DataError(hint(fact, advice, ("header", True), ("header", False)))
     return False
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...core.wording import listed
 from ..identifiers import named_as_identifier, why_not_a_float
+from .hints import hint
 from .numbers import Column, few_strays, shapes_of
 from .spelling import amount, is_unit
 
@@ -27,10 +28,8 @@ def as_numbers(column: Column, insist: bool, notes: list[str]) -> Column | None:
             notes.append(f"Column {name!r} mixes numbers and words, and was kept as text.")
         return None
     if not insist and (reason := why_not_a_float(name, bare.cells[bare.numbers])):
-        notes.append(
-            f"Column {name!r} was kept as text, since {reason}; "
-            f"numbers={[name]} reads it as numbers."
-        )
+        fact = f"Column {name!r} was kept as text, since {reason}"
+        notes.append(hint(fact, f"; numbers={[name]} reads it as numbers.", ("numbers", [name])))
         return None
     notes += told
     if column.failed.any():
@@ -77,10 +76,8 @@ def _undressed(column: Column, notes: list[str]) -> Column | None:
         return column  # (1), (2), (3) are labels
     (unit,) = units.values()
     how = f"without their unit {unit!r}" if unit else "with negatives in brackets or a last minus"
-    notes.append(
-        f"Read column {column.name!r} as numbers {how}: {distinct[0]!r} is {numbers[0]}. "
-        f"text={[column.name]} keeps it as text."
-    )
+    fact = f"Read column {column.name!r} as numbers {how}: {distinct[0]!r} is {numbers[0]}"
+    notes.append(hint(fact, f". text={[column.name]} keeps it as text.", ("text", [column.name])))
     cells = column.cells.copy()
     cells.loc[words.index] = pd.Series(numbers, dtype=object).to_numpy()[codes]
     return Column.of(column.name, cells, column.also_missing, bool(column.typed.any()))

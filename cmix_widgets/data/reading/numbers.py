@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import DataError
+from .hints import hint
 from .spelling import FAILED, NUMBER_WITH, SHAPES, TIDY, Typed, amount, is_missing, is_number
 from .spelling import MISSING as MISSING
 
@@ -95,32 +96,34 @@ class Column:
         points = not marked.str.contains("[,，]").any()
         if points and (separator == "," or (separator != ";" and len(marked) == len(numbers))):
             if separator != ",":
-                notes.append(
-                    f"Read {marked.iloc[0]} as a decimal; decimal=',' reads it as thousands."
-                )
+                fact = f"Read {marked.iloc[0]} as a decimal"
+                notes.append(hint(fact, "; decimal=',' reads it as thousands.", ("decimal", ",")))
             return "."
-        raise DataError(
+        fact = (
             f"Column {self.name!r} can be read two ways: in {marked.iloc[0]!r} (line "
-            f"{marked.index[0]}) the mark may be a decimal or a thousands separator. "
-            "Pass decimal='.' or decimal=','."
+            f"{marked.index[0]}) the mark may be a decimal or a thousands separator"
         )
+        advice = ". Pass decimal='.' or decimal=','."
+        raise DataError(hint(fact, advice, ("decimal", "."), ("decimal", ",")))
 
     def _about(self, strays: pd.Series, decimal: str) -> str:
         line, cell = strays.index[0], strays.iloc[0]
         others = f" (and {len(strays) - 1:,} more like it)" * (len(strays) > 1)
         if is_number(cell):
-            return (
+            fact = (
                 f"Line {line}: {cell!r} in column {self.name!r}{others} does not have the "
-                f"decimal mark {decimal!r}. Write all numbers one way, or check decimal=."
+                f"decimal mark {decimal!r}. Write all numbers one way"
             )
+            return hint(fact, ", or check decimal=.", ("decimal", None))
+        fact = f"Line {line}: {cell[:40]!r} in column {self.name!r} is not a number{others}"
+        advice = f"text={[self.name]} if the column is not a measurement."
+        offers = [("text", [self.name])]
         # Advice must work as it stands, so the list is whole or it is not given.
-        codes = repr([*self.also_missing, *self.cells[self.words].unique()[:_MOST_QUOTED]])
-        as_missing = f"missing={codes} if that means that there is no value, or "
-        return (
-            f"Line {line}: {cell[:40]!r} in column {self.name!r} is not a number{others}. "
-            f"Correct it, or pass {as_missing * (len(codes) <= _MOST_QUOTED)}"
-            f"text={[self.name]} if the column is not a measurement."
-        )
+        codes = [*self.also_missing, *self.cells[self.words].unique()[:_MOST_QUOTED]]
+        if len(repr(codes)) <= _MOST_QUOTED:
+            advice = f"missing={codes} if that means that there is no value, or {advice}"
+            offers.insert(0, ("missing", codes))
+        return hint(fact, f". Correct it, or pass {advice}", *offers)
 
 
 def few_strays(words: int, numbers: int) -> bool:

@@ -7,9 +7,11 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.wording import listed
 from ..limits import check_shape
 from .files import content_of, decoded, is_spreadsheet, spreadsheet_cells
 from .header import row_names, table_within
+from .hints import hint
 from .kinds import as_numbers
 from .numbers import Column
 from .spelling import Typed
@@ -49,13 +51,48 @@ def read_table(
     text : names of columns to keep as text.
     numbers : names of columns to read as numbers, though they look like identifiers.
     """
+    frame = read_file(
+        source, sep=sep, decimal=decimal, header=header, encoding=encoding, sheet=sheet,
+        skip_lines=skip_lines, missing=missing, text=text, numbers=numbers,
+    ).frame  # fmt: skip
+    for note in frame.attrs["notes"]:
+        _log.warning(note)
+    return frame
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file's table, and how the file was written."""
+
+    frame: pd.DataFrame
+    notes: list[str]  # some of them are hints
+    lines: pd.Index  # of each row, from 1
+    sep: str | None  # None for a workbook
+    decimal: str
+
+
+def read_file(
+    source: Any,
+    *,
+    sep: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    skip_lines: int = 0,
+    missing: Collection[str] = (),
+    text: Collection[str] = (),
+    numbers: Collection[str] = (),
+) -> Reading:
+    """The work of `read_table`, with nothing logged."""
     _check_options(sep, decimal, header, skip_lines)
     missing, text, numbers = map(_words, (missing, text, numbers))
     found = _find(source, sep, decimal, header, encoding, sheet, skip_lines, missing)
     names, notes = found.names, found.notes
     for option, given in (("text", text), ("numbers", numbers)):
         if unknown := set(given) - set(names):
-            raise ValueError(f"{option}= names no column {unknown.pop()!r}. Choose from {names}.")
+            fact = f"There is no column {unknown.pop()!r} among {listed(map(repr, names), 20)}"
+            raise ValueError(hint(fact, f". Check {option}=.", (option, None)))
 
     columns = [
         Column.of(name, found.body.iloc[:, j], missing, workbook=found.sep is None)
@@ -66,7 +103,7 @@ def read_table(
     }
     # One column can settle the decimal mark for the others.
     marks = {column.decimal for column in numeric.values() if column} - {None}
-    shared = marks.pop() if len(marks) == 1 else None
+    shared = next(iter(marks)) if len(marks) == 1 else None
     table: dict[str, Any] = {}
     for column in columns:
         if bare := numeric.get(column.name):
@@ -75,10 +112,10 @@ def read_table(
         else:
             table[column.name] = column.cells.map(str).mask(column.missing).tolist()
     frame = pd.DataFrame(table, index=row_names(found.labels))
-    frame.attrs["notes"] = notes
-    for note in notes:
-        _log.warning(note)
-    return frame
+    frame.attrs["notes"] = list(map(str, notes))
+    # Semicolons are the custom where the comma is the decimal mark.
+    commas = "," in marks if marks else found.sep == ";"
+    return Reading(frame, notes, found.body.index, found.sep, decimal or ("," if commas else "."))
 
 
 def read_as_typed(source: Any, **options: Any) -> pd.DataFrame:

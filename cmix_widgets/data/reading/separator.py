@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 
 from ...core.errors import DataError
+from .hints import hint
 from .spelling import is_amount, is_missing, is_number
 
 SAMPLE_LINES = 300
@@ -105,7 +106,8 @@ def _tie_broken(best: list[_Cut], sample: list[str], body: list[int]) -> str:
         return best[-1].sep
     if best[0].sep == SPACES:  # spaces between thousands would come and go with the numbers' size
         return SPACES
-    raise DataError(
+    fact = (
         f"The file can be read two ways: {sample[body[0]].strip()[:40]!r} may be two columns, or "
-        "one number with a decimal comma. Pass sep=',' or decimal=','."
+        "one number with a decimal comma"
     )
+    raise DataError(hint(fact, ". Pass sep=',' or decimal=','.", ("sep", ","), ("decimal", ",")))

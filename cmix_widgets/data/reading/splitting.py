@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.errors import DataError
 from ..limits import MAX_ROWS, check_shape
 from .aligned import aligned_cells, aligned_width
+from .hints import hint
 from .separator import ONE_COLUMN, SAMPLE_LINES, SPACES, guess_separator, split, usual_width
 from .spelling import FAILED, is_amount, is_missing, is_number
 
@@ -111,7 +112,8 @@ def _remarks(lines: list[str], sep: str, rows: list[list[str]], width: int) -> I
 def _delimited(lines: list[str], sep: str) -> pd.DataFrame:
     width = 1 + max(line.count(sep) for line in lines)
     if width * len(lines) > 4 * 10**8:
-        raise DataError(f"A line has {width:,} cells, which is over the limit. Check sep=.")
+        fact = f"A line has {width:,} cells, which is over the limit"
+        raise DataError(hint(fact, ". Check sep=.", ("sep", None)))
     try:
         cells = pd.read_csv(
             StringIO("\n".join(lines)), sep=sep, header=None, names=range(width), dtype=object,

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ...core.errors import DataError
 from ..limits import MAX_COLUMNS, check_shape
+from .hints import hint
 from .margins import SUMMARY
 from .spelling import Typed, is_amount
 
@@ -27,6 +28,11 @@ def sheet_cells(content: bytes, wanted: str | int | None, notes: list[str]) -> p
         cells = _grid(sheet)
         _check_calculated(content, sheet)
     return cells
+
+
+def sheet_titles(content: bytes) -> list[str]:
+    with closing(_opened(content, values=True)) as book:
+        return [sheet.title for sheet in book.worksheets]
 
 
 def _opened(content: bytes, *, values: bool) -> Any:
@@ -47,7 +53,8 @@ def _chosen(sheets: list[Any], wanted: str | int | None, notes: list[str]) -> An
     if len(sheets) == 1:
         return sheets[0]
     sheet = max([s for s in sheets if s.sheet_state == "visible"] or sheets, key=_promise)
-    notes.append(f"Read sheet {sheet.title!r} of {names}; sheet= chooses another.")
+    fact = f"Read sheet {sheet.title!r}"
+    notes.append(hint(fact, f" of {names}; sheet= chooses another.", ("sheet", None)))
     return sheet
 
 
