@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
+from ..data.names import short_names
 from ..results.display import mean_and_sd
-from .axis import shortened
 from .key import Swatch
 from .style import colours
 
@@ -28,10 +28,11 @@ def groups_html(
     for j, name in enumerate(columns):
         pairs = (mean_and_sd(*pair) for pair in summary.iloc[:, 2 + 2 * j : 4 + 2 * j].to_numpy())
         lines.append((name, [f"{mean} <small>±&nbsp;{sd}</small>" for mean, sd in pairs]))
+    names = [name for name, _ in lines]
     body = "".join(
-        f'<tr><th title="{escape(name)}">{escape(shortened(name, 22))}</th>'
+        f'<tr><th title="{escape(name)}">{escape(short)}</th>'
         f"<td>{'</td><td>'.join(cells)}</td></tr>"
-        for name, cells in lines
+        for (name, cells), short in zip(lines, short_names(names, 22), strict=True)
     )
     return (
         '<div class="cmix-key"><small>Each group\'s mean ± standard deviation</small></div>'
@@ -42,9 +43,9 @@ def groups_html(
 
 def row_html(headline: str, columns: Sequence[str], values: Array) -> str:
     cells = [
-        f"<tr><td>{escape(shortened(name, 28))}</td>"
+        f"<tr><td>{escape(name)}</td>"
         f"<td>{'missing' if np.isnan(value) else f'{value:.8g}'}</td></tr>"
-        for name, value in zip(columns[:MOST_CELLS], values, strict=False)
+        for name, value in zip(short_names(columns, 28)[:MOST_CELLS], values, strict=False)
     ]
     cells += ["<tr><td>…</td></tr>"] * (len(columns) > MOST_CELLS)
     return (

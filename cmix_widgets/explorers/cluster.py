@@ -1,11 +1,13 @@
 """What groups a table holds: the answer of `cluster`, and the fits that it was weighed against."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import ipywidgets as w
 import numpy as np
+import pandas as pd
 
 from ..canvases.charts.model_grid import ModelGridCanvas
 from ..canvases.panel import Panel
@@ -14,6 +16,7 @@ from ..core.arrays import Array
 from ..core.structures import FOURTEEN, structure_named
 from ..core.wording import counted
 from ..data.dataset import Dataset
+from ..data.row_names import rows_in_words
 from ..methods.cluster.answer import Answer
 from ..methods.cluster.question import cluster
 from ..results.agreement import regrouped_rows
@@ -21,15 +24,17 @@ from ..results.fit import Fit
 from ..search import checks
 from ..shell import settings, verdicts
 from ..shell.explorer import Explorer, Layout
-from ..shell.inputs.controls import labelled
+from ..shell.inputs.controls import labelled, row
 from ..shell.picture import Picture
 from ..shell.shown_code import Call, Named
 from ..shell.state import State
 
 VIEWS = {"bic": "BIC", "table": "Groups"}
 LISTS = {"rival": "rivals", "rejected": "rejected"}  # the answer's attribute for each
-MOST_BUTTONS = 4  # beside the answer's; the other fits are under "More options"
+MOST_BUTTONS = 4  # beside the answer's; every fit is in the menu
 RESAMPLES = 50
+QUESTION = ("n_components", "structures", "trim", "seed")  # what `cluster` is asked
+Model = tuple[str, int]  # a structure and a number of groups
 Choice = tuple[str, int] | None
 
 
@@ -46,13 +51,14 @@ class _Found:
     answer: Answer
     fit: Fit  # on display
     stability: Array | None
+    fetched: dict[Model, Fit]  # the table's fits that have been looked at, and so are finished
 
 
 class ClusterExplorer(Explorer):
     """The groups in a table. `.result` is the answer of `cluster`, and `.fit` the fit on display.
 
     `selected` is None for the answer, a pair such as ("EV", 4), or one such as ("rival", 0) or
-    ("rejected", 0). With `resamples` above 0, the stability of the answer's groups is shown.
+    ("rejected", 0). With `resamples` above 0, the stability of that fit's groups is shown.
     """
 
     n_components = settings.counts([1])
@@ -66,13 +72,18 @@ class ClusterExplorer(Explorer):
 
     def __init__(self, data: Any, n_components: Any = range(1, 10), **state: Any) -> None:
         self._classes = data.classes if isinstance(data, Dataset) else None
-        self._stability: tuple[Answer, int, Array] | None = None
+        self._row_names = data.row_names if isinstance(data, Dataset) else None
+        self._stability: tuple[Fit, int, Array] | None = None
         super().__init__(data, n_components=n_components, **state)
 
     def check_stability(self, resamples: int = RESAMPLES) -> None:
-        """Show how well each of the answer's groups comes back when the rows are resampled."""
-        self._adjust(selected=None, view="table", resamples=resamples)
+        """Show how well each group on display comes back when the rows are resampled."""
+        self._adjust(view="table", resamples=resamples)
         self._request()
+
+    def add_control(self, control: w.Widget) -> None:
+        """Put a widget after the controls. It is closed with the explorer."""
+        self._main.children = [*self._main.children, control]
 
     def _build(self) -> Layout:
         controls = self._controls
@@ -81,12 +92,8 @@ class ClusterExplorer(Explorer):
         self._chart, self._groups = self._panel(ModelGridCanvas()), w.HTML()
         self._groups.add_class("cmix-panel")
         self._spare_parts.append(self._groups)
-        self._chart.on_select(lambda *model: self._guarded(lambda: self._clicked(model)))
-        # Both run before the new request: another question has other rivals.
-        self.observe(
-            lambda _: self._adjust(selected=None, resamples=0),
-            ["n_components", "structures", "trim", "seed"],
-        )
+        self._chart.on_select(lambda *model: self._guarded(lambda: self._picked(model)))
+        self.observe(self._moved_on, [*QUESTION, "selected"])
         look = labelled("", None) | {"style": {"button_width": "auto"}}
         self._lists = [w.ToggleButtons(**look), w.Dropdown(**labelled("show", None))]
         self._lists[0].layout.flex = "1 1 auto"
@@ -101,8 +108,16 @@ class ClusterExplorer(Explorer):
         ]
         trim = [] if self.table.n_gaps else [controls.share_slider("trim", "trim", most=0.3)]
         axes = controls.axes(self.table.columns) if self.table.n_dims > 1 else []
-        main = [self._lists[0], stable, controls.views(VIEWS)]
-        return main, [self._lists[1], *counts, *trim, *axes]
+        self.add_class("cmix-answer")
+        fits = row(*self._lists).add_class("cmix-fits")
+        return [fits, *counts, stable, controls.views(VIEWS)], [*trim, *axes]
+
+    def _moved_on(self, change: Any) -> None:
+        """Another question has other rivals, and another fit its own stability."""
+        if not self._adjusting:  # as when Cancel puts the whole state back
+            self._adjust(resamples=0)
+            if change["name"] in QUESTION:
+                self._adjust(selected=None)
 
     def _counts_from(self, least: int) -> range:
         return range(least, max(least, *self.n_components) + 1)
@@ -110,13 +125,22 @@ class ClusterExplorer(Explorer):
     def _counts_to(self, most: int) -> range:
         return range(min(most, *self.n_components), most + 1)
 
-    def _clicked(self, model: Choice) -> None:
-        best = self._outcome.answer.fit
-        self.selected = None if model == (best.structure, best.n_components) else model
+    def _picked(self, choice: Choice) -> None:
+        """A click or a key chooses among the fits on the page."""
+        with self._lock:
+            answer = self._outcome.answer
+            question = {name: getattr(self._state, name) for name in QUESTION}
+            if self.busy and any(getattr(self, name) != question[name] for name in QUESTION):
+                self._offer(answer)  # they are about to be replaced
+            elif choice is None or choice[0] in LISTS or choice in self._models(answer):
+                choice = None if choice == _model(answer.fit) else choice
+                if choice != self.selected or self.error:  # a question that failed is given up
+                    self._adjust(**question, selected=choice, resamples=0)
+                    self._request()
 
     def _listed_picked(self, change: Any) -> None:
         if change["new"] is not None and not self._controls.is_muted:
-            self.selected = change["owner"].options[change["new"]][1] or None
+            self._guarded(lambda: self._picked(change["owner"].options[change["new"]][1] or None))
 
     def _compute(self, state: State) -> _Found:
         options = {"trim": state.trim, "seed": state.seed}
@@ -129,15 +153,21 @@ class ClusterExplorer(Explorer):
             counts = range(counts[0], counts[-1] + 1)
         call = Call(cluster, self._data, counts, **options)
         answer = self._run(call)
-        answer.rivals, answer.table  # noqa: B018  (both are slow the first time)
-        return _Found(call, answer, _chosen(answer, state.selected), self._stable(answer, state))
+        answer.rivals  # noqa: B018  (it is slow the first time)
+        last = self._outcome
+        fetched = dict(last.fetched) if last and last.answer is answer else {}
+        for model in (*_blamed_for_the_columns(answer), state.selected):
+            if model and model[0] not in LISTS and model not in fetched:
+                fetched[model] = answer.fit_for(*model)
+        fit = fetched.get(state.selected) or _listed(answer, state.selected)
+        return _Found(call, answer, fit, self._stable(answer, fit, state.resamples), fetched)
 
-    def _stable(self, answer: Answer, state: State) -> Array | None:
-        if not state.resamples:
+    def _stable(self, answer: Answer, fit: Fit, resamples: int) -> Array | None:
+        if not resamples:
             return None
-        if self._stability is None or self._stability[:2] != (answer, state.resamples):
-            table = answer.stability(state.resamples, progress=self._footer.progress, n_jobs=1)
-            self._stability = answer, state.resamples, table["jaccard"].to_numpy()
+        if self._stability is None or self._stability[:2] != (fit, resamples):
+            table = answer.stability(resamples, fit=fit, progress=self._footer.progress, n_jobs=1)
+            self._stability = fit, resamples, table["jaccard"].to_numpy()
         return self._stability[2]
 
     def _present(self) -> None:
@@ -148,29 +178,40 @@ class ClusterExplorer(Explorer):
             rows = replace(rows, values=best.mixture.completed(rows.values))
         parting = (best if best.n_components > 1 else fit).mixture
         self._picture.set_data(rows, True, self.axes, parting=parting, around=[best.mixture])
-        table = answer.table
-        if self.table.n_dims == 1 and {"EE", "VV"} <= {*table["structure"]}:
-            table = table[table["structure"].isin(["EE", "VV"])]  # the others are these again
-        dropped = table["reason"].str.startswith("Dropped")
-        self._chart.set_table(table.assign(dropped=dropped), best.bic)
+        # The outlined cell is that of the fit on display, though its model may have a better one.
+        cells = self._cells(answer).set_index(["structure", "n_components"])
+        for model, known in (self._outcome.fetched | {_model(fit): fit}).items():
+            if model in cells.index:
+                cells.loc[model, ["bic", "sound", "dropped"]] = known.bic, not known.faults, False
+        self._chart.set_table(cells.reset_index(), best.bic)
         self._offer(answer)
 
+    def _cells(self, answer: Answer) -> pd.DataFrame:
+        table = _flagged(answer.table)
+        if self.table.n_dims == 1 and {"EE", "VV"} <= {*table["structure"]}:
+            return table[table["structure"].isin(["EE", "VV"])]  # the others are these again
+        return table
+
+    def _models(self, answer: Answer) -> list[Model]:
+        """Those of the cells that have a fit."""
+        return _models_in(self._cells(answer).dropna(subset="bic"))
+
     def _offer(self, answer: Answer) -> None:
-        """Name the rivals and the rejected fits, on buttons and in a list."""
-        rivals, rejected = (
-            [
-                (f"{kind.capitalize()}: {fit.structure} {fit.n_components}", (kind, i))
-                for i, fit in enumerate(getattr(answer, name))
-            ]
-            for kind, name in LISTS.items()
-        )
+        """Name the rivals and the rejected fits on buttons, and those and every cell in a menu."""
+        rivals, rejected = (_options(kind, getattr(answer, name)) for kind, name in LISTS.items())
         first = [(f"Answer: {answer.fit.structure} {answer.fit.n_components}", ())]
         room = max(MOST_BUTTONS // 2, MOST_BUTTONS - len(rejected))
         few = [*rivals[:room], *rejected][:MOST_BUTTONS]
+        models = sorted({*self._models(answer)} - {_model(answer.fit)})
+        cells = [(f"{name} {count}", (name, count)) for name, count in models]
+        every = [*rivals, *rejected, *cells]
+        now = self._state.selected
+        now = () if now in (None, _model(answer.fit)) else now
         with self._controls.muted():
-            for choices, others in zip(self._lists, (few, rivals + rejected), strict=True):
-                choices.options = options = [*first, *others]
-                values, now = [value for _, value in options], self._state.selected or ()
+            for choices, others in zip(self._lists, (few, every), strict=True):
+                if choices.options != (options := (*first, *others)):  # new buttons lose the focus
+                    choices.options = options
+                values = [value for _, value in options]
                 choices.index = values.index(now) if now in values else None
 
     def _draw(self) -> str:
@@ -192,17 +233,21 @@ class ClusterExplorer(Explorer):
         )
         picture.caption("Point at a row to read it.")
         self._chart.draw(fit.structure, fit.n_components)
-        stability = found.stability if fit is best else None
+        stability = found.stability
         self._groups.value = groups_html(fit.summary(), self.table.columns, slots, stability)
         if stability is not None and self.view == "table":
-            return verdicts.on_stability(stability, self._state.resamples)
-        return verdicts.on_answer(found.answer) if fit is best else verdicts.on_other(fit, best)
+            return verdicts.on_stability(stability, self._state.resamples, fit)
+        if fit is best:
+            return verdicts.on_answer(found.answer, self._row_names)
+        return verdicts.on_other(fit, best, self._row_names)
 
     def _row_in_words(self, place: int) -> str:
         row = self._picture.shown[place]
         label, sure = self._outcome.fit.labels[row], self._shares[place].max()
         group = f"group {label}, {'over 99%' if sure > 0.99 else f'{sure:.0%}'} sure"
-        headline = f"Row {self.table.index[row]}: {'trimmed' if label < 0 else group}"
+        names = self._row_names
+        name = f"Row {self.table.index[row]}" if names is None else rows_in_words(names, [row])
+        headline = f"{name}: {'trimmed' if label < 0 else group}"
         return row_html(headline, self.table.columns, self.table.values[row])
 
     def _staged(self, panels: Sequence[Panel]) -> list[w.Widget]:
@@ -219,16 +264,47 @@ class ClusterExplorer(Explorer):
         if state.selected:
             kind, n = state.selected
             shown = f"{LISTS[kind]}[{n}]" if kind in LISTS else f"fit_for({kind!r}, {n})"
-        stability = [f"stability = result.stability({state.resamples})"] * bool(state.resamples)
-        return [f"result = {self._outcome.call.code()}", f"fit = result.{shown}", *stability]
+        lines = [f"result = {self._outcome.call.code()}", f"fit = result.{shown}"]
+        if state.resamples:
+            lines.append(f"stability = result.stability({state.resamples}, fit=fit)")
+        return lines
 
 
-def _chosen(answer: Answer, selected: Choice) -> Fit:
+def _model(fit: Fit) -> Model:
+    return fit.structure, fit.n_components
+
+
+def _models_in(table: pd.DataFrame) -> list[Model]:
+    return list(zip(table["structure"], table["n_components"].tolist(), strict=True))
+
+
+def _flagged(table: pd.DataFrame) -> pd.DataFrame:
+    """An answer's table, with a flag for the fits that were left unfinished."""
+    return table.assign(dropped=table["reason"].str.startswith("Dropped"))
+
+
+def _blamed_for_the_columns(answer: Answer) -> list[Model]:
+    """A constant column makes every fit unsound. A cross is for a fault of the fit's own."""
+    of_the_data = [f.message for f in answer.fit.findings if f not in answer.fit.faults]
+    table = answer.table
+    return _models_in(table[table["reason"].isin(of_the_data)])
+
+
+def _options(kind: str, fits: Sequence[Fit]) -> list[tuple[str, Choice]]:
+    """A label for each fit. A browser tells buttons apart by their labels, so none is repeated."""
+    options: list[tuple[str, Choice]] = []
+    seen = Counter[str]()
+    for i, fit in enumerate(fits):
+        label = f"{kind.capitalize()}: {fit.structure} {fit.n_components}"
+        seen[label] += 1
+        options.append((label if seen[label] == 1 else f"{label} (no. {seen[label]})", (kind, i)))
+    return options
+
+
+def _listed(answer: Answer, selected: Choice) -> Fit:
     if selected is None:
         return answer.fit
     kind, number = selected
-    if kind not in LISTS:
-        return answer.fit_for(kind, number)
     fits = getattr(answer, LISTS[kind])
     if number >= len(fits):
         raise ValueError(f"This answer has {counted(len(fits), f'{kind} fit')}, numbered from 0.")

@@ -1,6 +1,7 @@
 """The base class of the explorers: its layout, and what a subclass fills in."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
@@ -19,6 +20,13 @@ from .shown_code import script
 from .stills import save_still, still_output
 
 Layout = tuple[Sequence[w.Widget], Sequence[w.Widget]]  # the main controls, and the rare ones
+
+
+@dataclass(frozen=True)
+class OnDisplay:
+    result: Any
+    fit: Fit | None
+    code: str  # as `fit_code()` gives it
 
 
 class Explorer(WorkingBox):
@@ -67,10 +75,15 @@ class Explorer(WorkingBox):
 
     def fit_code(self) -> str:
         """`to_code()`, going on to leave `.fit` in a variable `fit`."""
-        code = self.to_code()
-        if self._fit() is None or "\nfit = " in code:
-            return code
-        return f"{code}fit = {self._fit_code()}\n"
+        self.wait()
+        return self._code_to_fit()
+
+    def on_display(self) -> OnDisplay | None:
+        """What the page shows now, if anything. It never waits, and so suits a callback."""
+        with self._lock:
+            if self._outcome is None or self._closed:
+                return None
+            return OnDisplay(self._result(), self._fit(), self._code_to_fit())
 
     def save_figure(self, path: str | PathLike[str]) -> None:
         """Write the current picture as PNG, SVG or PDF. No browser is needed."""
@@ -157,6 +170,12 @@ class Explorer(WorkingBox):
         if self._outcome is None:
             return "# There is no result yet."
         return script(self._source, self._code())
+
+    def _code_to_fit(self) -> str:
+        code = self._full_code()
+        if self._fit() is None or "\nfit = " in code:
+            return code
+        return f"{code}fit = {self._fit_code()}\n"
 
     # Parts for subclasses
 

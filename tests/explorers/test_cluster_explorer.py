@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -5,6 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 import cmix_widgets as cm
 from tests import oracles
+from tests.workbench.using import gate, outlined_cell, reads_as
 
 pytestmark = oracles.spurious_fits_expected
 
@@ -70,3 +73,64 @@ def test_stability_is_computed_on_request_and_dropped_with_the_question(closing,
     assert explorer._groups in explorer._stage.children
     explorer.n_components = 2
     assert "stability" not in explorer.wait()._groups.value
+
+
+@pytest.fixture(scope="module")
+def petals():
+    explorer = cm.ClusterExplorer(cm.datasets.load("iris").frame.iloc[:, 2:], range(2, 5))
+    yield explorer
+    explorer.close()
+
+
+def test_the_outlined_cell_has_the_figure_of_the_fit_on_display(petals):
+    answer, menu = petals.result, petals._lists[1]
+    models = {(row.structure, row.n_components): row.bic for row in answer.table.itertuples()}
+    assert {value for _, value in menu.options} > models.keys() - {("VE", answer.fit.n_components)}
+    changed = 0
+    for place in range(0, len(menu.options), 2):
+        menu.index = place
+        fit = petals.fit
+        figure, behind = outlined_cell(petals), fit.bic - answer.fit.bic
+        assert figure is None if fit.faults else reads_as(figure, behind)
+        assert fit is answer.fit or f"{abs(behind):,.1f} " in petals.sentence
+        changed += abs(fit.bic - models[fit.structure, fit.n_components]) > 1
+    assert changed  # some were unfinished, or not the best of their model
+
+
+def test_rivals_of_one_model_have_different_labels(petals):
+    models = [(fit.structure, fit.n_components) for fit in petals.result.rivals]
+    assert len({*models}) < len(models)
+    for choices in petals._lists:
+        assert len({label for label, _ in choices.options}) == len(choices.options)
+
+
+def test_stability_is_that_of_the_fit_on_display(closing, blobs):
+    explorer = closing(cm.ClusterExplorer(blobs, [2, 4], structures="EE", selected=("EE", 4)))
+    explorer.check_stability(4)
+    assert explorer.fit.n_components == 4 and "EE with 4 groups" in explorer.sentence
+    shown = [float(text) for text in re.findall("<b>(.*?)</b>", explorer._groups.value)]
+    assert len(shown) == 4 and min(shown) < 0.85 < explorer.result.stability(4)["jaccard"].min()
+    exec(explorer.to_code(), namespace := {"data": blobs})
+    assert namespace["stability"]["jaccard"].tolist() == pytest.approx(shown, abs=0.005)
+
+
+def test_a_constant_column_crosses_out_no_cell_by_itself(closing, faithful):
+    explorer = closing(cm.ClusterExplorer(faithful.frame.assign(c=1.0), [1, 2, 3]))
+    assert "never varies" in explorer.sentence
+    assert outlined_cell(explorer) == "best"
+    table = explorer.result.table
+    finished = table[table["bic"] < explorer.fit.bic + 10]
+    assert len(finished) > 1 and not finished["sound"].any()
+    for row in finished.itertuples():
+        explorer.selected = row.structure, row.n_components
+        assert reads_as(outlined_cell(explorer.wait()), row.bic - explorer.result.fit.bic)
+
+
+def test_cancel_goes_back_to_the_rival_on_display(closing, blobs):
+    explorer = closing(cm.ClusterExplorer(blobs, [2, 3], structures="EE", selected=("EE", 3)))
+    with gate() as opened:
+        opened.clear()
+        explorer.trim = 0.1
+        explorer._lists[1].index = 0  # a fit of the question that is being replaced
+        explorer.cancel()
+    assert (explorer.trim, explorer.selected, explorer._lists[1].label) == (0, ("EE", 3), "EE 3")

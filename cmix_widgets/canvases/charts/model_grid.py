@@ -21,6 +21,7 @@ class ModelGridCanvas(Panel):
 
     def __init__(self) -> None:
         super().__init__(width=470)
+        self._names: list[str] = []
         self._cells = Curves(self, ACCENT, width=0, filled=0.7)
         self._selected = Curves(self, width=2.5, filled=0.001)
         self._figures = Texts(self, align="middle", size=12)
@@ -35,10 +36,10 @@ class ModelGridCanvas(Panel):
             _categories("groups (click a cell)", self._counts, stride),
             _categories("structure", self._names, downwards=True),
         )
-        self._table = table = table.dropna(subset="bic")
+        table = table.dropna(subset="bic")
         x = table["n_components"].map(self._counts.index).to_numpy()
         y = table["structure"].map(self._names.index).to_numpy()
-        self._places, behind = (x, y), table["bic"].to_numpy() - best
+        behind = table["bic"].to_numpy() - best
         unsound = (~table["sound"] & ~table["dropped"]).to_numpy()
         shade = np.where(unsound, 0.12, 0.04 + 0.96 / (1 + behind.clip(min=0) / HALF_SHADE))
         paint = np.where(unsound, ALARM, ACCENT).tolist()
@@ -54,7 +55,7 @@ class ModelGridCanvas(Panel):
         )
 
     def draw(self, structure: str, count: int) -> None:
-        if structure not in self._names:
+        if structure not in self._names or count not in self._counts:
             return self._selected.hide()
         self._selected.show(
             self._counts.index(count) + _CORNERS[0], self._names.index(structure) + _CORNERS[1]
@@ -62,8 +63,10 @@ class ModelGridCanvas(Panel):
 
     def on_select(self, selected: Callable[[str, int], None]) -> None:
         def clicked(x: float, y: float) -> None:
-            row = self._table.iloc[self.nearest(*self._places, x, y)]
-            selected(row["structure"], int(row["n_components"]))
+            if self._names:  # there is a table
+                row = np.clip(round(y), 0, len(self._names) - 1)
+                column = np.clip(round(x), 0, len(self._counts) - 1)
+                selected(self._names[row], int(self._counts[column]))
 
         self.on_click(clicked)
 
