@@ -17,16 +17,19 @@ from ..core.wording import counted, listed
 from ..data.dataset import Dataset
 from ..data.reading.files import content_of
 from ..data.table import as_frame, as_table
+from ..methods.cluster.telling import model_in_words
 from ..results.fit import Fit
 from ..shell import closing, settings
 from ..shell.explorer import Explorer
 from ..shell.inputs.controls import Controls, row, show_if
+from ..shell.inputs.cures import Settings
 from ..shell.markup import paragraph, style_sheet
 from ..shell.sentences import in_words
 from .columns import Columns
 from .export import download_links, export_parts, labelled, save_new, save_parts
+from .file_data import FileData
 from .picker import ColumnPicker
-from .source import INVITATION, FileData, Source
+from .source import INVITATION, Source
 from .tabs import ANSWER, TABS, Tabs, explaining
 
 
@@ -43,20 +46,22 @@ class Workbench(w.VBox):
     _app = False  # whether it stands alone in a page, with no notebook to save files beside
 
     def __init__(self, data: Any = None, **state: Any) -> None:
-        if isinstance(data, str | PathLike):
-            data = FileData.read(str(data), content_of(data), "")
-        elif data is not None and not isinstance(data, Dataset):
-            data = Dataset("The data", as_frame(data), None, "")
-        self._lock, self._tabs = threading.RLock(), Tabs(self, lambda tab: self._rows(tab)[0])
+        self._lock = threading.RLock()
         self._full: Columns | None = None
         self._chosen: dict[bool, tuple[Dataset, Mask]] = {}  # with gaps and without
         self._loading = self._closed = False
+        self._blocked = ""  # why the chosen columns or tab show nothing
         super().__init__(_dom_classes=["cmix", "cmix-app" if self._app else "cmix-bench"])
         self._build()
         try:
+            if isinstance(data, str | PathLike):
+                data = self._source.read_now(str(data), content_of(data))
+            elif data is not None:
+                self._source.clear()
+                if not isinstance(data, Dataset):
+                    data = Dataset("The data", as_frame(data), None, "")
             if data is not None:
-                self._source.clear(data.frame.attrs["notes"] if isinstance(data, FileData) else ())
-                self._load(data, **state)
+                self._load(Columns(data), **state)
             if self.error:
                 raise DataError(self.error)
             if self._explorers and len(data) <= 5000:
@@ -69,17 +74,17 @@ class Workbench(w.VBox):
     @property
     def explorer(self) -> Explorer:
         self._source.worker.wait()
-        if self._source.error or self.tab not in self._explorers:
-            raise DataError(
-                self._source.error or self.error or "There is no data yet. Upload a file."
-            )
-        return self._explorers[self.tab]
+        return self._open_explorer()
 
     @property
     def result(self) -> Any:
         return self.explorer.result
 
     def wait(self, timeout: float | None = None) -> Self:
+        """Block until pending work ends, and raise its error, as of a file that was not read."""
+        self._source.worker.wait(timeout)
+        if self._source.error:
+            raise DataError(self._source.error)
         self.explorer.wait(timeout)
         return self
 
@@ -99,39 +104,41 @@ class Workbench(w.VBox):
 
     def labelled(self) -> pd.DataFrame:
         """All rows and columns of the data, with the open tab's labels and responsibilities."""
-        return self._labelled(as_typed=False)
+        self.explorer.wait()
+        with self._lock:
+            return self._labelled(self._on_display("export")[0], as_typed=False)
 
     def export(self, path: str | PathLike[str] | None = None) -> Path:
         """Write `labelled()` as CSV to a new file, by default labelled.csv, labelled-2.csv, ...
 
         Cells that came from a file are written as they were typed there.
         """
-        return save_new(self._labelled(as_typed=True), path)
+        self.explorer.wait()
+        with self._lock:
+            frame = self._labelled(self._on_display("export")[0], as_typed=True)
+            return save_new(frame, path, **self._marks())
 
     def export_all(self, folder: str | PathLike[str] = ".") -> list[Path]:
         """Write three new files: that CSV, the model for `cm.load`, and code that makes them."""
-        return save_parts(self._parts(), folder)
+        self.explorer.wait()
+        with self._lock:
+            return save_parts(self._parts(*self._on_display("export")), folder)
 
     def explain(self) -> None:
         """Open the fit that the answer's tab shows in the explorer that explains it."""
+        self._source.worker.wait()
         if ANSWER not in self._explorers:
             raise ValueError(f"Open the {ANSWER} tab first.")
-        fit = self._explorers[ANSWER].fit
-        assert fit is not None
-        tab, state = explaining(fit)
-        with self._lock:
-            self._tabs.answered_count()
-            self._tabs.discard(tab)
-            with self._unobserved():
-                self.tab, self.n_components, self.scale = tab, fit.n_components, True
-            self._open(**state)
+        self._explorers[ANSWER].wait()
+        self._explain()
 
     def close(self) -> None:
         if getattr(self, "_closed", True):
             return
-        self._closed = True
         self._source.worker.cancel()
-        self._tabs.clear()
+        with self._lock:
+            self._closed = True
+            self._tabs.clear()
         parts = closing.parts_of([self, *self._tabs.pages.values()])
         super().close()
         closing.close_all(parts)
@@ -152,30 +159,59 @@ class Workbench(w.VBox):
     def _explorers(self) -> dict[str, Explorer]:
         return {} if self._closed else self._tabs.explorers
 
-    def _shown_fit(self) -> Fit:
-        if (fit := self.explorer.fit) is None:
+    def _open_explorer(self, tab: str | None = None) -> Explorer:
+        if (explorer := self._explorers.get(tab or self.tab)) is None:
+            raise DataError(
+                self._source.error or self._blocked or "There is no data yet. Upload a file."
+            )
+        return explorer
+
+    def _on_display(self, purpose: str, tab: str | None = None) -> tuple[Fit, str]:
+        """A tab's fit, and its code. This never waits: the callback of Cancel would wait too."""
+        explorer = self._open_explorer(tab)
+        if explorer.busy:
+            raise ValueError("The fit is still being computed. Try again when it has finished.")
+        if (shown := explorer.on_display()) is None:
+            cause = "See this tab's message" if explorer.error else "Press Compute first"
+            raise ValueError(f"There is no fit to {purpose} yet. {cause}.")
+        if shown.fit is None:
             raise ValueError(f"This tab shows no fit. Open another one, such as {ANSWER}.")
-        return fit
+        return shown.fit, shown.code
 
     def _rows(self, tab: str) -> tuple[Dataset, Mask]:
         """What a tab fits, and which rows those are. Only the answer fits through gaps."""
         return self._chosen[tab == ANSWER]
 
-    def _labelled(self, *, as_typed: bool) -> pd.DataFrame:
-        fit, (chosen, used) = self._shown_fit(), self._rows(self.tab)
+    def _labelled(self, fit: Fit, *, as_typed: bool) -> pd.DataFrame:
+        chosen, used = self._rows(self.tab)
         assert self._full is not None
         data = self._full.data
         frame = data.as_typed() if as_typed and isinstance(data, FileData) else self._full.frame
         rows = len(chosen)  # points that were added by clicking come after these
         return labelled(frame, used, fit.labels[:rows], fit.responsibilities[:rows])
 
-    def _parts(self) -> dict[str, bytes]:
-        frame = self._labelled(as_typed=True)
-        return export_parts(frame, self._shown_fit(), self.explorer.fit_code())
+    def _marks(self) -> dict[str, str]:
+        """An export has the separator and the decimal mark that suit its file."""
+        data = self._full and self._full.data
+        return {"sep": data.sep, "decimal": data.decimal} if isinstance(data, FileData) else {}
+
+    def _parts(self, fit: Fit, code: str) -> dict[str, bytes]:
+        return export_parts(self._labelled(fit, as_typed=True), fit, code, **self._marks())
 
     def _build(self) -> None:
         controls = self._controls = Controls(self, self._guarded)
-        self._source = Source(lambda data: self._guarded(lambda: self._load(data)), app=self._app)
+        self._tabs = Tabs(
+            self,
+            lambda tab: self._rows(tab)[0],
+            explain=lambda: self._guarded(self._explain),
+            cure=lambda settings: self._guarded(lambda: self._cure(settings)),
+        )
+        self._source = Source(
+            lambda columns: self._guarded(lambda: self._load(columns)),
+            self._complain,
+            self._lock,
+            app=self._app,
+        )
         self._picker = controls.bind(ColumnPicker(), "columns")
         self._status, self._problem, self._link = w.HTML(), w.HTML(), w.HTML()
         self._export = controls.button(
@@ -184,6 +220,7 @@ class Workbench(w.VBox):
         self._export.layout.margin = "2px 0 2px auto"
         top = row(*self._source.controls, self._picker, self._export)
         said = [self._source.widget, self._status, self._link, self._problem]
+        said.append(self._source.cures.widget)
         self.children = [style_sheet(), top, self._picker.panel, *said, self._tabs.widget]
         for part in (self._picker, self._export):
             show_if(part, False)
@@ -201,20 +238,22 @@ class Workbench(w.VBox):
         finally:
             self._loading = before
 
-    def _load(self, data: Dataset, **state: Any) -> None:
-        full = Columns(data)
+    def _load(self, full: Columns, **state: Any) -> None:
         if unknown := set(state) - {"columns", "n_components", "scale", "tab"}:
             raise TypeError(
                 f"Unknown option {unknown.pop()!r}. Choose from columns, n_components, scale, tab."
             )
         with self._lock:
             self._full = full
+            self._tabs.clear()
+            self._tabs.kept.clear()
             with self._unobserved():
                 self._picker.offer(full.numeric)
                 self.columns, self.tab = full.proposed, ANSWER  # new data opens on its answer
                 for name, value in state.items():
                     setattr(self, name, value)
-            self._tabs.fixed_count = state.get("n_components")
+            if "n_components" in state:
+                self._tabs.set_answer({"n_components": self.n_components})
             for part in (self._picker, self._export):
                 show_if(part, True)
             self._choose(propose_scale="scale" not in state)
@@ -230,9 +269,8 @@ class Workbench(w.VBox):
                     with self._unobserved():
                         self.n_components = count
                 self._open()
-            elif name == "n_components" and self.tab == ANSWER and self._explorers:
-                self._tabs.fixed_count = self.n_components
-                self._explorers[ANSWER].n_components = self.n_components
+            elif name == "n_components" and self.tab == ANSWER:
+                self._tabs.set_answer({"n_components": self.n_components})
             else:
                 self._tabs.answered_count()  # a count that was chosen outranks the answer's
                 self._tabs.share(name)
@@ -243,10 +281,11 @@ class Workbench(w.VBox):
         self._tabs.clear()
         self._say("")
         self._chosen, self._link.value = {}, ""
-        chosen = {gaps: self._full.chosen(self.columns, gaps=gaps) for gaps in (True, False)}
-        table = as_table(chosen[True][0], missing="fit")
-        self._chosen = chosen
-        self._uneven, titles = table.uneven, self._tabs.offer(table.n_dims == 1)
+        with self._opening():
+            chosen = {gaps: self._full.chosen(self.columns, gaps=gaps) for gaps in (True, False)}
+            table = as_table(chosen[True][0], missing="fit")
+        self._chosen, self._uneven = chosen, table.uneven
+        titles = self._tabs.offer(table.n_dims == 1)
         with self._unobserved():
             self.scale = table.uneven if propose_scale else self.scale
             self.tab = self.tab if self.tab in titles else titles[0]
@@ -256,7 +295,36 @@ class Workbench(w.VBox):
         self._link.value = ""
         if self._chosen:
             self._say(self._in_words())
-            self._tabs.open(**state)
+            with self._opening():
+                self._tabs.open(**state)
+
+    @contextmanager
+    def _opening(self) -> Iterator[None]:
+        """An error here leaves nothing to see, so it stays on the page until it is put right."""
+        self._blocked = ""
+        try:
+            yield
+        except Exception as error:
+            self._blocked = in_words(error)
+            raise
+        self._complain("")
+
+    def _explain(self) -> None:
+        with self._lock:
+            fit, _ = self._on_display("explain", ANSWER)
+            tab, state = explaining(fit)
+            self._tabs.check_rows(tab)
+            self._tabs.answered_count()
+            self._tabs.discard(tab)
+            self._tabs.kept.pop(tab, None)
+            with self._unobserved():
+                self.tab, self.n_components, self.scale = tab, fit.n_components, True
+            self._open(**state)
+
+    def _cure(self, settings: Settings) -> None:
+        options = dict(settings)
+        self.columns = options.pop("columns", self.columns)
+        self._tabs.set_answer(options)
 
     def _in_words(self) -> str:
         """What the open tab fits, and what it leaves out."""
@@ -271,28 +339,40 @@ class Workbench(w.VBox):
             only = self.tab != ANSWER and with_gaps
             said += f": only the {ANSWER} tab fits through gaps." if only else "."
         said += self._full.note(names)
-        proposed = self._uneven and self.tab != ANSWER
-        return said + " Their units differ, so standardising is proposed." * proposed
+        if self._uneven and self.tab != ANSWER:
+            said += " Their units differ, so standardising is proposed."
+        return said
 
     def _exported(self) -> None:
-        if self.explorer.busy:
-            raise ValueError("The fit is still being computed. Export when it has finished.")
-        parts = self._parts()
-        self._link.value = download_links(parts, None if self._app else save_parts(parts, "."))
-        # The links hold this fit, so they go when another is shown.
-        self.explorer.observe(self._withdraw_links, "sentence")
+        with self._lock:
+            explorer, (fit, code) = self._open_explorer(), self._on_display("export")
+            parts, saved, model = self._parts(fit, code), None, model_in_words(fit)
+            held = f"They hold the fit on screen, {model}."
+            if explorer.has_trait("step") or explorer.has_trait("frame"):
+                held = f"They hold the finished fit, {model}, whichever step is on screen."
+            try:
+                saved = None if self._app else save_parts(parts, ".")
+            except OSError as error:
+                self._complain(f"No file was saved ({error.strerror}). Use the links instead.")
+            self._link.value = download_links(parts, saved, held)
+            # The links hold this fit, so they go when another is shown.
+            explorer.observe(self._withdraw_links, "sentence")
 
     def _withdraw_links(self, _: Any) -> None:
         self._link.value = ""
 
     def _guarded(self, action: Callable[[], Any]) -> None:
-        self._complain("")
+        """Run a callback. Only the latest action's error is on the page."""
+        with self._lock:
+            self._source.dismiss()
+            self._complain("")
         try:
             action()
         except Exception as error:
             self._complain(in_words(error))
 
     def _complain(self, error: str) -> None:
+        error = error or self._blocked
         self.set_trait("error", error)
         self._problem.value = paragraph(error, "alert")
 

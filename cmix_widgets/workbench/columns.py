@@ -1,6 +1,9 @@
 """Choose columns from a table that may also hold text, row numbers and gaps."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from ..core.arrays import Mask
 from ..core.errors import DataError
@@ -8,7 +11,9 @@ from ..core.wording import listed
 from ..data.dataset import Dataset
 from ..data.identifiers import identifier_columns
 from ..data.names import unique_names
-from ..data.table import holds_numbers
+from ..data.row_names import known_names, rows_in_words
+from ..data.table import holds_numbers, numbers_in
+from .file_data import FileData
 
 
 class Columns:
@@ -24,7 +29,12 @@ class Columns:
         ]
         if not self.numeric:
             raise DataError(f"{data.name} has no column of numbers. Its columns: {self._listed}.")
+        if len(self.frame) == 1:
+            raise DataError(f"{data.name} has only one row. Each observation needs one of its own.")
         self._identifiers = identifier_columns(self.frame)
+        self._row_names = known_names(
+            self.frame, data.lines if isinstance(data, FileData) else None
+        )
 
     @property
     def proposed(self) -> list[str]:
@@ -47,13 +57,34 @@ class Columns:
         names = list(names)
         if not names or not set(names) <= set(self.frame.columns):
             raise DataError(f"Choose one or more columns from {self._listed}.")
+        self._check_finite(names)
         seen = self.frame[names].notna()
         complete = (seen.any(axis=1) if gaps else seen.all(axis=1)).to_numpy()
+        row_names = None if self._row_names is None else self._row_names[complete]
         if names == list(self.data.frame.columns) and complete.all():
-            return self.data, complete
+            return replace(self.data, row_names=row_names), complete
         frame = self.frame.loc[complete, names]
         code = self._code(names) + (".dropna(how='all')" if gaps else ".dropna()")
-        return Dataset(self.data.name, frame, None, self.data.source, code=code), complete
+        part = Dataset(
+            self.data.name, frame, None, self.data.source, code=code, row_names=row_names
+        )
+        return part, complete
+
+    def _check_finite(self, names: list[str]) -> None:
+        known = (
+            self.frame.index.to_flat_index().rename("row")
+            if self._row_names is None
+            else self._row_names
+        )
+        for name in names:
+            if len(rows := np.flatnonzero(np.isinf(numbers_in(self.frame[[name]])))):
+                cure = "correct the data"
+                if isinstance(self.data, FileData):
+                    cure = "enter inf; -inf as “missing-value codes” under File options"
+                raise DataError(
+                    f"Column {name!r} is infinite at {rows_in_words(known, rows.tolist())}. "
+                    f"Untick it under Columns, or {cure}."
+                )
 
     @property
     def _listed(self) -> str:

@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Mapping
+from contextlib import ExitStack
 from html import escape
 from itertools import count
 from os import PathLike
@@ -42,19 +43,18 @@ def labelled(frame: pd.DataFrame, used: Mask, labels: Integers, shares: Array) -
     return frame.assign(**{prefix + name: values for name, values in added.items()})
 
 
-def save_new(frame: pd.DataFrame, path: str | PathLike[str] | None) -> Path:
+def save_new(frame: pd.DataFrame, path: str | PathLike[str] | None, **marks: str) -> Path:
     """Write to a file that does not exist yet; by default labelled.csv, labelled-2.csv, ..."""
-    content = csv_bytes(frame)
     names = (Path("labelled.csv" if n == 1 else f"labelled-{n}.csv") for n in count(1))
     path = next(name for name in names if not name.exists()) if path is None else Path(path)
-    with path.open("xb") as file:
-        file.write(content)
+    _write_all({path: csv_bytes(frame, **marks)})
     return path
 
 
-def export_parts(frame: pd.DataFrame, fit: Fit, code: str) -> dict[str, bytes]:
+def export_parts(frame: pd.DataFrame, fit: Fit, code: str, **marks: str) -> dict[str, bytes]:
     """The contents of the files in PARTS. `code` must leave the fit in a variable `fit`."""
-    contents = csv_bytes(frame), fit.as_saved().to_json().encode(), (code + _CLOSING_CODE).encode()
+    table = csv_bytes(frame, **marks)
+    contents = table, fit.as_saved().to_json().encode(), (code + _CLOSING_CODE).encode()
     return dict(zip(PARTS, contents, strict=True))
 
 
@@ -63,14 +63,26 @@ def save_parts(parts: Mapping[str, bytes], folder: str | PathLike[str]) -> list[
     stems = ("labelled" if n == 1 else f"labelled-{n}" for n in count(1))
     sets = ([Path(folder, stem + ending) for ending in parts] for stem in stems)
     paths = next(paths for paths in sets if not any(map(lexists, paths)))
-    for path, content in zip(paths, parts.values(), strict=True):
-        with path.open("xb") as file:
-            file.write(content)
+    _write_all(dict(zip(paths, parts.values(), strict=True)))
     return paths
 
 
-def download_links(parts: Mapping[str, bytes], saved: list[Path] | None) -> str:
-    """HTML with a link to each part. One that is large, and has been saved, needs none."""
+def _write_all(contents: Mapping[Path, bytes]) -> None:
+    """Every file, or none: a table that was cut off by a full disk would read as a whole one."""
+    with ExitStack() as undo:
+        for path, content in contents.items():
+            file = path.open("xb")
+            undo.callback(path.unlink, missing_ok=True)
+            with file:
+                file.write(content)
+        undo.pop_all()
+
+
+def download_links(parts: Mapping[str, bytes], saved: list[Path] | None, held: str = "") -> str:
+    """HTML with a link to each part. One that is large, and has been saved, needs none.
+
+    `held` says which fit they hold.
+    """
     stem = saved[0].stem if saved else "labelled"
     links = [
         f'<a download="{escape(stem + ending)}" href="data:application/octet-stream;base64,'
@@ -79,17 +91,16 @@ def download_links(parts: Mapping[str, bytes], saved: list[Path] | None) -> str:
         if not saved or len(content) <= MOST_LINKED_BYTES
     ]
     said = f"Saved {escape(series(p.name for p in saved))} beside the notebook. " if saved else ""
-    return f"<p>{said}{f'Download {series(links)}.' if links else ''}</p>"
+    return f"<p>{said}{f'Download {series(links)}. ' if links else ''}{escape(held)}</p>"
 
 
-def csv_bytes(frame: pd.DataFrame) -> bytes:
+def csv_bytes(frame: pd.DataFrame, sep: str = ",", decimal: str = ".") -> bytes:
     """Text that a spreadsheet would run as a formula gets an apostrophe, which marks it as text."""
     if not frame.index.equals(pd.RangeIndex(len(frame))):
         frame = frame.reset_index(allow_duplicates=True)
     frame = frame.apply(_written)
-    text = frame.to_csv(
-        index=False, header=[_inert(str(name)) for name in frame], lineterminator="\r\n"
-    )
+    header = [_inert(str(name)) for name in frame]
+    text = frame.to_csv(sep=sep, decimal=decimal, index=False, header=header, lineterminator="\r\n")
     return text.encode("utf-8-sig")  # Excel takes a file without the mark for a local code page
 
 

@@ -26,6 +26,6 @@ class Page(Workbench):
         try:
             self.upload(Path(file).name, content_of(file))
         except (OSError, ValueError) as error:
-            self._complain(in_words(error))
+            self._complain(f"{Path(file).name} was not read. {in_words(error)}")
         with suppress(Exception):  # the page itself says what went wrong, or shows a progress bar
             self.wait(PATIENCE)

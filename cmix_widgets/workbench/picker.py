@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as w
 from traitlets import Tuple
 
-from ..canvases.axis import shortened
+from ..data.names import short_names
 from ..shell.closing import close_all, parts_of
 from ..shell.inputs.controls import row, show_if
 
@@ -19,7 +19,9 @@ class ColumnPicker(w.Box):
     def __init__(self) -> None:
         self._ticks: dict[str, w.ToggleButton] = {}
         self._showing = False
-        self._fold = w.ToggleButton(icon="columns", layout={"width": "auto"})
+        self._fold = w.ToggleButton(
+            icon="columns", tooltip="Choose the columns to fit", layout={"width": "auto"}
+        )
         super().__init__([self._fold])
         self._every = [w.Button(description=d, layout={"width": "auto"}) for d in ("All", "None")]
         self._every[0].on_click(lambda _: setattr(self, "value", tuple(self._ticks)))
@@ -32,8 +34,8 @@ class ColumnPicker(w.Box):
     def offer(self, names: Sequence[str]) -> None:
         old = parts_of(self._ticks.values())
         self._ticks = {
-            name: w.ToggleButton(description=shortened(name, 30), layout={"width": "auto"})
-            for name in names
+            name: w.ToggleButton(description=short, tooltip=name, layout={"width": "auto"})
+            for name, short in zip(names, short_names(names, 40), strict=True)
         }
         for tick in self._ticks.values():
             tick.observe(self._ticked, "value")

@@ -1,7 +1,6 @@
 """The workbench's tabs. Each one's explorer is made, and starts work, on its first visit."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import ipywidgets as w
@@ -20,7 +19,9 @@ from ..explorers.structure import StructureExplorer
 from ..results.fit import Fit
 from ..shell.explorer import Explorer
 from ..shell.inputs.controls import show_if
+from ..shell.inputs.cures import CureButtons, Settings
 from ..shell.inputs.stops import round_stops
+from .answer_cures import cures_for
 
 ANSWER = "Answer"
 # Each tab's explorer, whether it is for one variable only, and whether it takes n_components.
@@ -35,14 +36,24 @@ TABS: dict[str, tuple[type[Explorer], bool, bool]] = {
     "Profile": (ProfileExplorer, True, True),
     "Invariance": (InvarianceExplorer, True, False),
 }
+# The inputs that mean the same for any columns, and so outlast a change of them.
+KEPT = ("n_components", "structure", "structures", "penalty", "ratio", "trim", "seed")
 
 
 class Tabs:
     """`owner` has the traits `tab`, `n_components` and `scale`, which all tabs share."""
 
-    def __init__(self, owner: Any, rows_for: Callable[[str], Dataset]) -> None:
+    def __init__(
+        self,
+        owner: Any,
+        rows_for: Callable[[str], Dataset],
+        *,
+        explain: Callable[[], None],
+        cure: Callable[[Settings], None],
+    ) -> None:
         self._owner, self._rows_for, self._offering = owner, rows_for, False
-        self.fixed_count: int | None = None  # of groups in the answer, if one was asked for
+        self._explain, self._cure = explain, cure
+        self.kept: dict[str, dict[str, Any]] = {}  # settings for the explorers yet to be made
         self._followed: Fit | None = None
         self.explorers: dict[str, Explorer] = {}
         self.pages = {title: w.Box() for title in TABS}
@@ -53,7 +64,11 @@ class Tabs:
     def offer(self, one_column: bool) -> list[str]:
         """Show the tabs that apply, and return their titles."""
         titles = [title for title, (_, single, _) in TABS.items() if one_column or not single]
+        title = self._owner.tab if self._owner.tab in titles else titles[0]
         self._offering = True
+        # A browser that loses its open tab opens a neighbour, and reports that as a click.
+        if title in self.widget.titles:
+            self.widget.selected_index = self.widget.titles.index(title)
         self.widget.children, self.widget.titles = [self.pages[title] for title in titles], titles
         self._offering = False
         show_if(self.widget, True)
@@ -61,35 +76,47 @@ class Tabs:
 
     def open(self, **state: Any) -> None:
         """Show the owner's current tab. `state` is for its explorer, if that has yet to be made."""
-        owner, title = self._owner, self._owner.tab
+        title = self._owner.tab
         if title not in self.widget.titles:
             raise ValueError(f"The {title} tab is for one column. Choose a single one first.")
         self.widget.selected_index = self.widget.titles.index(title)
         if title not in self.explorers:
-            kind, count = TABS[title][0], self._count()
-            if title == ANSWER and self.fixed_count:
-                state["n_components"] = self.fixed_count
-            if len(rows := self._rows_for(title)) < 2 <= len(self._rows_for(ANSWER)):
-                raise ValueError("There are too few complete rows for this tab. Untick a column.")
-            explorer = self.explorers[title] = kind(
-                rows, scale=owner.scale, wait=False, **count | state
-            )
+            self.check_rows(title)
+            rows, count = self._rows_for(title), self._count()
+            state = self.kept.get(title, {}) | count | state
+            if "trim" in state and rows.frame.isna().any(axis=None):
+                del state["trim"]  # rows with gaps cannot be trimmed
+            explorer = TABS[title][0](rows, scale=self._owner.scale, wait=False, **state)
+            self.explorers[title] = explorer
             explorer.observe(self._adopt, ["scale", *count])
-            if title == ANSWER:
-                explorer.add_button("Explain this fit", owner.explain, icon="arrow-right")
+            if isinstance(explorer, ClusterExplorer):
+                self._equip(explorer)
             self.pages[title].children = [explorer]
         self.share("scale", "n_components")
+
+    def check_rows(self, title: str) -> None:
+        if len(self._rows_for(title)) < 2 <= len(self._rows_for(ANSWER)):
+            raise ValueError(
+                f"There are too few complete rows for the {title} tab: only the {ANSWER} tab fits "
+                "through gaps. Under Columns, untick one that has gaps."
+            )
+
+    def set_answer(self, settings: Settings) -> None:
+        """Set traits of the answer's explorer, now or when it is made."""
+        if ANSWER not in self.explorers:
+            self.kept.setdefault(ANSWER, {}).update(settings)
+            return
+        for name, value in settings.items():
+            setattr(self.explorers[ANSWER], name, value)
 
     def answered_count(self) -> int | None:
         """The number of groups on display in the answer's tab, if that is news to the others."""
         answer = self.explorers.get(ANSWER)
-        if answer is None or answer.busy or answer.error:
+        shown = answer.on_display() if answer and not answer.busy else None
+        if shown is None or shown.fit is None or shown.fit is self._followed:
             return None
-        with suppress(RuntimeError):  # it was cancelled
-            if (fit := answer.fit) is not None and fit is not self._followed:
-                self._followed = fit
-                return fit.n_components if fit.n_components > 1 else None
-        return None
+        self._followed = shown.fit
+        return shown.fit.n_components if shown.fit.n_components > 1 else None
 
     def discard(self, title: str) -> None:
         self.pages[title].children = ()
@@ -105,11 +132,26 @@ class Tabs:
                 explorer.n_components = count["n_components"]
 
     def clear(self) -> None:
-        """Close every explorer, and hide the tabs."""
+        """Close every explorer, keeping its settings for the next, and hide the tabs."""
+        for title, explorer in self.explorers.items():
+            inputs = explorer.trait_values(role="input")
+            self.kept[title] = {name: inputs[name] for name in KEPT if name in inputs}
         for title in self.pages:
             self.discard(title)
         self._followed = None
         show_if(self.widget, False)
+
+    def _equip(self, answer: ClusterExplorer) -> None:
+        answer.add_button("Explain this fit", self._explain, icon="arrow-right")
+        buttons = CureButtons(self._cure)
+        answer.add_control(buttons.widget)
+
+        def offer(_: Any = None) -> None:
+            if shown := answer.on_display():
+                buttons.offer(cures_for(shown.result) if shown.fit is shown.result.fit else [])
+
+        answer.observe(offer, ["sentence", "busy"])
+        offer()  # its first result may be there already
 
     def _count(self) -> dict[str, int]:
         """The number of components for the open tab, if it takes one."""
@@ -118,6 +160,8 @@ class Tabs:
         return {"n_components": max(self._owner.n_components, least)} if counted else {}
 
     def _adopt(self, change: Any) -> None:
+        if change["owner"] is not self.explorers.get(self._owner.tab):
+            return  # a hidden tab's work was cancelled
         # Not change["new"]: an earlier observer may have changed the trait again.
         setattr(self._owner, change["name"], getattr(change["owner"], change["name"]))
 

@@ -1,6 +1,8 @@
 import csv
+import errno
 import io
 import runpy
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ import cmix_widgets as cm
 from cmix_widgets.workbench.export import csv_bytes
 from cmix_widgets.workbench.page import Page
 from tests import oracles
+from tests.workbench.using import downloads, press, words
 
 pytestmark = oracles.spurious_fits_expected
 NAMES = ["id", "card", "patient no", "x", "note"]
@@ -20,8 +23,8 @@ ROWS = [
 ROWS[3][3] = "NA"
 
 
-def cells(content):
-    return list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
+def cells(content, sep=","):
+    return list(csv.reader(io.StringIO(content.decode("utf-8-sig")), delimiter=sep))
 
 
 @pytest.mark.parametrize("way", ["path", "upload", "xlsx"])
@@ -35,7 +38,7 @@ def test_identifiers_are_left_out_and_every_cell_comes_back_as_typed(closing, tm
     assert bench.wait().columns == ("x",)
     assert all(f"{name!r} was left out as an identifier" in bench.sentence for name in NAMES[:3])
     assert "1 incomplete row was left out" in bench.sentence
-    back = cells(bench.export(tmp_path / "out.csv").read_bytes())
+    back = cells(bench.export(tmp_path / "out.csv").read_bytes(), ";")
     assert [row[:5] for row in back] == [NAMES, *ROWS]
     assert [row[5] for row in back[1:] if row[3] != "NA"] == list(map(str, bench.result.labels))
 
@@ -95,3 +98,51 @@ def test_a_page_offers_downloads_of_any_size_and_writes_no_file(closing, tmp_pat
     assert [path.name for path in tmp_path.iterdir()] == ["<b>.csv"]
     page.explorer.selected = ("VV", 2)
     assert page.wait()._link.value == ""  # they held another fit
+
+
+@pytest.mark.parametrize(
+    ("sep", "decimal", "written"),
+    [(";", ",", ";,"), (";", ".", ";."), ("\t", ",", ";,"), ("\t", ".", ",."), (",", ".", ",.")],
+)
+def test_an_export_has_its_files_one_decimal_mark(closing, blobs, sep, decimal, written):
+    frame, page = pd.DataFrame(blobs[::5].round(2), columns=["a", "b"]), closing(Page())
+    page.upload("in.csv", frame.to_csv(sep=sep, decimal=decimal, index=False).encode())
+    press(page.wait(), "Export")
+    back = pd.read_csv(io.BytesIO(downloads(page)[0]), sep=written[0], decimal=written[1])
+    assert back[["a", "b"]].equals(frame)
+    assert back["responsibility_0"].tolist() == pytest.approx(
+        page.result.fit.responsibilities[:, 0]
+    )
+
+
+@pytest.mark.parametrize("tab", ["EM", "Pruning"])
+def test_an_export_from_a_run_says_that_it_holds_the_end(
+    closing, blobs, tab, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    bench = closing(cm.explore(blobs[::2], tab=tab))
+    press(bench, "Export")
+    count = cm.load("labelled-model.json").mixture.n_components
+    said = f"the finished fit, VV with {count} groups, whichever step is on screen"
+    assert any(said in text for text in words(bench))
+
+
+@pytest.mark.parametrize("full_at", ["labelled.csv", "labelled-code.py"])
+def test_a_full_disk_leaves_no_file(closing, blobs, tmp_path, monkeypatch, full_at):
+    class Filling(io.FileIO):
+        def write(self, content):
+            if Path(self.name).name == full_at:
+                super().write(content[:100])
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return super().write(content)
+
+    bench = closing(cm.explore(blobs, n_components=2))
+    monkeypatch.chdir(tmp_path)
+    with monkeypatch.context() as disk:
+        disk.setattr(Path, "open", lambda path, mode: Filling(path, mode))
+        press(bench, "Export")
+        with pytest.raises(OSError, match="No space"):
+            bench.export(full_at)
+    assert list(tmp_path.iterdir()) == []
+    assert "No file was saved (No space left on device)" in bench.error
+    assert len(downloads(bench)) == 3

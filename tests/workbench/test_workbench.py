@@ -143,7 +143,7 @@ def test_a_doubtful_upload_is_explained_and_can_be_settled(closing, faithful):
     bench.upload(
         "doubtful.csv", b"a;b\n" + b"".join(b"%d,234;%d\n" % (i, i * i % 7) for i in range(1, 30))
     )
-    with pytest.raises(cm.DataError, match="decimal="):
+    with pytest.raises(cm.DataError, match="“decimal mark” under File options"):
         bench.wait()
     assert "faithful" in bench.sentence  # nothing was lost
     bench._source._options["decimal"].value = ","
