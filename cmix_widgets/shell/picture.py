@@ -1,13 +1,16 @@
 """Put a result on a mixture canvas: choose the rows that are shown, and tint them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..canvases.axis import LONGEST_LABEL
 from ..canvases.mixture import Scene, mixture_canvas
 from ..core.arrays import Array
 from ..core.mixture import Mixture
+from ..data.names import short_names
 from ..data.projection import DISCRIMINANTS, chosen_projection
 from ..data.table import Table
 from ..methods.compare import matching_order
@@ -55,6 +58,9 @@ class Picture:
         )
         self._note = f"{MOST_ROWS:,} of {n_rows:,} rows drawn" if n_rows > MOST_ROWS else ""
         means = table.centre[None] if means is None else means
+        short = dict(zip(table.columns, short_names(table.columns, LONGEST_LABEL), strict=True))
+        labels = tuple(short.get(label, label) for label in self.projection.labels)
+        self.projection = replace(self.projection, labels=labels)
         self.canvas.set_rows(
             table.values, self.shown, self.projection, means, around if table.n_dims > 1 else ()
         )

@@ -256,7 +256,7 @@ def from_gaps_to_a_download(notebook, view, folder, tallest=600):
 
     lowest = int(frame["waiting"].idxmin())
     panel(view, 0).locator("path.dot").all()[lowest - len(frame)].hover()  # the topmost layer
-    expect(notebook.page.locator(".cmix-tip")).to_contain_text(f"Row {lowest}: group 0, over 99%")
+    expect(notebook.page.locator(".cmix-tip")).to_contain_text(f"id {lowest}: group 0, over 99%")
 
     box = panel(view, 1).locator(".plotarea_events").bounding_box()
     notebook.page.mouse.click(box["x"] + box["width"] * 1.5 / 9, box["y"] + box["height"] / 28)

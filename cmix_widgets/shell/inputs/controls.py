@@ -7,7 +7,8 @@ from typing import Any
 
 import ipywidgets as w
 
-from ...canvases.axis import shortened
+from ...canvases.axis import LONGEST_LABEL
+from ...data.names import short_names
 from ...data.projection import COMPONENTS, DISCRIMINANTS
 from .log_slider import LogSlider
 
@@ -118,7 +119,8 @@ class Controls:
 
     def axes(self, columns: Sequence[str]) -> list[Any]:
         """Two dropdowns, for what is drawn across and what is drawn up."""
-        choices: list[tuple[str, int | str]] = [(shortened(c), j) for j, c in enumerate(columns)]
+        names = short_names(columns, LONGEST_LABEL)
+        choices: list[tuple[str, int | str]] = [(name, j) for j, name in enumerate(names)]
         choices += [(f"principal component {pc[-1]}", pc) for pc in COMPONENTS[: len(columns)]]
         if len(columns) > 2:
             choices[:0] = [(f"discriminant coordinate {dc[-1]}", dc) for dc in DISCRIMINANTS]
