@@ -106,11 +106,16 @@ class ClusterExplorer(Explorer):
             ),
             controls.whole("n_components", "to", 1, 60, shown=max, meant=self._counts_to),
         ]
-        trim = [] if self.table.n_gaps else [controls.share_slider("trim", "trim", most=0.3)]
+        trim = [] if self.table.n_gaps else [self._trim_box()]
         axes = controls.axes(self.table.columns) if self.table.n_dims > 1 else []
         self.add_class("cmix-answer")
         fits = row(*self._lists).add_class("cmix-fits")
         return [fits, *counts, stable, controls.views(VIEWS)], [*trim, *axes]
+
+    def _trim_box(self) -> w.Widget:
+        """A slider's handle cannot be given a name that a screen reader says."""
+        box = w.BoundedFloatText(max=100, step=1, **labelled("trim, in % of the rows", 215))
+        return self._controls.bind(box, "trim", lambda t: round(100 * t, 8), lambda p: p / 100)
 
     def _moved_on(self, change: Any) -> None:
         """Another question has other rivals, and another fit its own stability."""

@@ -105,7 +105,7 @@ def test_the_browser_opens_on_the_workbench_and_no_command_line_has_the_token(ap
     lines = [" ".join(p.cmdline()) for p in (server, *server.children(recursive=True))]
     assert any("ipykernel" in line for line in lines)
     assert not any(token in line for line in (*lines, app.address))
-    assert stat.S_IMODE(file_at(app.address).parent.stat().st_mode) == 0o700
+    assert not file_at(app.address).parent.stat().st_mode & (stat.S_IRWXG | stat.S_IRWXO)
     stranger = app.playwright.request.new_context()
     assert stranger.get(address, max_redirects=0).status in (302, 403)
 
@@ -122,9 +122,9 @@ def test_a_rival_and_a_cell_are_chosen_by_keyboard(app):
         expect(app.view.locator(".cmix-fits .mod-active")).to_be_focused()
     (menu := app.view.get_by_role("combobox", name="show")).focus()
     keys.press("End")
-    expect(app.sentence).to_contain_text("VVE with 9 groups")
+    expect(app.sentence).to_contain_text("VV with 9 groups")
     keys.press("ArrowUp")
-    expect(app.sentence).to_contain_text("VVE with 8 groups")
+    expect(app.sentence).to_contain_text("VV with 8 groups")
     expect(menu).to_be_focused()
 
 

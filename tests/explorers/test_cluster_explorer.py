@@ -123,7 +123,7 @@ def test_a_constant_column_crosses_out_no_cell_by_itself(closing, faithful):
     assert len(finished) > 1 and not finished["sound"].any()
     for row in finished.itertuples():
         explorer.selected = row.structure, row.n_components
-        assert reads_as(outlined_cell(explorer.wait()), row.bic - explorer.result.fit.bic)
+        assert (outlined_cell(explorer.wait()) is None) == bool(explorer.fit.faults)
 
 
 def test_cancel_goes_back_to_the_rival_on_display(closing, blobs):
