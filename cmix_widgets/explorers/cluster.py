@@ -24,7 +24,7 @@ from ..results.fit import Fit
 from ..search import checks
 from ..shell import settings, verdicts
 from ..shell.explorer import Explorer, Layout
-from ..shell.inputs.controls import labelled, row
+from ..shell.inputs.controls import labelled, row, show_if
 from ..shell.picture import Picture
 from ..shell.shown_code import Call, Named
 from ..shell.state import State
@@ -109,8 +109,9 @@ class ClusterExplorer(Explorer):
         trim = [] if self.table.n_gaps else [self._trim_box()]
         axes = controls.axes(self.table.columns) if self.table.n_dims > 1 else []
         self.add_class("cmix-answer")
-        fits = row(*self._lists).add_class("cmix-fits")
-        return [fits, *counts, stable, controls.views(VIEWS)], [*trim, *axes]
+        self._fits = row(*self._lists).add_class("cmix-fits")
+        show_if(self._fits, False)  # until there are some
+        return [self._fits, *counts, stable, controls.views(VIEWS)], [*trim, *axes]
 
     def _trim_box(self) -> w.Widget:
         """A slider's handle cannot be given a name that a screen reader says."""
@@ -210,6 +211,7 @@ class ClusterExplorer(Explorer):
         models = sorted({*self._models(answer)} - {_model(answer.fit)})
         cells = [(f"{name} {count}", (name, count)) for name, count in models]
         every = [*rivals, *rejected, *cells]
+        show_if(self._fits, True)
         now = self._state.selected
         now = () if now in (None, _model(answer.fit)) else now
         with self._controls.muted():

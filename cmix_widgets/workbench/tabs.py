@@ -38,6 +38,7 @@ TABS: dict[str, tuple[type[Explorer], bool, bool]] = {
 }
 # The inputs that mean the same for any columns, and so outlast a change of them.
 KEPT = ("n_components", "structure", "structures", "penalty", "ratio", "trim", "seed")
+LOCK_PATIENCE = 1  # seconds; only the loading of new data keeps the workbench locked for longer
 
 
 class Tabs:
@@ -162,8 +163,13 @@ class Tabs:
     def _adopt(self, change: Any) -> None:
         if change["owner"] is not self.explorers.get(self._owner.tab):
             return  # a hidden tab's work was cancelled
-        # Not change["new"]: an earlier observer may have changed the trait again.
-        setattr(self._owner, change["name"], getattr(change["owner"], change["name"]))
+        # Cancel calls this in the explorer's lock, which an upload needs in order to close it.
+        if self._owner._lock.acquire(timeout=LOCK_PATIENCE):
+            try:
+                # Not change["new"]: an earlier observer may have changed the trait again.
+                setattr(self._owner, change["name"], getattr(change["owner"], change["name"]))
+            finally:
+                self._owner._lock.release()
 
     def _clicked(self, change: Any) -> None:
         if not self._offering and change["new"] is not None:

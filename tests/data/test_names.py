@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from sklearn.mixture import GaussianMixture
 
 import cmix_widgets as cm
+from cmix_widgets.data.names import short_names
 
 
 @pytest.fixture
@@ -72,3 +75,13 @@ def test_na_or_text_among_new_rows_is_a_data_error(table, fit, cell, named):
     new.iloc[3, 1] = cell
     with pytest.raises(cm.DataError):
         mixture.labels(new)
+
+
+@given(
+    st.lists(st.text("ab _…", max_size=60), unique=True, max_size=6), st.text("xy ", max_size=50)
+)
+def test_names_that_differ_still_do_when_they_are_cut(endings, start):
+    names = [start + ending for ending in endings]
+    short = short_names(names, 22)
+    assert len({*short}) == len(names)
+    assert all(len(cut) <= len(name) for cut, name in zip(short, names, strict=True))

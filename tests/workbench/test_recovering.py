@@ -193,3 +193,21 @@ def test_settings_outlast_a_change_of_columns_but_not_of_data(page, frame):
     page.tab = "Spike"
     upload(page, "next.csv", csv(frame))
     assert (page.tab, page.result.fit.n_components, page.result.fit.trimmed) == ("Answer", 2, 0)
+
+
+def test_cancel_does_not_deadlock_with_a_table_that_is_being_loaded(closing, frame):
+    bench = closing(cm.explore(frame, tab="EM"))
+    with using.gate() as opened:
+        opened.clear()
+        bench.n_components = 3
+        with bench._lock:  # as the thread of an upload holds it
+            press(bench, "Cancel")
+
+
+def test_cancelling_a_hidden_tab_leaves_the_answer_alone(closing, frame):
+    bench = closing(cm.explore(frame, tab="EM"))
+    with using.gate() as opened:
+        opened.clear()
+        bench.n_components, bench.tab = 3, "Answer"
+        bench.cancel()
+        assert bench._explorers["Answer"].n_components == (*range(1, 10),)
