@@ -8,9 +8,9 @@ from ..core.arrays import Array
 from ..results.plots.palette import GREY as GREY
 from ..results.plots.palette import PALETTE as PALETTE
 
-INK = "var(--jp-ui-font-color1)"
-PAPER = "var(--jp-layout-color0)"
-SHADE = "var(--jp-layout-color2)"
+INK = "var(--jp-ui-font-color1, #212121)"
+PAPER = "var(--jp-layout-color0, #fff)"
+SHADE = "var(--jp-layout-color2, #eee)"
 ON_PAPER = {INK: "#202020", PAPER: "#ffffff", SHADE: "#e0e0e0"}  # for still pictures
 
 ACCENT = "#7b68d9"  # for what is not a component: a chart's own curve

@@ -1,8 +1,10 @@
 """EM, one half-step at a time."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+import ipywidgets as w
 import numpy as np
 
 from ..canvases.axis import number
@@ -20,9 +22,11 @@ from ..methods.own_step.run import OwnTrace
 from ..methods.trace import trace
 from ..results.fit import Fit
 from ..results.trace import Trace
-from ..shell import settings
+from ..shell import positions, settings
 from ..shell.explorer import Explorer, Layout
+from ..shell.inputs.controls import labelled, show_if
 from ..shell.inputs.players import Stepper
+from ..shell.markup import paragraph
 from ..shell.picture import Picture
 from ..shell.planes import parting_mixture
 from ..shell.sentences import wanted_in_words
@@ -80,16 +84,12 @@ class EMExplorer(Explorer):
 
     def new_start(self) -> None:
         """Draw another random start."""
-        self._adjust(start=None, frame=1)
+        self._adjust(start=None)
         self.seed += 1
 
     def move_mean(self, component: int, mean: Any) -> None:
         """Move one starting mean, as dragging its diamond does."""
-        start = self._start(self._inputs())
-        means = start.means.copy()
-        means[component] = mean
-        self._adjust(frame=1)
-        self.start = Mixture(start.weights, means, start.covariances)
+        self.start = self._start_with(component, mean)
 
     def add_point(self, point: Any) -> None:
         """Add a row to the data, as a click does."""
@@ -113,9 +113,65 @@ class EMExplorer(Explorer):
         scale, axes = self._unit_controls()
         new = controls.button("New start", self.new_start, icon="random")
         count = controls.whole("n_components", "components", 1, 12)
-        bound = controls.log_slider("ratio", "ratio bound c", 1, 1e10, live=False)
+        self._bound = controls.log_slider("ratio", "ratio bound c", 1, 1e10, live=False)
+        self._unbounded = w.HTML()
+        self._excuse_bound()
+        self.observe(lambda _: self._excuse_bound(), "structure")
         structure = controls.dropdown("structure", "structure", list(FOURTEEN))
-        return [self._stepper.widget, count, *scale, new, self._clear], [bound, structure, *axes]
+        self._rewind_on(frame=1)
+        main = [self._stepper.widget, count, *scale, new, self._clear]
+        return main, [*self._start_controls(), structure, self._bound, self._unbounded, *axes]
+
+    def _excuse_bound(self) -> None:
+        ties = structure_named(self.structure).ties
+        reason = f"{self.structure} takes no bound: it would break the {ties} that is shared."
+        self._bound.handle.disabled = self._bound.box.disabled = bool(ties)
+        self._unbounded.value = paragraph(reason if ties else "")
+        show_if(self._unbounded, bool(ties))
+
+    def _start_controls(self) -> list[w.Widget]:
+        """What a drag of a diamond does, for the keyboard."""
+        self._moved = w.Dropdown(options=[0], **labelled("move start", None))
+        self._moved.observe(lambda _: self._controls.refresh(), "value")
+        self._places = [
+            self._controls.position(
+                "start", label, shown=partial(self._place, side), meant=partial(self._placed, side)
+            )
+            for side, label in enumerate(["to x", "to y"][: self.table.n_dims])
+        ]
+        return [self._moved, *self._places]
+
+    def _place(self, side: int, _: Any) -> float | None:
+        if self._outcome is None:
+            return None
+        try:
+            mean = self._start(self._inputs()).means[self._moved_component()]
+            place = self._picture.projection.points(mean)[side]
+        except ValueError:  # a start for other data, which the run reports
+            return None
+        return positions.rounded(place, self._span(side))
+
+    def _placed(self, side: int, place: float) -> Mixture:
+        if self._outcome is None:
+            raise ValueError("There is no picture yet in which to place a start.")
+        component = self._moved_component()
+        mean = self._start(self._inputs()).means[component]
+        point = self._picture.projection.points(mean)
+        point[side] = place
+        return self._start_with(component, self._lifted(mean, point))
+
+    def _moved_component(self) -> int:
+        return min(self._moved.value or 0, self.n_components - 1)
+
+    def _span(self, side: int) -> float:
+        canvas = self._picture.canvas
+        return float(np.ptp((canvas.x, canvas.y)[side].ends))
+
+    def _start_with(self, component: int, mean: Any) -> Mixture:
+        start = self._start(self._inputs())
+        means = start.means.copy()
+        means[component] = mean
+        return Mixture(start.weights, means, start.covariances)
 
     def _dropped(self, component: int, point: Array) -> None:
         mean = self._start(self._inputs()).means[component]
@@ -146,7 +202,8 @@ class EMExplorer(Explorer):
         if state.added:
             values = np.vstack([table.values, state.added])
             table = Table(values, table.columns, as_table(values).index, np.ones(len(values)))
-            data = Named(f"np.vstack([np.reshape(data, (-1, {table.n_dims})), added])", table)
+            rows = f"np.vstack([np.reshape(data, (-1, {table.n_dims})), added])"
+            data = Named(f"pd.DataFrame({rows}, columns={literal(list(table.columns))})", table)
         # A bound would break the shape or the volume that some structures share.
         ratio = np.inf if structure_named(state.structure).ties else state.ratio
         options = {"ratio": ratio, "structure": state.structure, "scale": state.scale}
@@ -177,6 +234,10 @@ class EMExplorer(Explorer):
         self._picture.legend(handles="a start: drag it", faint="the library's" if own else "")
         self._climb.set_run(run.trace.logliks, library=own.library.logliks if own else ())
         self._stepper.set_length(2 * len(run.trace))
+        if len(self._moved.options) != self._state.n_components:
+            self._moved.options = range(self._state.n_components)
+        for side, box in enumerate(self._places):
+            box.step = positions.arrow_step(self._span(side))
         # Open where a mistake shows. A collapse is none, and is there to be watched.
         if own and own.fault and own.fault.kind != "collapse":
             self._adjust(frame=2 * len(own) - 1)
@@ -234,11 +295,11 @@ def _sentence(steps: Trace, k: int, expecting: bool) -> str:
         )
     if k == 0:
         return f"The start: a guess, with {height}. No point has been assigned yet."
-    gain = number(now.loglik - steps[k - 1].loglik)
+    gain = number(max(now.loglik - steps[k - 1].loglik, 0))  # a loss here is rounding error
     binding = f" The bound is binding: unconstrained, {wanted_in_words(now)}."
     return (
         f"M-step {k}: the tints hold still, and each component moves to fit its points. That "
-        f"gains {gain}, to {height}.{binding * now.enforced}"
+        f"gains {gain}, to {height}.{binding if now.enforced else ''}"
     )
 
 

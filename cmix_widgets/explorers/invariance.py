@@ -66,6 +66,7 @@ class InvarianceExplorer(ShrinkingExplorer):
         self._climb = self._panel(ClimbCanvas(470))
         self._weights = self._panel(ImportanceCanvas(470))
         self._stepper = Stepper(controls, "step", interval=250)
+        self._rewind_on(step=0)
         again = controls.button(
             "New draws", lambda: setattr(self, "seed", self.seed + 1), icon="random"
         )

@@ -9,7 +9,7 @@ from ..canvases.charts.steps import LowerBoundCanvas
 from ..core.arrays import Array
 from ..core.errors import DataError
 from ..methods.fit import fit
-from ..shell import settings
+from ..shell import positions, settings
 from ..shell.explorer import Explorer, Layout
 from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
@@ -45,13 +45,18 @@ class LowerBoundExplorer(Explorer):
         if self.table.n_dims != 1:
             raise DataError("The lower bound is drawn for one variable. Choose a column.")
         self._picture, self._chart = self._panel(Picture(1)), self._panel(LowerBoundCanvas())
-        self._chart.on_click(lambda mean, _: self._guarded(lambda: self._restart(mean)))
+        self._chart.on_click(lambda mean, _: setattr(self, "start", mean))
         self._stepper = Stepper(self._controls, "frame", interval=900)
-        return [self._stepper.widget], []
+        self._rewind_on(frame=1)
+        self._span = float(np.ptp(self.table.values)) or 1.0
+        box = self._controls.position("start", "start at", shown=self._start_shown)
+        box.step = positions.arrow_step(self._span)
+        return [self._stepper.widget, box], []
 
-    def _restart(self, mean: float) -> None:
-        self._adjust(frame=1)
-        self.start = mean
+    def _start_shown(self, start: float | None) -> float | None:
+        if start is None and self._outcome is not None:
+            start = self._outcome.climb.means[0]
+        return None if start is None else positions.rounded(start, self._span)
 
     def _compute(self, state: State) -> _Run:
         held = Call(fit, self._data, 2, ratio=100.0)
@@ -77,6 +82,7 @@ class LowerBoundExplorer(Explorer):
         mean, made = climb.means[k], k + expecting
         loglik = climb.loglik(mean)[0]
         self._picture.show(climb.mixture(mean))
+        place = positions.written(mean, self._span)
         bounds = [climb.bound(step, grid) for step in range(max(made - 1 - EARLIER, 0), made)]
         below = climb.bound(k - 1, mean)[0] if k and not expecting else None
         self._chart.draw(mean, loglik, bounds, below)
@@ -86,11 +92,11 @@ class LowerBoundExplorer(Explorer):
                 "is nowhere above it."
             )
         if below is None:
-            return f"The start: the mean is at {mean:.4g}, and the log-likelihood is {loglik:.2f}."
+            return f"The start: the mean is at {place}, and the log-likelihood is {loglik:.2f}."
         before = climb.loglik(climb.means[k - 1])[0]
         ending = " The run was stopped here." if k == MOST_STEPS else " The mean has settled."
         return (
-            f"M-step {k}: the mean moves to the top of the bound, {mean:.4g}. The bound gains "
+            f"M-step {k}: the mean moves to the top of the bound, {place}. The bound gains "
             f"{below - before:.2f} and a gap of {max(loglik - below, 0):.2f} opens above it, so "
             f"the log-likelihood is {loglik:.2f}.{ending * (k == last)}"
         )

@@ -103,9 +103,12 @@ class ProfileExplorer(Explorer):
             else "an interior mode, which a slightly different cut would choose too"
         )
         rows = counted(round(fit.sizes[fit.eigenvalues.argmin()]), "row")
+        narrow = f"{'narrow' if fit.n_components == 2 else 'narrowest'} component has {rows}"
+        if self.k >= 1:
+            narrow = "components are equally wide"
         return (
             f"At k = {number(self.k)} the best fit has log-likelihood {fit.loglik:.2f}, and its "
-            f"narrow component has {rows}. The cut k ≥ {number(self.cut)} chooses "
+            f"{narrow}. The cut k ≥ {number(self.cut)} chooses "
             f"k = {number(k_of(chosen))} ({chosen.loglik:.2f}): {where}."
         )
 

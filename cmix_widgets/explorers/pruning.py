@@ -64,13 +64,19 @@ class PruningExplorer(Explorer):
         count = controls.whole("n_components", "start with", 1, 200)
         penalty = controls.dropdown("penalty", "penalty", list(PENALTIES))
         bound = controls.log_slider("ratio", "ratio bound c", 1, 1e6, live=False)
-        main = [controls.views(VIEWS), self._stepper.widget, self._slider, automatic, *scale]
-        return main, [penalty, count, bound, controls.whole("seed", "seed", 0, 9999), *axes]
+        self._rewind_on(["n_components", "penalty", "ratio", "scale", "seed"], step=0)
+        main = [controls.views(VIEWS), self._stepper.widget, self._slider, automatic]
+        return [*main, count, *scale], [
+            penalty,
+            bound,
+            controls.whole("seed", "seed", 0, 9999),
+            *axes,
+        ]
 
     def _strength_shown(self, strength: float | None) -> float | None:
         if strength is None:
             return self._outcome and self._outcome.shown.strength
-        return max(strength, 1e-300)
+        return strength
 
     def _picked(self, strength: float) -> None:
         self._adjust(step=self._length - 1)  # a click asks what this λ leaves
@@ -88,7 +94,7 @@ class PruningExplorer(Explorer):
     def _present(self) -> None:
         pruning = self._outcome.shown
         steps = pruning.trace
-        if 0 < self._length - 1 <= self.step:  # whoever was looking at the end still is
+        if 0 < self._length - 1 <= self.step:  # whoever saw what one λ left sees the next
             self._adjust(step=len(steps) - 1)
         self._length, self._weight_history = len(steps), steps.weights
         self._removed = np.array([step or np.inf for step in steps.removed_at])

@@ -77,16 +77,26 @@ class SpikeExplorer(ShrinkingExplorer):
         self._curve.draw(self.sd, [now.loglik], tamed)
         height = f"the log-likelihood is {now.loglik:.2f}"
         if now.enforced:
+            further = "smaller" if self.sd < now.sd else "larger"
             return (
                 f"The bound is binding: c = {number(self.ratio)} holds the spike's σ at "
-                f"{number(now.sd)}, so {height} however far you drag."
+                f"{number(now.sd)}, so {height} for any {further} σ too."
             )
         gap = now.loglik - curve.sensible
         verdict = f"{abs(gap):.2f} {'above' if gap > 0 else 'below'} the best sensible fit"
-        ending = "A smaller σ raises the log-likelihood without limit."
-        if self.bounded:
-            ending = "The bound does not bind yet."
+        ending = "The bound does not bind yet." if self.bounded else self._on_shrinking(now)
         return f"With σ = {number(self.sd)} {height}, {verdict}. {ending}"
+
+    def _on_shrinking(self, now: Spike) -> str:
+        """A wide spike also explains its neighbours, and loses them as it shrinks."""
+        curve, narrower = self._outcome, max(0.99 * self.sd, SMALLEST_SD)
+        next_to = spike(self.table, curve.row, narrower).loglik
+        falls = np.diff(np.r_[now.loglik, next_to, curve.logliks[curve.sds < narrower]]) < 0
+        if falls[0]:
+            return "A smaller σ lowers the log-likelihood at first, then raises it without limit."
+        if falls.any():
+            return "As σ shrinks, the log-likelihood rises, dips, and then rises without limit."
+        return "A smaller σ raises the log-likelihood without limit."
 
     def _result(self) -> Spike:
         return self._call().run()

@@ -77,7 +77,7 @@ class StructureExplorer(Explorer):
 
     def _build(self) -> Layout:
         controls, n_dims = self._controls, self.table.n_dims
-        self._picture = self._panel(Picture(n_dims))
+        self._picture = self._panel(Picture(n_dims, shapes="always"))
         self._chart, self._eigenvalues = (
             self._panel(SelectionCanvas()),
             self._panel(EigenvalueCanvas()),
@@ -97,16 +97,18 @@ class StructureExplorer(Explorer):
         sides = controls.dropdown("dynamic", "open", ["both", "lower", "upper"])
         self._range.layout.flex, self._range.layout.max_width = "1 1 320px", "560px"
         self._bound_controls = row(self._range, reset)
+        self._bound_controls.layout.flex = "1 1 520px"
         self._race_controls = row(self._stepper.widget, sides, again)
         scale, axes = self._unit_controls()
         most = controls.whole(
             "n_components", "components up to", 1, 12, shown=max, meant=lambda n: range(1, n + 1)
         )
-        main = [controls.views(VIEWS), self._bound_controls, self._race_controls, *scale]
-        return main, [most, controls.checkbox("zoom", "zoom to the better fits"), *axes]
+        self._menu = controls.menu("selected", "show", "the lowest BIC")
+        self._rewind_on(step=0)
+        main = [controls.views(VIEWS), self._bound_controls, self._race_controls, most, *scale]
+        return main, [self._menu, controls.checkbox("zoom", "zoom to the better fits"), *axes]
 
     def _new_race(self) -> None:
-        self._adjust(step=0)
         self.race_seed += 1
 
     def _limits(self, bounds: Any) -> tuple[float, float]:
@@ -189,6 +191,11 @@ class StructureExplorer(Explorer):
             self._range.options = [
                 (f" {number(v) if v < np.inf else '∞'} ", i) for i, v in enumerate(self._levels)
             ]
+        fits = self._outcome.selection.fits
+        self._controls.offer(self._menu, [(f"{name} {n}", (name, n)) for name, n in fits])
+        if state.selected not in fits and self.selected == state.selected:
+            state.selected = None  # it is not among these fits, and the best is shown
+            self._adjust(selected=None)
         show_if(self._bound_controls, not racing)
         show_if(self._race_controls, racing)
         if racing:
@@ -217,10 +224,23 @@ class StructureExplorer(Explorer):
             index = adjusted_rand_index(self._classes, fit.labels)
             agreement = f" Adjusted Rand index against the known classes: {index:.3f}."
         return (
-            f"{fit.structure} with G = {fit.n_components}: the components "
-            f"{STRUCTURES[fit.structure].meaning}. BIC is {fit.bic:.2f}, {rank}, and the bounds "
-            f"{'bind' if fit.enforced else 'do not bind'}.{agreement}"
+            f"{fit.structure} with G = {fit.n_components}: {self._meaning(fit)}. BIC is "
+            f"{fit.bic:.2f}, {rank}, and the bounds {'bind' if fit.enforced else 'do not bind'}."
+            f"{agreement}"
         )
+
+    def _meaning(self, fit: Fit) -> str:
+        structure = structure_named(fit.structure)
+        if self.table.n_dims == 1:
+            shared = "differ in spread" if structure.own_covariances(1) else "share one spread"
+            return f"the components {shared}" if fit.n_components > 1 else "one normal"
+        meaning = f"the components {structure.meaning}"
+        if fit.n_components == 1:
+            shapes = {"none": "one sphere", "columns": "one normal, with axes along the columns"}
+            meaning = shapes.get(structure.axes, "one normal, of any shape")
+        if structure.axes == "none" and not self._picture.keeps_spheres:
+            return f"{meaning} (these two axes stretch a sphere)"
+        return meaning
 
     def _panels(self) -> Sequence[Panel]:
         if self._outcome.race:

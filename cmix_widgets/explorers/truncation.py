@@ -46,6 +46,8 @@ class TruncationExplorer(Explorer):
 
     def choose_best(self) -> None:
         """Move the floor to where the M-step puts it."""
+        if self._outcome is None:
+            raise ValueError("There is no fit yet, and so no best floor.")
         self.floor = self._outcome.step.best
 
     def _build(self) -> Layout:
@@ -58,7 +60,7 @@ class TruncationExplorer(Explorer):
         bound = controls.log_slider("ratio", "bound c", 1, 1e4, live=False)
         count = controls.whole("n_components", "components", 1, 12)
         scale = [controls.checkbox("scale", "standardise")] if self.table.n_dims > 1 else []
-        return [self._slider, curve, best, *scale], [bound, count]
+        return [self._slider, curve, best, count, *scale], [bound]
 
     def _compute(self, state: State) -> _Choice:
         options = {"ratio": state.ratio, "scale": state.scale, "starts": STARTS, "seed": state.seed}

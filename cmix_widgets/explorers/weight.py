@@ -1,10 +1,12 @@
 """What a needless component is worth, at each weight that it might have."""
 
-import numpy as np
+import math
+from typing import Any
 
 from ..canvases.axis import number
 from ..canvases.charts.weight_profile import WeightProfileCanvas
 from ..methods.weight_profile import WeightProfile, weight_profile
+from ..search import checks
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
 from ..shell.inputs.stops import round_stops
@@ -15,11 +17,19 @@ from ..shell.state import State
 STOPS = round_stops(1e-4, 0.4, 5)
 
 
+def _fitted_weight(name: str, value: Any) -> float:
+    weight = checks.number(name, value, least=1e-12, below=1)
+    return min(STOPS, key=lambda stop: abs(math.log(stop / weight)))
+
+
 class WeightExplorer(Explorer):
-    """The best two-component fit with one weight held fixed. `.result` is the `weight_profile`."""
+    """The best two-component fit with one weight held fixed. `.result` is the `weight_profile`.
+
+    `weight` goes to the nearest of the weights that are fitted, from 0.0001 to 0.4.
+    """
 
     seed = settings.count(0, "input")
-    weight = settings.number(0.01, "view", least=1e-12, below=1)
+    weight = settings.Setting(0.01, _fitted_weight, "view")
 
     def _build(self) -> Layout:
         self._picture = self._panel(Picture(self.table.n_dims))
@@ -43,14 +53,15 @@ class WeightExplorer(Explorer):
         self._curve.set_table(self._outcome.table)
 
     def _draw(self) -> str:
-        table = self._outcome.table
-        nearest = int(np.abs(np.log(table["weight"] / self.weight)).argmin())
-        weight, loglik = table.iloc[nearest]
-        self._picture.show(self._outcome.mixtures[nearest])
+        row = STOPS.index(self.weight)
+        weight, loglik = self._outcome.table.iloc[row]
+        gain = round(loglik - self._outcome.single, 2)
+        self._picture.show(self._outcome.mixtures[row])
         self._curve.draw(weight, loglik)
         return (
             f"With its weight held at {number(weight)}, component 1 brings the log-likelihood to "
-            f"{loglik:.2f}, which is {loglik - self._outcome.single:.2f} above one normal alone."
+            f"{loglik:.2f}, which is {abs(gain):.2f} {'below' if gain < 0 else 'above'} one "
+            "normal alone."
         )
 
     def _code(self) -> list[str]:

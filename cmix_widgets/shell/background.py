@@ -27,6 +27,7 @@ class WorkingBox(StatefulBox):
     def __init__(self) -> None:
         self._worker, self._drags = Worker(self._work_failed), Worker(self._complain)
         self._outcome: Any = None
+        self._complete: tuple[State, Any] | None = None  # the last result that was no preview
         self._failure: BaseException | None = None
         self._memo: dict[str, tuple[Call, Any]] = {}
         self._closed = self._complained = False
@@ -34,9 +35,13 @@ class WorkingBox(StatefulBox):
         super().__init__()
 
     def wait(self, timeout: float | None = None) -> Self:
-        """Block until pending work ends, and raise its error, if any."""
-        self._drags.wait(timeout)
-        self._worker.wait(timeout)
+        """Block until pending work ends, and raise its error, if any.
+
+        An observer that is called during a redraw does not wait, since the work waits for it.
+        """
+        if not self._lock._is_owned():  # type: ignore[attr-defined]
+            self._drags.wait(timeout)
+            self._worker.wait(timeout)
         if isinstance(self._failure, Exception):
             raise self._failure
         if self._failure:  # raising a job's SystemExit here would end the caller too
@@ -47,14 +52,16 @@ class WorkingBox(StatefulBox):
 
     def cancel(self) -> None:
         """Stop pending work, and go back to the state of the last complete result."""
+        self._worker.cancel()  # before the lock, which a job holds while it draws
         with self._lock:
             self._worker.cancel()
-            if self._outcome is None:
+            if self._complete is None:
+                self._withdraw_preview()
                 self._set_status(busy=False)
                 self._say("Cancelled.")
             elif self.busy:
-                self._adjust(**vars(self._state))
-                self._accept(self._state, self._outcome)
+                self._adjust(**vars(self._complete[0]))
+                self._accept(*self._complete)
 
     def _changed(self, change: Any) -> None:
         role = self.trait_metadata(change["name"], "role")
@@ -88,7 +95,18 @@ class WorkingBox(StatefulBox):
     def _work_failed(self, error: BaseException) -> None:
         with self._lock:
             checkpoint()
-            self._set_status(busy=False, failure=error)
+            try:
+                self._withdraw_preview()
+            finally:
+                self._set_status(busy=False, failure=error)
+
+    def _withdraw_preview(self) -> None:
+        """Show the last complete result again, or nothing if there has been none."""
+        if self._complete is None:
+            self._outcome, self._streaming = None, False
+            self._show_nothing()
+        else:
+            self._accept(*self._complete, busy=True)
 
     def _run(self, call: Call, slot: str = "", **extras: Any) -> Any:
         """Run a call, unless it is the one that was last run."""
@@ -102,6 +120,7 @@ class WorkingBox(StatefulBox):
             self._state, self._outcome, self._streaming = state, outcome, False
             self._redraw(reframe=True)
             if not busy:
+                self._complete = state, outcome
                 self._set_status(busy=False)
 
     @contextmanager
@@ -153,6 +172,9 @@ class WorkingBox(StatefulBox):
     def _compute(self, state: State) -> Any:
         """Call the methods. This runs in the background, so it reads `state`, not the traits."""
         raise NotImplementedError
+
+    def _show_nothing(self) -> None:
+        """Take the panels away."""
 
     def _redraw(self, *, reframe: bool) -> None:
         """Show `self._outcome`. With `reframe`, its axes are set anew."""

@@ -151,6 +151,10 @@ class Explorer(WorkingBox):
         self._show_panels(self._panels())
         self._say(sentence)
 
+    def _show_nothing(self) -> None:
+        self._stage.children = ()
+        self._say("")
+
     def _show_panels(self, panels: Sequence[Panel]) -> None:
         pictures = [panel for panel in panels if panel.shows_data]
         arrangement = {
@@ -189,6 +193,10 @@ class Explorer(WorkingBox):
         if self._held is None or self._held[0] != inputs:
             self._held = inputs, mixture
         return self._held[1]
+
+    def _rewind_on(self, inputs: Sequence[str] | None = None, **opening: Any) -> None:
+        """Open a new run at its start, when one of `inputs` (by default, any input) changes."""
+        self.observe(lambda _: self._adjust(**opening), inputs or self.trait_names(role="input"))
 
     def _unit_controls(self) -> Layout:
         """The checkbox for `scale`, and the choice of drawn columns, where they apply."""

@@ -30,8 +30,13 @@ class Footer:
         self._working = w.HBox([self._bar, controls.button("Cancel", cancel, icon="stop")])
         self._working.add_class("cmix-working")
         self._retry = controls.button("Compute", retry, icon="refresh")
-        self._more = w.ToggleButton(description="More options", layout={"width": "auto"})
-        self._show_code = w.ToggleButton(description="Show code", layout={"width": "auto"})
+        self._more, self._show_code = (
+            w.ToggleButton(description=label, tooltip=tip, layout={"width": "auto"})
+            for label, tip in (
+                ("More options", "Show or hide the other controls"),
+                ("Show code", "Show or hide the calls that give this result"),
+            )
+        )
         self._rare = row(*rare)
         for toggle in (self._more, self._show_code):
             toggle.observe(lambda _: self.unfold(), "value")

@@ -5,7 +5,12 @@ from importlib.resources import files
 
 import ipywidgets as w
 
-STYLE = f"<style>{files(__package__).joinpath('style.css').read_text(encoding='utf-8')}</style>"
+_SCRIPT, _SHEET = (
+    files(__package__).joinpath(name).read_text(encoding="utf-8")
+    for name in ("accessibility.js", "style.css")
+)
+# A <script> in an HTML widget is never run, but an element's own handler is.
+STYLE = f'<style onload="{escape(_SCRIPT)}">{_SHEET}</style>'
 
 
 def style_sheet() -> w.HTML:

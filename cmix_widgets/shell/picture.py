@@ -52,6 +52,9 @@ class Picture:
         true = table.n_dims > 1 and {"always": True, "never": False}.get(self._shapes, not parted)
         self.projection = chosen_projection(basis or table, scale, axes, parting, true_shapes=true)
         self.canvas.keep_shapes(true)
+        directions = table.units(scale)[:, None] * self.projection.basis / self.projection.units
+        # Whether a sphere is drawn as a circle. One column against a mix of them skews it.
+        self.keeps_spheres = true and np.allclose(directions.T @ directions, np.eye(2))
         self.rows = table.values[self.shown]
         self._sample = Table(
             self.rows, table.columns, table.index[self.shown], np.ones(len(self.rows))

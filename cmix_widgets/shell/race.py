@@ -52,5 +52,5 @@ class Race:
         slots = range(now.mixture.n_components)
         self._band.draw(now.wanted_eigenvalues, now.eigenvalues, slots, (low, high), ("a", "b"))
         band = f"The band is [{number(low)}, {number(high) if high < 1e300 else '∞'}]."
-        opening = band if step < OPENING_STEPS - 1 else "The band is fully open."
+        opening = band if at < OPENING_STEPS - 1 else "The band is fully open."
         return f"Step {step}: {reports[0]}, and {reports[1]}. {opening}"

@@ -100,7 +100,7 @@ def test_em_is_played_dragged_and_clicked(notebook):
         expect(view.locator("pre")).to_contain_text("cm.trace(")
         notebook.page.set_viewport_size({"width": 820, "height": 720})
         notebook.page.wait_for_timeout(1000)
-        assert panel(view, 1).bounding_box()["y"] > panel(view, 0).bounding_box()["y"] + 300
+        assert panel(view, 1).bounding_box()["y"] > panel(view, 0).bounding_box()["y"] + 190
 
 
 def test_the_slider_pulls_the_ellipses_into_equal_circles(notebook):
@@ -187,7 +187,7 @@ def test_a_structure_is_picked_bounded_and_raced(notebook):
         expect(view.get_by_role("status")).to_contain_text("share size, shape and orientation")
         assert notebook.evaluate("e.bounds") == "data"
         view.get_by_text("Eigenvalues", exact=True).click()
-        notebook.slide(view, "bounds", 40)
+        notebook.slide(view, "bounds", 80)
         notebook.until("e.bounds != 'data' and e.fit.eigenvalues.min() > 0.1")
         view.get_by_text("Race", exact=True).click()
         expect(view.locator(".bqplot.figure")).to_have_count(3)

@@ -31,7 +31,7 @@ CASES = {
     "EMExplorer": (
         3,
         {},
-        [{"frame": 4}, {"frame": 999, "structure": "VEV"}, {"n_components": 3, "ratio": np.inf}],
+        [{"frame": 4}, {"structure": "VEV", "frame": 999}, {"n_components": 3, "ratio": np.inf}],
     ),
     "SpikeExplorer": (1, {}, [{"sd": 1e-9, "row": 3}, {"bounded": True}]),
     "ConstraintExplorer": (

@@ -1,5 +1,6 @@
 """Sliders, buttons and boxes, each kept in step with one of an explorer's traits."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -26,9 +27,13 @@ def show_if(widget: w.Widget, shown: bool) -> None:
 
 def labelled(label: str, width: int | None) -> dict[str, Any]:
     """`width` is in pixels at the usual 13-pixel font, and grows with the font in a wide window."""
-    scaled = f"calc({width} / 13 * var(--jp-widgets-font-size))" if width else "auto"
+    scaled = f"calc({width} / 13 * var(--jp-widgets-font-size, 13px))" if width else "auto"
     layout = {"width": scaled, "margin": "2px 10px 2px 0"}
     return {"description": label, "style": {"description_width": "initial"}, "layout": layout}
+
+
+def _values(dropdown: w.Dropdown) -> list[Any]:
+    return [option[1] if isinstance(option, tuple) else option for option in dropdown.options]
 
 
 class Controls:
@@ -58,27 +63,31 @@ class Controls:
             refresh()
 
     def bind(
-        self, widget: Any, name: str, shown: Convert | None = None, meant: Convert | None = None
-    ) -> Any:
-        """`shown` turns the trait's value into the widget's, and `meant` turns it back."""
+        self, widget: Any, name: str, shown: Convert | None = None, meant: Convert | None = None,
+        make_room: Convert | None = None,
+    ) -> Any:  # fmt: skip
+        """`shown` turns the trait's value into the widget's, and `meant` turns it back.
+
+        `make_room` lets the widget show a value that was set in code, beyond its usual ones.
+        """
 
         def to_widget(_: Any = None) -> None:
             value = getattr(self._owner, name)
             if (value := shown(value) if shown else value) is not None:
                 with self.muted():
+                    if make_room:
+                        make_room(value)
                     widget.value = value
 
         def to_trait(change: Any) -> None:
             if not self.is_muted:
-                new = change["new"]
-                self._guarded(lambda: take(meant(new) if meant else new))
+                self._guarded(lambda: take(change["new"]))
 
         def take(value: Any) -> None:
             try:
-                setattr(self._owner, name, value)
-            except (ValueError, TypeError):
-                to_widget()  # the control must not go on showing what was refused
-                raise
+                setattr(self._owner, name, meant(value) if meant else value)
+            finally:
+                to_widget()  # the control must not go on showing what was refused or rounded
 
         to_widget()
         self._refreshers.append(to_widget)
@@ -100,12 +109,26 @@ class Controls:
 
     def share_slider(self, name: str, label: str, most: float) -> Any:
         look = labelled(label, 230) | {"continuous_update": False, "readout_format": ".0%"}
-        return self.bind(w.FloatSlider(max=most, step=0.01, **look), name)
+        slider = w.FloatSlider(max=most, step=0.01, **look)
+
+        def make_room(share: float) -> None:
+            slider.max = max(most, share)
+            slider.readout_format = ".0%" if math.isclose(share, round(share, 2)) else ".1%"
+
+        return self.bind(slider, name, make_room=make_room)
 
     def whole(self, name: str, label: str, least: int, most: int, **conversions: Convert) -> Any:
         width = 7 * len(label) + 52 + 9 * len(str(most))
         box = w.BoundedIntText(least, min=least, max=most, **labelled(label, width))
-        return self.bind(box, name, **conversions)
+
+        def make_room(value: int) -> None:
+            box.max = max(most, value)
+
+        return self.bind(box, name, make_room=make_room, **conversions)
+
+    def position(self, name: str, label: str, **conversions: Convert) -> Any:
+        """A box for a place along an axis, which can otherwise only be clicked or dragged to."""
+        return self.bind(w.FloatText(**labelled(label, 7 * len(label) + 105)), name, **conversions)
 
     def checkbox(self, name: str, label: str, **conversions: Convert) -> Any:
         return self.bind(w.Checkbox(indent=False, **labelled(label, None)), name, **conversions)
@@ -115,7 +138,26 @@ class Controls:
     ) -> Any:
         dropdown = w.Dropdown(options=choices, **labelled(label, None))
         dropdown.layout.max_width = "300px"
-        return self.bind(dropdown, name, **conversions)
+
+        def make_room(value: Any) -> None:
+            if isinstance(value, str) and value not in _values(dropdown):
+                dropdown.options = [*dropdown.options, value]
+
+        return self.bind(dropdown, name, make_room=make_room, **conversions)
+
+    def menu(self, name: str, label: str, default: str) -> Any:
+        """A list of what can be clicked in a chart, which `offer` fills. `default` means None."""
+        menu = w.Dropdown(options=[(default, ())], **labelled(label, None))
+
+        def shown(value: Any) -> Any:
+            return value if value in _values(menu) else ()
+
+        return self.bind(menu, name, shown, lambda value: None if value == () else value)
+
+    def offer(self, menu: w.Dropdown, choices: Sequence[tuple[str, Any]]) -> None:
+        if (options := (menu.options[0], *choices)) != menu.options:
+            with self.muted():
+                menu.options = options
 
     def axes(self, columns: Sequence[str]) -> list[Any]:
         """Two dropdowns, for what is drawn across and what is drawn up."""

@@ -29,12 +29,12 @@ class Player:
 
 
 class Stepper(Player):
-    """A player for whole steps, with buttons for single steps and a slider to scrub."""
+    """A player for whole steps, with buttons and a slider to scrub. None is the last step."""
 
     def __init__(self, controls: Controls, name: str, interval: int) -> None:
         super().__init__(controls, name, interval)
         slider = w.IntSlider(max=0, readout=False, tooltip="Scrub through the run")
-        self._slider = controls.bind(slider, name)
+        self._slider = controls.bind(slider, name, lambda at: slider.max if at is None else at)
         back, forward = (
             controls.button("", lambda by=by: self._move(by), icon=icon, tooltip=tip)  # type: ignore[misc]
             for by, icon, tip in ((-1, "step-backward", "Step back"), (1, "step-forward", "Step"))
