@@ -1,6 +1,5 @@
 """What groups a table holds: the answer of `cluster`, and the fits that it was weighed against."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -24,18 +23,17 @@ from ..results.fit import Fit
 from ..search import checks
 from ..shell import settings, verdicts
 from ..shell.explorer import Explorer, Layout
-from ..shell.inputs.controls import labelled, row, show_if
+from ..shell.inputs.controls import labelled
+from ..shell.inputs.fit_choices import MOST_BUTTONS as MOST_BUTTONS
+from ..shell.inputs.fit_choices import Choice, FitChoices, Model
 from ..shell.picture import Picture
 from ..shell.shown_code import Call, Named
 from ..shell.state import State
 
 VIEWS = {"bic": "BIC", "table": "Groups"}
 LISTS = {"rival": "rivals", "rejected": "rejected"}  # the answer's attribute for each
-MOST_BUTTONS = 4  # beside the answer's; every fit is in the menu
 RESAMPLES = 50
 QUESTION = ("n_components", "structures", "trim", "seed")  # what `cluster` is asked
-Model = tuple[str, int]  # a structure and a number of groups
-Choice = tuple[str, int] | None
 
 
 def _choice(name: str, value: Any) -> Choice:
@@ -94,11 +92,8 @@ class ClusterExplorer(Explorer):
         self._spare_parts.append(self._groups)
         self._chart.on_select(lambda *model: self._guarded(lambda: self._picked(model)))
         self.observe(self._moved_on, [*QUESTION, "selected"])
-        look = labelled("", None) | {"style": {"button_width": "auto"}}
-        self._lists = [w.ToggleButtons(**look), w.Dropdown(**labelled("show", None))]
-        self._lists[0].layout.flex = "1 1 auto"
-        for choices in self._lists:
-            choices.observe(self._listed_picked, "index")
+        self._fits = FitChoices(controls, lambda fit: self._guarded(lambda: self._picked(fit)))
+        self._lists = self._fits.lists
         stable = controls.button("Check stability", self.check_stability)
         counts = [
             controls.whole(
@@ -109,9 +104,7 @@ class ClusterExplorer(Explorer):
         trim = [] if self.table.n_gaps else [self._trim_box()]
         axes = controls.axes(self.table.columns) if self.table.n_dims > 1 else []
         self.add_class("cmix-answer")
-        self._fits = row(*self._lists).add_class("cmix-fits")
-        show_if(self._fits, False)  # until there are some
-        return [self._fits, *counts, stable, controls.views(VIEWS)], [*trim, *axes]
+        return [self._fits.widget, *counts, stable, controls.views(VIEWS)], [*trim, *axes]
 
     def _trim_box(self) -> w.Widget:
         """A slider's handle cannot be given a name that a screen reader says."""
@@ -143,10 +136,6 @@ class ClusterExplorer(Explorer):
                 if choice != self.selected or self.error:  # a question that failed is given up
                     self._adjust(**question, selected=choice, resamples=0)
                     self._request()
-
-    def _listed_picked(self, change: Any) -> None:
-        if change["new"] is not None and not self._controls.is_muted:
-            self._guarded(lambda: self._picked(change["owner"].options[change["new"]][1] or None))
 
     def _compute(self, state: State) -> _Found:
         options = {"trim": state.trim, "seed": state.seed}
@@ -203,23 +192,7 @@ class ClusterExplorer(Explorer):
         return _models_in(self._cells(answer).dropna(subset="bic"))
 
     def _offer(self, answer: Answer) -> None:
-        """Name the rivals and the rejected fits on buttons, and those and every cell in a menu."""
-        rivals, rejected = (_options(kind, getattr(answer, name)) for kind, name in LISTS.items())
-        first = [(f"Answer: {answer.fit.structure} {answer.fit.n_components}", ())]
-        room = max(MOST_BUTTONS // 2, MOST_BUTTONS - len(rejected))
-        few = [*rivals[:room], *rejected][:MOST_BUTTONS]
-        models = sorted({*self._models(answer)} - {_model(answer.fit)})
-        cells = [(f"{name} {count}", (name, count)) for name, count in models]
-        every = [*rivals, *rejected, *cells]
-        show_if(self._fits, True)
-        now = self._state.selected
-        now = () if now in (None, _model(answer.fit)) else now
-        with self._controls.muted():
-            for choices, others in zip(self._lists, (few, every), strict=True):
-                if choices.options != (options := (*first, *others)):  # new buttons lose the focus
-                    choices.options = options
-                values = [value for _, value in options]
-                choices.index = values.index(now) if now in values else None
+        self._fits.offer(answer, self._models(answer), self._state.selected)
 
     def _draw(self) -> str:
         found, picture = self._outcome, self._picture
@@ -295,17 +268,6 @@ def _blamed_for_the_columns(answer: Answer) -> list[Model]:
     of_the_data = [f.message for f in answer.fit.findings if f not in answer.fit.faults]
     table = answer.table
     return _models_in(table[table["reason"].isin(of_the_data)])
-
-
-def _options(kind: str, fits: Sequence[Fit]) -> list[tuple[str, Choice]]:
-    """A label for each fit. A browser tells buttons apart by their labels, so none is repeated."""
-    options: list[tuple[str, Choice]] = []
-    seen = Counter[str]()
-    for i, fit in enumerate(fits):
-        label = f"{kind.capitalize()}: {fit.structure} {fit.n_components}"
-        seen[label] += 1
-        options.append((label if seen[label] == 1 else f"{label} (no. {seen[label]})", (kind, i)))
-    return options
 
 
 def _listed(answer: Answer, selected: Choice) -> Fit:

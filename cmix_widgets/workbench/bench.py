@@ -11,12 +11,10 @@ import ipywidgets as w
 import pandas as pd
 from traitlets import Unicode
 
-from ..core.arrays import Mask
 from ..core.errors import DataError
-from ..core.wording import counted, listed
 from ..data.dataset import Dataset
 from ..data.reading.files import content_of
-from ..data.table import as_frame, as_table
+from ..data.table import as_frame
 from ..methods.cluster.telling import model_in_words
 from ..results.fit import Fit
 from ..shell import closing, settings
@@ -25,9 +23,9 @@ from ..shell.inputs.controls import Controls, row, show_if
 from ..shell.inputs.cures import Settings
 from ..shell.markup import paragraph, style_sheet
 from ..shell.sentences import in_words
+from .chosen import Chosen
 from .columns import Columns
-from .export import download_links, export_parts, labelled, save_new, save_parts
-from .file_data import FileData
+from .export import download_links, export_parts, save_new, save_parts
 from .picker import ColumnPicker
 from .source import INVITATION, Source
 from .tabs import ANSWER, TABS, Tabs, explaining
@@ -48,7 +46,7 @@ class Workbench(w.VBox):
     def __init__(self, data: Any = None, **state: Any) -> None:
         self._lock = threading.RLock()
         self._full: Columns | None = None
-        self._chosen: dict[bool, tuple[Dataset, Mask]] = {}  # with gaps and without
+        self._chosen: Chosen | None = None
         self._loading = self._closed = False
         self._blocked = ""  # why the chosen columns or tab show nothing
         super().__init__(_dom_classes=["cmix", "cmix-app" if self._app else "cmix-bench"])
@@ -106,7 +104,8 @@ class Workbench(w.VBox):
         """All rows and columns of the data, with the open tab's labels and responsibilities."""
         self.explorer.wait()
         with self._lock:
-            return self._labelled(self._on_display("export")[0], as_typed=False)
+            fit, _ = self._on_display("export")
+            return self._ticked.labelled(self.tab, fit, as_typed=False)
 
     def export(self, path: str | PathLike[str] | None = None) -> Path:
         """Write `labelled()` as CSV to a new file, by default labelled.csv, labelled-2.csv, ...
@@ -115,8 +114,9 @@ class Workbench(w.VBox):
         """
         self.explorer.wait()
         with self._lock:
-            frame = self._labelled(self._on_display("export")[0], as_typed=True)
-            return save_new(frame, path, **self._marks())
+            fit, _ = self._on_display("export")
+            frame = self._ticked.labelled(self.tab, fit, as_typed=True)
+            return save_new(frame, path, **self._ticked.marks)
 
     def export_all(self, folder: str | PathLike[str] = ".") -> list[Path]:
         """Write three new files: that CSV, the model for `cm.load`, and code that makes them."""
@@ -143,7 +143,7 @@ class Workbench(w.VBox):
         super().close()
         closing.close_all(parts)
         self.unobserve_all()
-        self.children, self._full, self._chosen = (), None, {}
+        self.children, self._full, self._chosen = (), None, None
         closing.forget_parts(self, keep=[])
 
     def __repr__(self) -> str:
@@ -178,31 +178,20 @@ class Workbench(w.VBox):
             raise ValueError(f"This tab shows no fit. Open another one, such as {ANSWER}.")
         return shown.fit, shown.code
 
-    def _rows(self, tab: str) -> tuple[Dataset, Mask]:
-        """What a tab fits, and which rows those are. Only the answer fits through gaps."""
-        return self._chosen[tab == ANSWER]
-
-    def _labelled(self, fit: Fit, *, as_typed: bool) -> pd.DataFrame:
-        chosen, used = self._rows(self.tab)
-        assert self._full is not None
-        data = self._full.data
-        frame = data.as_typed() if as_typed and isinstance(data, FileData) else self._full.frame
-        rows = len(chosen)  # points that were added by clicking come after these
-        return labelled(frame, used, fit.labels[:rows], fit.responsibilities[:rows])
-
-    def _marks(self) -> dict[str, str]:
-        """An export has the separator and the decimal mark that suit its file."""
-        data = self._full and self._full.data
-        return {"sep": data.sep, "decimal": data.decimal} if isinstance(data, FileData) else {}
+    @property
+    def _ticked(self) -> Chosen:
+        assert self._chosen is not None  # as it is whenever a tab is open
+        return self._chosen
 
     def _parts(self, fit: Fit, code: str) -> dict[str, bytes]:
-        return export_parts(self._labelled(fit, as_typed=True), fit, code, **self._marks())
+        frame = self._ticked.labelled(self.tab, fit, as_typed=True)
+        return export_parts(frame, fit, code, **self._ticked.marks)
 
     def _build(self) -> None:
         controls = self._controls = Controls(self, self._guarded)
         self._tabs = Tabs(
             self,
-            lambda tab: self._rows(tab)[0],
+            lambda tab: self._ticked.rows(tab),
             explain=lambda: self._guarded(self._explain),
             cure=lambda settings: self._guarded(lambda: self._cure(settings)),
         )
@@ -280,21 +269,19 @@ class Workbench(w.VBox):
         assert self._full is not None
         self._tabs.clear()
         self._say("")
-        self._chosen, self._link.value = {}, ""
+        self._chosen, self._link.value = None, ""
         with self._opening():
-            chosen = {gaps: self._full.chosen(self.columns, gaps=gaps) for gaps in (True, False)}
-            table = as_table(chosen[True][0], missing="fit")
-        self._chosen, self._uneven = chosen, table.uneven
-        titles = self._tabs.offer(table.n_dims == 1)
+            self._chosen = Chosen(self._full, self.columns)
+        titles = self._tabs.offer(len(self.columns) == 1)
         with self._unobserved():
-            self.scale = table.uneven if propose_scale else self.scale
+            self.scale = self._chosen.uneven if propose_scale else self.scale
             self.tab = self.tab if self.tab in titles else titles[0]
         self._open()
 
     def _open(self, **state: Any) -> None:
         self._link.value = ""
         if self._chosen:
-            self._say(self._in_words())
+            self._say(self._chosen.in_words(self.tab))
             with self._opening():
                 self._tabs.open(**state)
 
@@ -325,23 +312,6 @@ class Workbench(w.VBox):
         options = dict(settings)
         self.columns = options.pop("columns", self.columns)
         self._tabs.set_answer(options)
-
-    def _in_words(self) -> str:
-        """What the open tab fits, and what it leaves out."""
-        assert self._full is not None
-        (chosen, used), names = self._rows(self.tab), list(self.columns)
-        said = f"{chosen.name}: {counted(len(chosen), 'row')} of {listed(names, 5)}."
-        with_gaps = len(self._chosen[True][0]) - len(self._chosen[False][0])
-        if self.tab == ANSWER and with_gaps:
-            said += f" {counted(with_gaps, 'row with a gap is', 'rows with gaps are')} kept."
-        if left_out := int((~used).sum()):
-            said += f" {counted(left_out, 'incomplete row was', 'incomplete rows were')} left out"
-            only = self.tab != ANSWER and with_gaps
-            said += f": only the {ANSWER} tab fits through gaps." if only else "."
-        said += self._full.note(names)
-        if self._uneven and self.tab != ANSWER:
-            said += " Their units differ, so standardising is proposed."
-        return said
 
     def _exported(self) -> None:
         with self._lock:

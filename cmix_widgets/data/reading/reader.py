@@ -51,6 +51,7 @@ def read_table(
     text : names of columns to keep as text.
     numbers : names of columns to read as numbers, though they look like identifiers.
     """
+    _check_options(sep, decimal, header, skip_lines)
     frame = read_file(
         source, sep=sep, decimal=decimal, header=header, encoding=encoding, sheet=sheet,
         skip_lines=skip_lines, missing=missing, text=text, numbers=numbers,
@@ -72,22 +73,11 @@ class Reading:
 
 
 def read_file(
-    source: Any,
-    *,
-    sep: str | None = None,
-    decimal: str | None = None,
-    header: bool | None = None,
-    encoding: str | None = None,
-    sheet: str | int | None = None,
-    skip_lines: int = 0,
-    missing: Collection[str] = (),
-    text: Collection[str] = (),
-    numbers: Collection[str] = (),
+    source: Any, *, missing: Any = (), text: Any = (), numbers: Any = (), **layout: Any
 ) -> Reading:
-    """The work of `read_table`, with nothing logged."""
-    _check_options(sep, decimal, header, skip_lines)
+    """The work of `read_table`, with its options, and with nothing logged."""
     missing, text, numbers = map(_words, (missing, text, numbers))
-    found = _find(source, sep, decimal, header, encoding, sheet, skip_lines, missing)
+    found, decimal = _find(source, missing=missing, **layout), layout.get("decimal")
     names, notes = found.names, found.notes
     for option, given in (("text", text), ("numbers", numbers)):
         if unknown := set(given) - set(names):
