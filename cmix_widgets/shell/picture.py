@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..canvases.axis import LONGEST_LABEL
 from ..canvases.mixture import Scene, mixture_canvas
 from ..core.arrays import Array
 from ..core.mixture import Mixture
@@ -16,6 +15,7 @@ from ..data.table import Table
 from ..methods.compare import matching_order
 
 MOST_ROWS = 1000  # recolouring more than this makes a browser stutter
+LONGEST_NAME = 36  # of a column on an axis, so that its end is not cut off in a low panel
 
 
 class Picture:
@@ -61,7 +61,7 @@ class Picture:
         )
         self._note = f"{MOST_ROWS:,} of {n_rows:,} rows drawn" if n_rows > MOST_ROWS else ""
         means = table.centre[None] if means is None else means
-        short = dict(zip(table.columns, short_names(table.columns, LONGEST_LABEL), strict=True))
+        short = dict(zip(table.columns, short_names(table.columns, LONGEST_NAME), strict=True))
         labels = tuple(short.get(label, label) for label in self.projection.labels)
         self.projection = replace(self.projection, labels=labels)
         self.canvas.set_rows(
