@@ -216,7 +216,8 @@ def test_cluster(notebook):
     answer = Shown(notebook, "cm.ClusterExplorer(load('faithful').frame[::3], [1, 2])")
     answer.run("e.n_components = [2, 3]")  # the same places, under other numbers
     assert_the_best_cell_is_the_answers(answer)
-    answer.click(1, 0.75, 0.97, "e.fit.n_components == 3")
+    answer.run("e.n_components = [1, 2, 3]")
+    answer.click(1, 0.85, 0.97, "e.fit.n_components == 3")
     answer.assert_rows(0, 1)
 
 
