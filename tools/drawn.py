@@ -34,6 +34,7 @@ BOXES = {
     "spike's σ": "e.sd",
     "start with": "e.n_components",
     "to": "max(e.n_components)",
+    "trim, in % of the rows": "100 * e.trim",
     "weight": "e.weight",
     "λ": "e.result.strength",
 }

@@ -130,17 +130,16 @@ def test_spike(notebook):
     sd, row = spike.value("[e.sd, e.row]")
     spike.click(0, 0.35, 0.8, f"e.row != {row}")
     spike.assert_rows(0)
-    spike.type("row", f"{row:.0f}", f"e.row == {row}")
+    spike.type("row", "18", "e.row == 18")  # for which the slider's range doubles
     assert spike.value("e.sd") == sd, "Only the user moves a value."
     spike.type("spike's σ", "1e-5", "e.sd == 1e-5")
     spike.figures[1].assert_dots_at([1e-5], [spike.value("e.result.loglik")])
 
 
 def test_profile(notebook):
-    profile = Shown(notebook, "cm.ProfileExplorer(load('acidity').frame[::4], 3)")
-    for count in (2, 3):
-        profile.type("components", str(count), f"e.n_components == {count}")
-        assert profile.value("e.cut") == 0.1, "Only the user moves a value."
+    profile = Shown(notebook, "cm.ProfileExplorer(load('acidity').frame[::3], 3)")
+    profile.type("components", "2", "e.n_components == 2")  # the sliders' range doubles
+    assert profile.value("e.cut") == 0.1, "Only the user moves a value."
     profile.type("k", "0.4", "e.k == 0.4")
     profile.figures[1].assert_dots_at(y=[profile.value("e.fit.loglik")])
     profile.assert_rows(0)
