@@ -32,6 +32,7 @@ BOXES = {
     "row": "e.row",
     "seed": "e.seed",
     "spike's σ": "e.sd",
+    "start at": "e.result.means[0]",
     "start with": "e.n_components",
     "to": "max(e.n_components)",
     "trim, in % of the rows": "100 * e.trim",
