@@ -32,10 +32,11 @@ from cmix_widgets.shell.inputs.log_slider import LogSlider
 from tests import oracles
 from tests.explorers.sequence_table import TABLE, TRAITS
 from tests.explorers.test_every_explorer import comparable
+from tests.workbench.using import promptly
 
 pytestmark = oracles.spurious_fits_expected
-SEQUENCES = int(os.environ.get("CMIX_SEQUENCES", 2))
-PATIENCE = 120  # seconds, after which a call is taken to be blocked for good
+SEQUENCES = int(os.environ.get("CMIX_SEQUENCES", 5))
+PATIENCE = 120  # seconds, after which work is taken to be stuck
 TYPED = ["0.9", "3.3", "1e-5", "1,000", "inf", "-1", "words", ""]
 SHARES = st.sampled_from([0.0, 0.3, 0.6, 1.0])
 
@@ -46,23 +47,6 @@ def on_page(widget):
         yield widget
         for child in getattr(widget, "children", ()):
             yield from on_page(child)
-
-
-def without_blocking(action):
-    errors = []
-
-    def attempt():
-        try:
-            action()
-        except Exception as error:
-            errors.append(error)
-
-    thread = threading.Thread(target=attempt, daemon=True)
-    thread.start()
-    thread.join(PATIENCE)
-    assert not thread.is_alive(), "It waits for background work."
-    if errors:
-        raise errors[0]
 
 
 def ways_to_work(widget):
@@ -125,17 +109,21 @@ class Session(RuleBasedStateMachine):
     def do(self, action, held):
         if held:
             self.explorer.holding.set()
-        without_blocking(action)
+        promptly(action)
 
     @rule(data=st.data(), held=st.booleans())
     def set_a_trait(self, data, held):
         name = data.draw(st.sampled_from(list(self.row.values)))
         value = data.draw(st.sampled_from(self.row.values[name]))
         before = getattr(self.explorer, name)
-        try:
-            self.do(lambda: setattr(self.explorer, name, value), held)
-        except ValueError:
-            assert getattr(self.explorer, name) == before
+
+        def attempt():
+            try:
+                setattr(self.explorer, name, value)
+            except ValueError:
+                assert getattr(self.explorer, name) == before
+
+        self.do(attempt, held)
 
     @rule(data=st.data(), held=st.booleans())
     def work_a_control(self, data, held):
@@ -162,7 +150,7 @@ class Session(RuleBasedStateMachine):
 
     @rule()
     def cancel(self):
-        without_blocking(self.explorer.cancel)
+        promptly(self.explorer.cancel)
         assert not self.explorer.busy
 
     @rule()

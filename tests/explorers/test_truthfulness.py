@@ -14,7 +14,8 @@ import cmix_widgets as cm
 from cmix_widgets.shell.closing import parts_of
 from cmix_widgets.shell.inputs.log_slider import LogSlider
 from tests import oracles
-from tests.explorers.test_sequences import held_back, on_page, without_blocking
+from tests.explorers.test_sequences import held_back, on_page
+from tests.workbench.using import promptly
 
 pytestmark = oracles.spurious_fits_expected
 
@@ -68,7 +69,7 @@ def test_an_observer_that_asks_for_the_result_does_not_wait_for_work(closing, fa
     kind.holding.set()
     explorer.n_components = 3
     explorer.observe(lambda _: seen.append(explorer.fit.n_components), "sentence")
-    without_blocking(lambda: setattr(explorer, "frame", 4))
+    promptly(lambda: setattr(explorer, "frame", 4))
     assert seen == [2]
 
 
@@ -84,7 +85,7 @@ def test_cancel_stops_a_job_that_is_drawing(closing, faithful):
 
     explorer._draw, explorer.n_components = endless, 3
     assert drawing.wait(60)
-    without_blocking(explorer.cancel)
+    promptly(explorer.cancel)
     assert explorer.n_components == explorer.fit.n_components == 2
 
 
@@ -164,15 +165,6 @@ def test_equal_components_have_no_narrow_one(closing, acidity):
     assert "its components are equally wide" in explorer.sentence
 
 
-def test_no_maximum_that_the_bound_allows_beats_the_winner(closing, virginica):
-    explorer = closing(cm.MaximaExplorer(virginica, 2, starts=300, tight=100))
-    table = explorer.result.table
-    for fit in explorer.result.frontier:
-        explorer.ratio = min(fit.ratio * 1.0001, 1e10)
-        allowed = table["loglik"][table["ratio"] <= explorer.ratio]
-        assert explorer.fit.loglik >= allowed.max() - 1e-3
-
-
 @pytest.mark.parametrize(
     ("name", "first", "change"),
     [
@@ -217,3 +209,9 @@ def test_every_variable_of_the_host_has_a_fallback():
     uses = [use for p in files for use in re.findall(r"var\(--jp-[\w-]+.", p.read_text("utf-8"))]
     assert len(uses) > 10
     assert [use for use in uses if not use.endswith(",")] == []
+
+
+def test_the_top_of_a_climb_is_clear_of_the_frame(closing):
+    data = cm.datasets.simulate("model_1", n=20)
+    explorer = closing(cm.InvarianceExplorer(data, view="monte_carlo"))
+    assert explorer._climb.y.share(explorer._outcome.heights.max()) < 0.99

@@ -39,7 +39,9 @@ class ClimbCanvas(Panel):
         low, high = every.min(), every.max()
         later, y = high - every[1:].min(initial=high), axis.linear(label, low, high, pad=0.06)
         if 0.005 < later / ((high - low) or 1) < 0.2:  # a poor start must not flatten the climb
-            y = axis.magnified(label, 1.2 * low - 0.2 * high, high + 0.08 * later, high, later / 2)
+            ends = 1.2 * low - 0.2 * high, high + 0.08 * later
+            uneven = axis.magnified(label, *ends, high, later / 2)
+            y = y if uneven.kind == "linear" else uneven  # these ends leave an even scale no room
         self.frame(steps, y)
         if len(library):
             self.legend(self._played.means("your climb"), self._faint.means("the library's"))
