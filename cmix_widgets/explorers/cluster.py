@@ -107,7 +107,6 @@ class ClusterExplorer(Explorer):
         return [self._fits.widget, *counts, stable, controls.views(VIEWS)], [*trim, *axes]
 
     def _trim_box(self) -> w.Widget:
-        """A slider's handle cannot be given a name that a screen reader says."""
         box = w.BoundedFloatText(max=100, step=1, **labelled("trim, in % of the rows", 215))
         return self._controls.bind(box, "trim", lambda t: round(100 * t, 8), lambda p: p / 100)
 

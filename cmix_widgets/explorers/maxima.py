@@ -28,7 +28,6 @@ from ..shell.state import State
 LARGEST = 1e10
 MORE_STARTS = 1000
 MOST_ZOOM = 64
-LEVEL = 1e-3  # log-likelihoods that are closer than this count as equal
 MOST_RINGED = 30
 PREVIEW_INTERVAL = 0.4  # seconds
 VIEWS = {"maxima": "Maxima", "monitor": "Short list"}
@@ -61,7 +60,6 @@ class MaximaExplorer(Explorer):
 
     def __init__(self, data: Any, n_components: int = 2, **state: Any) -> None:
         self._replay: tuple[Maxima, int, Trace] | None = None
-        self._won: tuple[_Survey, float, Fit | None, int | None] | None = None
         self._previewed = 0.0
         super().__init__(data, n_components=n_components, **state)
 
@@ -164,19 +162,11 @@ class MaximaExplorer(Explorer):
             self._monitor.set_path(survey.path.table, self._short_list.membership, self._names)
 
     def _winner(self) -> Fit | None:
-        return self._winner_and_row()[0]
-
-    def _winner_and_row(self) -> tuple[Fit | None, int | None]:
-        """Between two bounds of its grid, the path can miss a maximum. Then its row is given."""
-        survey, ratio = self._outcome, self.ratio
-        if self._won is None or self._won[0] is not survey or self._won[1] != ratio:
-            fit, row, table = survey.path and survey.path.at(ratio), None, survey.maxima.table
-            allowed = np.flatnonzero(table["ratio"] <= ratio * (1 + 1e-6))
-            if allowed.size and (not fit or table["loglik"][allowed[0]] > fit.loglik + LEVEL):
-                row = int(allowed[0])
-                fit = survey.maxima.fits[row]
-            self._won = survey, ratio, fit, row
-        return self._won[2:]
+        survey = self._outcome
+        if survey.path:
+            return survey.path.at(self.ratio)
+        allowed = np.flatnonzero(self._maxima["ratio"] <= self.ratio * (1 + 1e-6))
+        return survey.maxima.fits[allowed[0]] if allowed.size else None
 
     def _fit(self) -> Fit | None:
         return self._winner() if self.selected is None else self._outcome.maxima.fits[self.selected]
@@ -214,7 +204,7 @@ class MaximaExplorer(Explorer):
             )
         if self.view == "monitor" and self._outcome.path:
             return self._short_list_in_words()
-        higher = int((self._maxima["loglik"] > fit.loglik + LEVEL).sum())
+        higher = int((self._maxima["loglik"] > fit.loglik + 1e-3).sum())
         return (
             f"{self._found_in_words()} At c = {number(self.ratio)} the winner has log-likelihood "
             f"{fit.loglik:.2f}{', on the bound' * fit.enforced}, and "
@@ -280,13 +270,13 @@ class MaximaExplorer(Explorer):
         return self._outcome.maxima
 
     def _code(self) -> list[str]:
-        result, row = f"result = {self._call(self._state).code()}", self._winner_and_row()[1]
+        result = f"result = {self._call(self._state).code()}"
         if self._outcome.path is None:
             return [result]
         return [
             result,
             f"path = {self._path_call(self._state, self._outcome.maxima).code()}",
-            f"winner = path.at({self.ratio!r})" if row is None else f"winner = result.fits[{row}]",
+            f"winner = path.at({self.ratio!r})",
             f"short_list = path.distinct({self.tolerance!r})",
         ]
 
