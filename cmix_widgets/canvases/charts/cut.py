@@ -22,8 +22,9 @@ class Cut:
         x, y = self._panel.x, self._panel.y
         self._shade.box(x=(value, x.end) if self._rightwards else (x.start, value))
         self._line.vertical(value)
-        height = y.value_at(float(np.interp(0.04, [0, 1], y.span)))
-        self._handle.show(value, height)
+        bottom, top = map(y.value_at, np.interp([0.04, 0.96], [0, 1], y.span).tolist())
+        self._handle.show(value, bottom)
+        height = top if self._rightwards else bottom  # the bottom right corner is for buttons
         share = np.interp(x.place(value), x.span, [1, 0] if self._rightwards else [0, 1])
         self._name.show(value, height, "forbidden" if share > 0.25 else "")
 
