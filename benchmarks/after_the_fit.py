@@ -9,7 +9,7 @@ import cmix_widgets as cm
 from cmix_widgets.studies.first_answer import clear_groups
 
 from .first_answer import OVERLAPPING, told
-from .timing import Row, beside_mclust, in_turn, timer
+from .timing import Row, beside_r, in_turn, timer
 
 RESAMPLES = 199
 SAMPLES = 200
@@ -36,7 +36,7 @@ def order_test() -> Iterator[Row]:
     sets["generated, 3 groups: 500 × 2"] = clear_groups(500, 2, 3, 1, OVERLAPPING)
     for name, rows in sets.items():
         test = partial(cm.order_test, rows)
-        ours, theirs = beside_mclust(test, "order", rows, RESAMPLES)
+        ours, theirs = beside_r(test, "order", rows, RESAMPLES)
         yield {
             "Data": name,
             "Ours, s": f"{ours:.2f}",

@@ -11,7 +11,7 @@ import numpy as np
 import cmix_widgets as cm
 from cmix_widgets.studies.first_answer import DESIGNS, SMALL_GROUPS, clear_groups
 
-from .timing import PEAK_MB, Row, beside_mclust, in_turn, mclust, timer
+from .timing import PEAK_MB, Row, beside_r, in_r, in_turn, timer
 
 BUNDLED = ("acidity", "galaxy", "faithful", "iris", "crabs", "wine")
 GENERATED = (
@@ -37,7 +37,7 @@ def first_answer() -> Iterator[Row]:
     gains = []
     for name, rows in sets.items():
         fit = told(rows).fit
-        ours, r = beside_mclust(partial(told, rows), "cluster", rows)
+        ours, r = beside_r(partial(told, rows), "cluster", rows)
         gains.append(r[0] / ours if r else np.nan)
         yield {
             "Data": name,
@@ -56,7 +56,7 @@ def true_number() -> Iterator[Row]:
     for design in (*DESIGNS, *SMALL_GROUPS):
         samples = [clear_groups(*design, seed) for seed in range(SAMPLES)]
         ours = sum(cm.cluster(rows).fit.n_components == design[2] for rows in samples)
-        theirs = mclust("counts", np.vstack(samples), SAMPLES)
+        theirs = in_r("counts", np.vstack(samples), SAMPLES)
         yield {
             **dict(zip(("Rows", "Columns", "Groups"), map(str, design), strict=True)),
             "`cluster`": str(ours),

@@ -12,10 +12,10 @@ import numpy as np
 from sklearn.mixture import GaussianMixture
 
 import cmix_widgets as cm
-from cmix_widgets.core import step
+from cmix_widgets.core.fast import e_step
 from cmix_widgets.studies.pruning import scikit_learn_bic_order
 
-from .timing import PEAK_MB, Row, in_turn, mclust, seconds, timer
+from .timing import PEAK_MB, Row, in_r, in_turn, seconds, timer
 
 STEPS = 50
 load = cm.datasets.load
@@ -31,7 +31,7 @@ def _fit(rows: Any, count: int, starts: int, steps: int = STEPS) -> Any:
 
 
 def _mclust_step(rows: Any, count: int, starts: int) -> float:
-    return (mclust("steps", rows, count, starts, STEPS) or [np.nan])[0]
+    return (in_r("steps", rows, count, starts, STEPS) or [np.nan])[0]
 
 
 def _exp_alone(rows: Any, count: int) -> float:
@@ -128,7 +128,7 @@ def selection() -> Iterator[Row]:
     for name in ("crabs", "wine"):
         data, found = load(name).standardised(), []
         time = seconds(lambda: found.append(cm.select(data, bounds="data").best))  # noqa: B023
-        best, r = found[0], mclust("select", data)
+        best, r = found[0], in_r("select", data)
         model = f"{best.structure},{best.n_components}"
         yield {
             "Data": name,
@@ -139,7 +139,7 @@ def selection() -> Iterator[Row]:
 
 def profile() -> Iterator[Row]:
     lakes, starts = load("acidity"), 200 * 30
-    with patch.object(step, "expect", wraps=step.expect) as expect:
+    with patch.object(e_step, "expect", wraps=e_step.expect) as expect:
         cm.profile(lakes)
     steps = round(sum(len(call.args[1]) for call in expect.call_args_list) / starts)
     cases = {

@@ -14,7 +14,7 @@ from pathlib import Path
 from numpy.lib.introspect import opt_func_info
 from threadpoolctl import threadpool_limits
 
-from . import after_the_fit, first_answer, numerics
+from . import after_the_fit, constrained, first_answer, numerics
 from .browser import browser
 from .lessons import lessons
 from .pages import fill, markdown
@@ -26,6 +26,7 @@ PARTS = [
     after_the_fit.gaps,
     after_the_fit.order_test,
     after_the_fit.order_test_level,
+    constrained.tclust,
     numerics.one_step,
     numerics.scaling,
     numerics.pruning,

@@ -34,24 +34,26 @@ def timer(work: Callable[[], Any], calls: int = 1) -> Callable[[], float]:
     return partial(seconds, work, calls)
 
 
-def mclust(task: str, rows: Any, *arguments: Any) -> list[Any] | None:
-    """What mclust.R prints for a task, or None where R or mclust is not installed."""
+def in_r(task: str, rows: Any, *arguments: Any, package: str = "mclust") -> list[Any] | None:
+    """What a package's script prints for a task, or None where R or the package is missing."""
     if not shutil.which("Rscript"):
         return None
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(data := Path(folder, "rows.csv"), np.asarray(rows), delimiter=",")
-        script = Path(__file__).with_name("mclust.R")
+        script = Path(__file__).with_name(f"{package}.R")
         command = ["Rscript", script, task, data, *map(str, arguments)]
         output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     return json.loads(output)
 
 
-def beside_mclust(work: Callable[[], Any], *task: Any) -> tuple[float, list[Any] | None]:
-    """Our median time, and mclust's output with its median time first. The two take turns."""
+def beside_r(
+    work: Callable[[], Any], *task: Any, package: str = "mclust"
+) -> tuple[float, list[Any] | None]:
+    """Our median time, and R's output with its median time first. The two take turns."""
     outputs = []
 
     def theirs() -> float:
-        outputs.append(mclust(*task) or [np.nan])
+        outputs.append(in_r(*task, package=package) or [np.nan])
         return outputs[-1][0]
 
     ours, median = in_turn(timer(work), theirs, rounds=3)

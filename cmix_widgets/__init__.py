@@ -1,4 +1,4 @@
-"""Watch Gaussian mixture fits go wrong, and cure them.
+"""Convergence Gaussian mixture fits go wrong, and cure them.
 
 The methods need NumPy, SciPy and pandas only. The explorers, with their widget and plotting
 libraries, are loaded when one is first used.
@@ -9,11 +9,12 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from . import _moved, studies  # noqa: F401  (_moved must come first)
+from .core.constraints import Constraint
 from .core.errors import DataError, FitWarning
 from .core.mixture import Mixture
 from .data import datasets
 from .data.reading.reader import read_table
-from .methods.cluster.question import cluster
+from .methods.cluster.cluster import cluster
 from .methods.compare import adjusted_rand_index, cross_table, discrepancy
 from .methods.diagnose import diagnose
 from .methods.fit import fit
@@ -54,8 +55,8 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
-    "ClusterExplorer", "ConstraintExplorer", "DataError", "EMExplorer", "Finding", "Fit",
-    "FitWarning",
+    "ClusterExplorer", "Constraint", "ConstraintExplorer", "DataError", "EMExplorer", "Finding",
+    "Fit", "FitWarning",
     "InvarianceExplorer", "LowerBoundExplorer", "MaximaExplorer", "Mixture", "ProfileExplorer",
     "PruningExplorer", "SpikeExplorer", "StructureExplorer", "TruncationExplorer", "WeightExplorer",
     "adjusted_rand_index", "climb_one_mean", "cluster", "cross_table", "datasets", "diagnose",

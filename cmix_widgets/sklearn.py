@@ -7,11 +7,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from .core.constraints import Constraint
 from .core.errors import FitWarning
 from .core.mixture import Mixture
 from .core.structures import structure_named
 from .results.findings import quietly, warn_about
-from .search.checks import Ratio
 
 try:
     from sklearn.base import BaseEstimator, DensityMixin
@@ -26,8 +26,9 @@ except ImportError as error:
 
 from .core.arrays import Array, Integers
 from .methods.fit import STARTS, fit
-from .search.checks import Bounds, whole_number
-from .search.options import MAX_ITER, TOL
+from .search.options import Bounds, Ratio
+from .search.settings import MAX_ITER, TOL
+from .support.checks import whole_number
 
 
 class _NotConverged(ConvergenceWarning, FitWarning):
@@ -44,6 +45,7 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
     """
 
     covariance_type = "full"
+    constraint: Constraint | None = None  # for an estimator that was pickled before it had one
 
     def __init__(
         self,
@@ -51,6 +53,7 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
         *,
         ratio: Ratio = None,
         bounds: Bounds | None = None,
+        constraint: Constraint | None = None,
         structure: str = "VV",
         scale: bool = False,
         trim: float = 0.0,
@@ -64,6 +67,7 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
         self.n_components = n_components
         self.ratio = ratio
         self.bounds = bounds
+        self.constraint = constraint
         self.structure = structure
         self.scale = scale
         self.trim = trim

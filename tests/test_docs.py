@@ -62,7 +62,7 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
-def test_a_structure_an_explorer_and_a_lesson_are_one_new_file_each(tmp_path):
+def test_a_constraint_a_structure_an_explorer_and_a_lesson_are_one_new_file_each(tmp_path):
     shutil.copytree(ROOT / "cmix_widgets", tmp_path / "cmix_widgets")
     page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     for path, code in re.findall(r"```python\n# (\S+)\n(.*?)```", page, re.DOTALL):
@@ -71,6 +71,10 @@ def test_a_structure_an_explorer_and_a_lesson_are_one_new_file_each(tmp_path):
     use = """
 import numpy as np, cmix_widgets as cm
 from cmix_widgets.course.lessons import lesson20
+from least_volume import LeastVolume
+steps = cm.trace(cm.datasets.load("faithful"), 2, constraint=LeastVolume(5))
+assert np.diff(steps.logliks).min() > -1e-9 and steps.fit.enforced
+assert np.isclose(np.linalg.det(steps.fit.mixture.covariances).min(), 25)
 steps = cm.trace(cm.datasets.load("iris"), 2, structure="CS")
 assert np.diff(steps.logliks).min() > -1e-9 and steps.fit.n_parameters == 13
 assert np.ptp(np.diag(steps.fit.mixture.covariances[0])) < 1e-12

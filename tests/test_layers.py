@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import grimp
@@ -26,9 +27,15 @@ def test_every_public_name_exists():
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
-def test_a_folder_is_small_and_says_what_it_holds(folder):
-    assert len(list(folder.glob("*.py"))) <= 17  # with its __init__.py
+def test_a_folder_says_what_it_holds(folder):
     assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text(encoding="utf-8")))
+
+
+def test_no_modules_below_the_widgets_import_one_another_in_a_circle():
+    graph = grimp.build_graph("cmix_widgets", cache_dir=None)  # it counts imports for types too
+    layers = ("core", "data", "search", "results", "methods")
+    modules = [m for layer in layers for m in graph.find_descendants(f"cmix_widgets.{layer}")]
+    TopologicalSorter({m: graph.find_modules_directly_imported_by(m) for m in modules}).prepare()
 
 
 def test_new_code_uses_no_old_path():

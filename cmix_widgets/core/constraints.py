@@ -1,18 +1,19 @@
-"""Constraints: from the eigenvalues that the data wants to the best ones allowed.
+"""Constraints: from the unconstrained eigenvalues of an M-step to the best ones allowed.
 
-"Best" means lowest Σ share × (log λ + d / λ), where d is a wanted eigenvalue and λ the one
-it gets: that sum is all of the M-step's objective that depends on the eigenvalues.
+"Best" means lowest Σ share × (log λ + d / λ), where d is an unconstrained eigenvalue and λ the one
+that replaces it: that sum is all of the M-step's objective that depends on the eigenvalues.
 A setting may be one number, or an array with one value per member of the batch.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 
 from .arrays import Array, Mask, Stacked
-from .fast.floor import best_floor, bisected_floor
 from .structures.structure import Structure
 
 OPENING_STEPS = 25
@@ -21,11 +22,42 @@ GUARD = 1e4  # lets one component be a hundred times as wide as another
 
 @dataclass(frozen=True, eq=False)
 class Constraint(Stacked):
-    """A rule for eigenvalues, which may change during the first steps of a run."""
+    """A rule for the covariances' eigenvalues. Subclass it, and pass one as `constraint=`.
 
-    def apply(self, wanted: Array, shares: Array) -> Array:
-        """Shapes: wanted (B, G, p), shares (B, G)."""
+    A subclass must write `apply`. If its rule depends on the data's units, as a bound on a
+    variance does and a bound on a ratio does not, it must also write `rescaled`.
+    """
+
+    def apply(self, unconstrained: Array, shares: Array) -> Array:
+        """The allowed eigenvalues λ with the lowest Σ share × (log λ + unconstrained / λ).
+
+        Parameters
+        ----------
+        unconstrained : ndarray of shape (B, G, p)
+            The eigenvalues of G components in each of B mixtures. They are in no set order, and
+            may be zero. They must not be changed in place.
+        shares : ndarray of shape (B, G)
+            Each component's share of the rows. A component with share 0 has been removed, and
+            must have no effect on the others.
+
+        Returns
+        -------
+        ndarray of shape (B, G, p)
+            A new array.
+        """
         raise NotImplementedError
+
+    def rescaled(self, factor: float) -> "Constraint":
+        """The same rule in units in which every variance is `factor` times as large."""
+        return self
+
+    def for_structures(self, structures: Sequence[Structure]) -> "Constraint":
+        """The rule for a batch whose members have these structures."""
+        return self
+
+    def options(self) -> dict[str, Any]:
+        """The options of `cm.fit` that ask for this rule, as a saved model records them."""
+        return {"constraint": repr(self)}
 
     def at(self, step: int) -> "Constraint":
         """The rule in force at a step. The start is step 0."""
@@ -45,15 +77,22 @@ class Limits(Constraint):
     lower: float = 0.0
     upper: float = math.inf
 
-    def apply(self, wanted: Array, shares: Array) -> Array:
+    def apply(self, unconstrained: Array, shares: Array) -> Array:
         if np.isinf(self.ratio).all():
-            return wanted.clip(self.lower, self.upper)
-        ratio = self.ratio
-        floor = bisected_floor(wanted, shares, ratio)  # optimal_floor, found sooner
+            return unconstrained.clip(self.lower, self.upper)
+        floor = optimal_threshold(unconstrained, shares, self.ratio)
         # The objective has a single valley in the floor, so bounds simply clip it.
-        floor = floor.clip(self.lower, np.maximum(self.lower, self.upper / ratio))
-        ceiling = np.minimum(ratio * floor, self.upper)
-        return wanted.clip(floor[:, None, None], ceiling[:, None, None])
+        floor = floor.clip(self.lower, np.maximum(self.lower, self.upper / self.ratio))
+        ceiling = np.minimum(self.ratio * floor, self.upper)
+        return unconstrained.clip(floor[:, None, None], ceiling[:, None, None])
+
+    def rescaled(self, factor: float) -> "Limits":
+        return replace(self, lower=self.lower * factor, upper=self.upper * factor)
+
+    def options(self) -> dict[str, Any]:
+        if self.lower > 0 or self.upper < math.inf:
+            return {"bounds": (self.lower, self.upper)}
+        return {"ratio": self.ratio}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +109,20 @@ class Guard(Constraint):
     def of(cls, structure: Structure) -> "Guard":
         return cls(structure.ties != "volume")
 
-    def apply(self, wanted: Array, shares: Array) -> Array:
-        given = wanted.copy(order="K")
-        members, axes = (beyond_guard(wanted, shares) & np.reshape(self.clips, (-1, 1))).nonzero()
+    def apply(self, unconstrained: Array, shares: Array) -> Array:
+        allowed = unconstrained.copy(order="K")
+        beyond = beyond_guard(unconstrained, shares) & np.reshape(self.clips, (-1, 1))
+        members, axes = beyond.nonzero()
         if members.size:
-            along = wanted[members, :, axes, None]
-            given[members, :, axes, None] = Limits(GUARD).apply(along, shares[members])
-        return given
+            along = unconstrained[members, :, axes, None]
+            allowed[members, :, axes, None] = Limits(GUARD).apply(along, shares[members])
+        return allowed
+
+    def for_structures(self, structures: Sequence[Structure]) -> "Guard":
+        return Guard(np.array([Guard.of(structure).clips for structure in structures]))
+
+    def options(self) -> dict[str, Any]:
+        return {"ratio": "auto"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,16 +131,18 @@ class ExactRatio(Constraint):
 
     ratio: float | Array
 
-    def apply(self, wanted: Array, shares: Array) -> Array:
-        ratio = np.broadcast_to(self.ratio, len(wanted))
-        if wanted.shape[1] == 2:
-            return _pair_at_ratio(wanted[..., 0], shares, ratio)[..., None]
-        variances = Limits(ratio).apply(wanted, shares)
-        too_alike = wanted.max(axis=(1, 2)) < ratio * wanted.min(axis=(1, 2))
-        if too_alike.any():
-            rows = wanted[too_alike, :, 0], shares[too_alike], ratio[too_alike]
-            variances[too_alike, :, 0] = _stretched(*rows)
-        return variances
+    def apply(self, unconstrained: Array, shares: Array) -> Array:
+        variances, ratio = unconstrained[..., 0], np.broadcast_to(self.ratio, len(unconstrained))
+        if variances.shape[1] == 2:
+            return _pair_at_ratio(variances, shares, ratio)[..., None]
+        allowed = Limits(ratio).apply(unconstrained, shares)
+        alike = variances.max(axis=1) < ratio * variances.min(axis=1)
+        if alike.any():
+            allowed[alike, :, 0] = _stretched(variances[alike], shares[alike], ratio[alike])
+        return allowed
+
+    def options(self) -> dict[str, Any]:
+        return {"ratio": self.ratio}
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +163,9 @@ class Opening(Constraint):
         lower, upper = np.clip([lower, upper], self.final.lower, self.final.upper).tolist()
         return replace(self.final, lower=lower, upper=upper)
 
+    def rescaled(self, factor: float) -> "Opening":
+        return replace(self, final=self.final.rescaled(factor), beta=self.beta * factor)
+
     @property
     def settles_at(self) -> int:
         return OPENING_STEPS - 1
@@ -127,26 +178,41 @@ def beyond_guard(eigenvalues: Array, shares: Array) -> Mask:
     return eigenvalues.max(axis=1, where=alive, initial=0) > GUARD * (1 - 1e-9) * narrowest
 
 
-def optimal_floor(wanted: Array, shares: Array, ratio: float | Array) -> Array:
+def optimal_threshold(unconstrained: Array, shares: Array, ratio: float | Array) -> Array:
     """The m for which clipping to [m, ratio × m] is best (García-Escudero et al., Remark 3.1).
 
-    An eigenvalue d is raised when m > d and lowered when m < d / ratio. Between two such
-    breakpoints the same eigenvalues are clipped, and the best m is their weighted mean, the
-    lowered ones divided by the ratio. That leaves 2Gp + 1 candidates to compare.
-
-    Shapes: wanted (B, G, p), shares (B, G), ratio (B,).
+    Shapes: unconstrained (B, G, p), shares (B, G), ratio (B,). Returns (B,).
     """
-    d = wanted.reshape(len(wanted), 1, -1)
-    weights, c = shares.repeat(wanted.shape[2], axis=1)[:, None], np.reshape(ratio, (-1, 1, 1))
-    breakpoints = np.sort(np.concatenate([d, d / c], axis=2)).mT
-    edges = np.concatenate([0 * breakpoints[:, :1], breakpoints, 3 * breakpoints[:, -1:]], axis=1)
-    inside = (edges[:, :-1] + edges[:, 1:]) / 2  # a point in each interval
-    raised, lowered = weights * (d < inside), weights * (d / c > inside)
-    total, weight = (raised * d + lowered * d / c).sum(axis=2), (raised + lowered).sum(axis=2)
-    candidates = np.divide(total, weight, out=inside[..., 0].copy(), where=weight > 0)
-    given = d.clip(candidates[..., None], c * candidates[..., None]).clip(min=1e-300)
-    costs = (weights * (np.log(given) + d / given)).sum(axis=2)
-    return candidates[np.arange(len(d)), costs.argmin(axis=1)]
+    d = unconstrained.reshape(len(unconstrained), -1)
+    weights = shares.repeat(unconstrained.shape[2], axis=1)
+    return _best_threshold(d, d / np.reshape(ratio, (-1, 1)), weights)
+
+
+def _best_threshold(raised_above: Array, lowered_below: Array, weights: Array) -> Array:
+    """An eigenvalue is raised when m is above one breakpoint, and lowered when m is below another.
+
+    Between two neighbouring breakpoints the same eigenvalues are clipped, and the best m is the
+    weighted mean of their breakpoints. The objective has one valley, which lies in the first
+    interval whose mean is not beyond its end. Shapes: (B, number of eigenvalues).
+    """
+    breakpoints = np.concatenate([raised_above, lowered_below], axis=1)
+    members, order = np.arange(len(weights)), breakpoints.argsort(axis=1).T
+    points = breakpoints[members, order]
+    sorted_weights = np.concatenate([weights, weights], axis=1)[members, order]
+    raising = np.where(order < weights.shape[1], sorted_weights, 0)
+    lowering = sorted_weights - raising
+
+    def over_clipped(raised: Array, lowered: Array) -> Array:
+        """For each interval, a sum over the eigenvalues that are clipped in it."""
+        return raised.cumsum(axis=0)[:-1] + lowered[::-1].cumsum(axis=0)[-2::-1]
+
+    weight = over_clipped(raising, lowering)
+    total = over_clipped(raising * points, lowering * points)
+    means = np.divide(total, weight, out=points[:-1].copy(), where=weight > 0)
+    inside = means <= points[1:]
+    inside[-1] = True  # whatever rounding says, the valley is not beyond the last breakpoint
+    interval = inside.argmax(axis=0)
+    return np.maximum(means[interval, members], points[interval, members])
 
 
 def _pair_at_ratio(variances: Array, shares: Array, ratio: Array) -> Array:
@@ -170,11 +236,13 @@ def _stretched(variances: Array, shares: Array, ratio: Array) -> Array:
     """
     best, lowest = variances.copy(), np.full(len(variances), np.inf)
     for narrow, wide in permutations(range(variances.shape[1]), 2):
-        d, shrunk = variances.T.copy(), variances.T / ratio
-        shrunk[narrow], d[wide] = d[narrow], shrunk[wide]  # a pinned variance pulls both ways
-        floor = best_floor(d, shrunk, shares.T)
-        given = variances.clip(floor[:, None], (ratio * floor)[:, None])
-        given[:, narrow], given[:, wide] = floor, ratio * floor
-        cost = np.vecdot(shares, np.log(given) + variances / given)
-        best[cost < lowest], lowest = given[cost < lowest], np.minimum(cost, lowest)
+        # A pinned variance is clipped whatever m is, so its two breakpoints coincide.
+        raised_above, lowered_below = variances.copy(), variances / ratio[:, None]
+        lowered_below[:, narrow] = raised_above[:, narrow]
+        raised_above[:, wide] = lowered_below[:, wide]
+        floor = _best_threshold(raised_above, lowered_below, shares)
+        allowed = variances.clip(floor[:, None], (ratio * floor)[:, None])
+        allowed[:, narrow], allowed[:, wide] = floor, ratio * floor
+        cost = np.vecdot(shares, np.log(allowed) + variances / allowed)
+        best[cost < lowest], lowest = allowed[cost < lowest], np.minimum(cost, lowest)
     return best

@@ -1,4 +1,4 @@
-"""When to stop: a small last gain is not enough, because EM can crawl for thousands of steps."""
+"""When to stop. A small last gain is not enough: small gains can go on for thousands of steps."""
 
 from dataclasses import dataclass
 
@@ -11,25 +11,27 @@ WORST_ROUNDING = 1e-9  # the noise that a very thin component can cause
 
 
 @dataclass(frozen=True, eq=False)
-class Watch(Stacked):
-    """How each member's climb is going."""
+class Convergence(Stacked):
+    """How near each member of a batch is to its maximum."""
 
     highest: Array
     last_gain: Array
     quiet_steps: Integers  # steps in a row after which less than the tolerance was left to gain
 
     @classmethod
-    def starting_at(cls, heights: Array) -> "Watch":
-        return cls(heights, np.zeros(len(heights)), np.zeros(len(heights), dtype=np.intp))
+    def starting_at(cls, objectives: Array) -> "Convergence":
+        return cls(objectives, np.zeros(len(objectives)), np.zeros(len(objectives), dtype=np.intp))
 
-    def after(self, before: Array, now: Array, tol: float, n_rows: float) -> "Watch":
-        """Take note of a step from one height to another."""
+    def after(self, before: Array, now: Array, tol: float, n_rows: float) -> "Convergence":
+        """Take note of a step that changed the objective from `before` to `now`."""
         gain, magnitude = np.abs(now - before), n_rows + np.abs(now)
         negligible = gain <= np.maximum(ROUNDING * magnitude, 1e-4 * tol)
-        # At the top, rounding can move the height up and down for ever, and set no new record.
+        # At the top, rounding can move the objective up and down for ever, and set no new record.
         jitter = (now <= self.highest) & (self.highest - now < WORST_ROUNDING * magnitude)
         quiet = negligible | jitter | (gain_to_come(gain, self.last_gain) < tol)
-        return Watch(np.maximum(self.highest, now), gain, np.where(quiet, self.quiet_steps + 1, 0))
+        return Convergence(
+            np.maximum(self.highest, now), gain, np.where(quiet, self.quiet_steps + 1, 0)
+        )
 
 
 def gain_to_come(gain: Array, last_gain: Array) -> Array:

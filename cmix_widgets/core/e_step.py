@@ -1,30 +1,31 @@
-"""The E-step: from a batch of mixtures to their log-likelihoods and moments.
-
-These are the formulas. The engine runs `fast/e_step.py`, which gives the same numbers.
-"""
+"""The E-step: from a batch of mixtures to their log-likelihoods and moments."""
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
 from .arrays import Array
 from .batch import Batch, Moments
+from .missing import LOG_2PI, conditioned, patterns
 from .sample import Sample, kept_weights
 
-LOG_2PI = float(np.log(2 * np.pi))
 LOG_ZERO = -1e30  # finite, so that it can pass through a matrix product
 
 
 def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
     """The log-likelihoods (B,) and the responsibility-weighted moments of a batch."""
-    log_densities, responsibilities = posterior(sample.columns, batch)
-    kept = kept_weights(log_densities, sample.weights, sample.trimmed)
-    loglik = (kept * log_densities).sum(axis=-1)
-    return loglik, weighted_moments(sample.columns, responsibilities * kept[:, None])
+    if sample.n_missing:
+        return _expect_with_missing_cells(sample, batch)
+    loglik, responsibilities = _weighted_posterior(sample, log_joint(sample.columns, batch))
+    return loglik, weighted_moments(sample.columns, responsibilities)
 
 
 def posterior(columns: Array, batch: Batch) -> tuple[Array, Array]:
-    """Bayes' rule: each row's log-density (B, n), and its responsibilities (B, G, n)."""
-    joint = log_joint(columns, batch)
+    """Each row's log-density (B, n), and its responsibilities (B, G, n)."""
+    return bayes_rule(log_joint(columns, batch))
+
+
+def bayes_rule(joint: Array) -> tuple[Array, Array]:
+    """From log(weight × density), shape (B, G, n), to log-densities and responsibilities."""
     return logsumexp(joint, axis=1), softmax(joint, axis=1)
 
 
@@ -37,9 +38,7 @@ def log_joint(columns: Array, batch: Batch) -> Array:
 
 def log_peaks(batch: Batch) -> Array:
     """log(weight × density) of every component at its own mean. Shape (B, G)."""
-    log_weights = np.full_like(batch.weights, LOG_ZERO)
-    np.log(batch.weights, out=log_weights, where=batch.weights > 0)
-    return log_weights - 0.5 * np.einsum("bgi->bg", np.log(batch.eigenvalues) + LOG_2PI)
+    return _log_weights(batch) - 0.5 * np.einsum("bgi->bg", np.log(batch.eigenvalues) + LOG_2PI)
 
 
 def weighted_moments(columns: Array, responsibilities: Array) -> Moments:
@@ -52,3 +51,34 @@ def weighted_moments(columns: Array, responsibilities: Array) -> Moments:
     means = shares @ columns.T if columns.ndim == 2 else np.vecdot(shares[..., None, :], columns)
     deviations = columns - means[..., None]
     return Moments(counts, means, (deviations * shares[..., None, :]) @ deviations.mT)
+
+
+def _weighted_posterior(sample: Sample, joint: Array) -> tuple[Array, Array]:
+    """The log-likelihoods, and the responsibilities times the weight with which each row counts."""
+    log_densities, responsibilities = bayes_rule(joint)
+    kept = kept_weights(log_densities, sample.weights, sample.trimmed)
+    return (kept * log_densities).sum(axis=-1), responsibilities * kept[:, None]
+
+
+def _expect_with_missing_cells(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
+    """Each component completes the rows in its own way, and adds its uncertainty to the scatter."""
+    rows, covariances = sample.columns.T, batch.matrices(batch.eigenvalues)
+    log_densities = np.empty((*batch.weights.shape, sample.n_rows))
+    completed = np.empty((*batch.means.shape, sample.n_rows))
+    conditional_covariances = []
+    for seen, members in patterns(rows):
+        log_densities[..., members], completed[..., members], conditional = conditioned(
+            batch.means, covariances, seen, rows[members]
+        )
+        conditional_covariances.append((members, conditional))
+    joint = _log_weights(batch)[..., None] + log_densities
+    loglik, responsibilities = _weighted_posterior(sample, joint)
+    moments = weighted_moments(completed, responsibilities)
+    for members, conditional in conditional_covariances:
+        share = responsibilities[..., members].sum(axis=-1) / moments.counts.clip(min=1e-300)
+        moments.scatters[:] += share[..., None, None] * conditional
+    return loglik, moments
+
+
+def _log_weights(batch: Batch) -> Array:
+    return np.log(batch.weights, out=np.full_like(batch.weights, LOG_ZERO), where=batch.weights > 0)

@@ -1,23 +1,19 @@
-"""The EM loop. Every fit, grid and animation in the package is a call of `run`."""
+"""The EM loop. Every fit, grid and animation in the package goes through `run`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, Integers, Mask, Stacked
+from .arrays import Array, Integers, Stacked
 from .batch import Batch
-from .convergence import Watch
-from .fast.leaps import FIRST_REACH, leap
-from .fast.survivors import advance_survivors
 from .model import Model
 from .sample import Sample
-from .step import State, evaluate
+from .step import EM, Iterate
 
 STATUSES = ("converged", "max_iter", "degenerate")
 CONVERGED, MAX_ITER, DEGENERATE = range(3)
 PATIENCE = 3  # quiet steps in a row before a run counts as converged
-LEAP_EVERY = 3
 
 
 @dataclass(frozen=True)
@@ -26,12 +22,7 @@ class Stopping:
 
     max_iter: int
     tol: float  # the log-likelihood that may be left to gain; 0 takes every step
-    leap_after: int | None = None  # plain steps before acceleration begins; None for plain EM
-
-    def leaps_at(self, step: int) -> bool:
-        if self.leap_after is None or self.tol == 0:
-            return False
-        return step > max(self.leap_after, 1) and step % LEAP_EVERY == 0
+    accelerate_after: int | None = None  # the plain steps before `fast/em.py` may extrapolate
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +38,7 @@ class Runs(Stacked):
 
     @classmethod
     def of(
-        cls, state: State, step: int, status: Integers | int = MAX_ITER, gain: Array | float = 0.0
+        cls, state: Iterate, step: int, status: Integers | int = MAX_ITER, gain: Array | float = 0.0
     ) -> "Runs":
         size = len(state.batch)
         steps, statuses = np.full(size, step), np.full(size, status)
@@ -57,7 +48,7 @@ class Runs(Stacked):
         return len(self.loglik)
 
     def ranking(self) -> Integers:
-        """The members from best to worst. A collapse is worse than any finished climb."""
+        """The members from best to worst. A collapse is worse than any other ending."""
         return np.lexsort((-self.objective, self.status == DEGENERATE))
 
 
@@ -67,42 +58,30 @@ def run(
     batch: Batch,
     stopping: Stopping,
     record: Callable[[Runs], None] | None = None,
+    algorithm: Callable[[Sample, Model, Batch, float], EM] = EM,
 ) -> Runs:
-    """Climb from every member of a batch until it converges, collapses or runs out of steps.
+    """Iterate every member of a batch until it converges, collapses or runs out of steps.
 
-    `record` is shown the start and every step of the members that are still climbing.
+    `record` is shown the start and every step of the members that are still running.
     """
-    state = evaluate(sample, model, batch)
-    ended = Runs.of(state, 0).copy()
+    em = algorithm(sample, model, batch, stopping.tol)
+    ended, running = Runs.of(em.current, 0).copy(), np.arange(len(batch))
     if record:
-        record(Runs.of(state, 0))
-    climbing = np.arange(len(batch))
-    watch = Watch.starting_at(state.objective)
-    reach, path = np.full(len(batch), FIRST_REACH), [state.moments]  # for `leap`
+        record(Runs.of(em.current, 0))
 
     for step in range(1, stopping.max_iter + 1):
-        before = state.objective
-        state, collapsed = advance_survivors(sample, model, state.moments, state.batch, step)
-        watch = watch.after(before, state.objective, stopping.tol, sample.size)
-        path = [*path[-2:], state.moments]
+        collapsed = em.take_step(step)
         if record and not collapsed.all():
-            record(Runs.of(state, step))
+            record(Runs.of(em.current, step))
 
         may_stop = stopping.tol > 0 and step >= model.constraint.settles_at
-        if may_stop and stopping.leaps_at(step):
-            before = state.objective
-            state, reach = leap(sample, model, path, state, reach, step)
-            watch.quiet_steps[state.objective - before > stopping.tol] = 0
-        converged: Mask = may_stop & (watch.quiet_steps >= PATIENCE)
-
+        converged = may_stop & (em.convergence.quiet_steps >= PATIENCE)
         done = converged | collapsed | (step == stopping.max_iter)
         if done.any():
             status = np.where(collapsed, DEGENERATE, np.where(converged, CONVERGED, MAX_ITER))
-            ended[climbing[done]] = Runs.of(state, step, status, watch.last_gain)[done]
+            ended[running[done]] = Runs.of(em.current, step, status, em.convergence.last_gain)[done]
             if done.all():
                 break
-            stay = np.flatnonzero(~done)
-            climbing, state, model = climbing[stay], state[stay], model[stay]
-            sample = sample.for_members(stay)
-            watch, reach, path = watch[stay], reach[stay], [moments[stay] for moments in path]
+            running = running[~done]
+            em.keep(np.flatnonzero(~done))
     return ended

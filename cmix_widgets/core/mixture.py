@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 from scipy.special import logsumexp, softmax
 
+from ..support.wording import counted, listed
 from .arrays import Array, Integers, read_only
-from .e_step import LOG_2PI
 from .errors import DataError
-from .gaps import given, patterns
-from .wording import counted, listed
+from .missing import LOG_2PI, conditioned, patterns
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -70,12 +69,12 @@ class Mixture:
 
     def log_joint(self, x: ArrayLike, *, missing: str = "refuse") -> Array:
         """log(weight × density) of every component at every row. Shape (n, G)."""
-        rows = self._as_rows(x, gaps=missing == "fit")
+        rows = self._as_rows(x, allow_missing=missing == "fit")
         logs = np.empty((len(rows), self.n_components))
         if np.isnan(rows).any():
             for seen, members in patterns(rows):
                 for part in _in_parts(members, self.means.size):
-                    logs[part] = given(self.means, self.covariances, seen, rows[part])[0].T
+                    logs[part] = conditioned(self.means, self.covariances, seen, rows[part])[0].T
         else:
             for g, factor in enumerate(self._factors):
                 whitened = solve_triangular(factor, (rows - self.means[g]).T, lower=True)
@@ -133,17 +132,17 @@ class Mixture:
         rest = np.flatnonzero(np.isnan(row[0])).tolist()
         if not rest:
             raise ValueError("Every column is given, so none is left to describe.")
-        _, means, doubts = given(self.means, self.covariances, ~np.isnan(row[0]), row)
+        _, means, covariances = conditioned(self.means, self.covariances, ~np.isnan(row[0]), row)
         weights = self.responsibilities(row, missing="fit")[0]
-        return self._like(weights, means[:, rest, 0], doubts[:, rest][..., rest], rest)
+        return self._like(weights, means[:, rest, 0], covariances[:, rest][..., rest], rest)
 
     def completed(self, x: ArrayLike) -> Array:
         """The rows, with each NaN replaced by its conditional mean. Shape (n, p)."""
-        rows = self._as_rows(x, gaps=True).copy()
+        rows = self._as_rows(x, allow_missing=True).copy()
         for seen, members in patterns(rows):
             for part in () if seen.all() else _in_parts(members, self.means.size):
                 shares = self.responsibilities(rows[part], missing="fit")
-                means = given(self.means, self.covariances, seen, rows[part])[1]
+                means = conditioned(self.means, self.covariances, seen, rows[part])[1]
                 rows[np.ix_(part, ~seen)] = np.einsum("ng,gin->ni", shares, means[:, ~seen])
         return rows
 
@@ -172,7 +171,7 @@ class Mixture:
             )
         return int(column) % self.n_dims
 
-    def _as_rows(self, x: Any, gaps: bool = False) -> Array:
+    def _as_rows(self, x: Any, allow_missing: bool = False) -> Array:
         try:
             rows: Array = np.ma.filled(np.ma.asarray(x, dtype=float), np.nan)
         except (TypeError, ValueError) as error:
@@ -180,7 +179,7 @@ class Mixture:
         if rows.ndim < 2:
             rows = rows.reshape((-1, 1) if self.n_dims == 1 else (1, -1))
         self._check_width(rows.shape)
-        if (bad := (np.isinf(rows) if gaps else ~np.isfinite(rows)).any(axis=1)).any():
+        if (bad := (np.isinf(rows) if allow_missing else ~np.isfinite(rows)).any(axis=1)).any():
             raise DataError(
                 f"NaN or infinity in row {listed(np.flatnonzero(bad))}. Remove or fill such rows."
             )
@@ -204,7 +203,9 @@ class Mixture:
                 f"  {g}: weight {self.weights[g]:.3f}, "
                 f"mean {_brief(self.means[g])}, sd {_brief(spreads[g])}"
             )
-        return "\n".join(lines + ["  ..."] * (self.n_components > 12))
+        if self.n_components > 12:
+            lines.append("  ...")
+        return "\n".join(lines)
 
 
 def _in_parts(rows: Integers, cells_per_row: int) -> list[Integers]:
@@ -213,7 +214,9 @@ def _in_parts(rows: Integers, cells_per_row: int) -> list[Integers]:
 
 
 def _brief(values: Array) -> str:
-    text = ", ".join([f"{v:.4g}" for v in values[:4]] + ["..."] * (len(values) > 4))
+    text = ", ".join(f"{v:.4g}" for v in values[:4])
+    if len(values) > 4:
+        text += ", ..."
     return text if len(values) == 1 else f"({text})"
 
 

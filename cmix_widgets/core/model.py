@@ -45,11 +45,11 @@ class Model(Stacked):
 
     def _shaped(self, weights: Array, moments: Moments, previous: Batch | None, step: int) -> Batch:
         shares = _shares(moments.counts * (weights > 0))
-        axes, wanted = self.structure.decompose(moments.scatters, shares, previous)
-        wanted = np.maximum(wanted, 0)  # rounding can leave a zero eigenvalue slightly negative
-        eigenvalues = self.constraint.at(step).apply(wanted, shares)
+        axes, unconstrained = self.structure.decompose(moments.scatters, shares, previous)
+        unconstrained = np.maximum(unconstrained, 0)  # rounding can leave a zero slightly negative
+        eigenvalues = self.constraint.at(step).apply(unconstrained, shares)
         eigenvalues[weights == 0] = 1  # a removed component only has to stay harmless
-        return Batch(weights, moments.means.copy(order="K"), axes, eigenvalues, wanted)
+        return Batch(weights, moments.means.copy(order="K"), axes, eigenvalues, unconstrained)
 
 
 def _shares(counts: Array) -> Array:

@@ -40,19 +40,19 @@ class Sample:
     @property
     def has_features(self) -> bool:
         """Whether `features` fits in the memory set aside for it."""
-        cells = (self.n_rows * (self.n_dims + 2) // 2 + self.n_gaps * self.n_dims) * (
+        cells = (self.n_rows * (self.n_dims + 2) // 2 + self.n_missing * self.n_dims) * (
             self.n_dims + 1
         )
         return 8 * cells <= FEATURE_BYTES
 
     @cached_property
-    def n_gaps(self) -> int:
+    def n_missing(self) -> int:
         return int(np.isnan(self.columns).sum())
 
     @cached_property
     def zeroed(self) -> Array:
         """The columns, with zero in the missing cells."""
-        return np.nan_to_num(self.columns) if self.n_gaps else self.columns
+        return np.nan_to_num(self.columns) if self.n_missing else self.columns
 
     @cached_property
     def tiles(self) -> dict[Any, Any]:
@@ -68,13 +68,6 @@ class Sample:
         """The rows 1, x_i and x_i x_j, of which a normal log-density is a linear combination."""
         (i, j), x = pairs(self.n_dims), self.zeroed
         return np.vstack([np.ones(self.n_rows), x, x[i] * x[j]])
-
-    def thinned(self, n_rows: int, rng: np.random.Generator) -> "Sample":
-        """A smaller stand-in for this sample, drawn at random."""
-        total = self.weights.sum()
-        drawn = rng.choice(self.n_rows, size=n_rows, p=self.weights / total)
-        rows, counts = np.unique(drawn, return_counts=True)
-        return Sample(self.columns[:, rows], counts.astype(float), self.trimmed * n_rows / total)
 
     def subset(self, n_rows: int, rng: np.random.Generator) -> "Sample":
         """At most so many of the distinct rows, drawn at random, with their own weights."""
@@ -98,8 +91,14 @@ def kept_weights(log_densities: Array, weights: Array, trimmed: float) -> Array:
 
     Shapes: log_densities (..., n), weights (n,).
     """
-    order = np.argsort(log_densities, axis=-1, kind="stable")
-    ranked = weights[order]
-    kept = np.empty_like(log_densities)
-    np.put_along_axis(kept, order, np.clip(ranked.cumsum(axis=-1) - trimmed, 0, ranked), axis=-1)
+    kept = np.broadcast_to(weights, log_densities.shape).copy()
+    if not trimmed:
+        return kept
+    # Even the lightest rows make up the trimmed weight in this number, so no more need sorting.
+    most = min(int(np.sort(weights).cumsum().searchsorted(trimmed)), len(weights) - 1)
+    least_likely = np.argpartition(log_densities, most, axis=-1)[..., : most + 1]
+    order = np.lexsort((least_likely, np.take_along_axis(log_densities, least_likely, axis=-1)))
+    rows = np.take_along_axis(least_likely, order, axis=-1)
+    left = np.clip(weights[rows].cumsum(axis=-1) - trimmed, 0, weights[rows])
+    np.put_along_axis(kept, rows, left, axis=-1)
     return kept

@@ -19,6 +19,8 @@ SCAD_SMALLEST_WEIGHT = 1e-4
 class WeightRule(Stacked):
     """Plain EM: a component's weight is its share."""
 
+    estimator = "likelihood"  # what a fit says that it maximises
+
     @property
     def threshold(self) -> float:
         """The level at which the first member's components are removed."""
@@ -34,24 +36,26 @@ class WeightRule(Stacked):
 
 @dataclass(frozen=True, eq=False)
 class LogPenalty(WeightRule):
-    """The penalty λD Σ log(1 + π / ε): every component pays a toll of λD out of its share."""
+    """The penalty λD Σ log(1 + π / ε): every component has λD taken from its share."""
 
     strength: Array  # (B,): λ
     component_size: int  # D, the parameters of one component
+    estimator = "penalised"
 
     @property
-    def toll(self) -> Array:
+    def deduction(self) -> Array:
+        """λD. Shape (B, 1)."""
         return self.strength[:, None] * self.component_size
 
     @property
     def threshold(self) -> float:
-        return float(self.toll[0, 0])
+        return float(self.deduction[0, 0])
 
     def weights(self, shares: Array, previous: Array) -> Array:
-        return _survivors(np.maximum(shares - self.toll, 0), shares)
+        return _survivors(np.maximum(shares - self.deduction, 0), shares)
 
     def penalty(self, weights: Array) -> Array:
-        return (self.toll * np.log1p(weights / EPSILON)).sum(axis=1)
+        return (self.deduction * np.log1p(weights / EPSILON)).sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +68,7 @@ class ScadPenalty(LogPenalty):
 
     def weights(self, shares: Array, previous: Array) -> Array:
         level, slope = scad(previous, self.strength[:, None])
-        weights = _balanced(shares, self.toll * slope / (EPSILON + level))
+        weights = _balanced(shares, self.deduction * slope / (EPSILON + level))
         return _survivors(np.where(weights < SCAD_SMALLEST_WEIGHT, 0, weights), shares)
 
     def penalty(self, weights: Array) -> Array:
@@ -84,7 +88,7 @@ def _balanced(shares: Array, costs: Array) -> Array:
     costs = np.where(shares > 0, costs, np.inf)
     costs -= costs.min(axis=1, keepdims=True)
     # At this β one weight is already 1. From there Newton's method on 1 / sum, which is concave,
-    # climbs to the root without overshooting.
+    # rises to the root without overshooting.
     beta = (shares - costs).max(axis=1, keepdims=True)
     for _ in range(100):
         weights = shares / (beta + costs)

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from .. import __version__
-from ..core.wording import counted
+from ..support.wording import counted
 from .copies import copy_lessons, lesson_files, older_copies, update_lessons
 from .serving import serve
 

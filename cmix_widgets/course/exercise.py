@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.wording import series
+from ..support.wording import series
 
 _LOOKS = {
     "right": ("✓ Right.", "--jp-success-color1"),

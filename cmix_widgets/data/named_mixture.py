@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Array
 from ..core.mixture import Mixture
-from ..core.wording import listed
+from ..support.wording import listed
 from .names import positions
 from .table import as_frame, check_finite, numbers_in
 
@@ -50,13 +50,13 @@ class NamedMixture(Mixture):
             self._check_width(frame.shape)
         return places or list(range(self.n_dims))
 
-    def _as_rows(self, x: Any, gaps: bool = False) -> Array:
+    def _as_rows(self, x: Any, allow_missing: bool = False) -> Array:
         if isinstance(x, np.ndarray) and x.dtype.kind == "f" and not np.ma.isMA(x):
-            return super()._as_rows(x, gaps)
+            return super()._as_rows(x, allow_missing)
         frame = self.frame_of(x)
         frame = frame.iloc[:, self.places_in(frame)]
         rows = numbers_in(frame)
-        check_finite(rows, frame, gaps=gaps)
+        check_finite(rows, frame, gaps=allow_missing)
         return rows
 
     def _position(self, column: int | str) -> int:

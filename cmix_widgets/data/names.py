@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..core.errors import DataError
-from ..core.wording import listed
+from ..support.wording import listed
 
 
 def unique_names(names: list[str]) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..core.wording import listed
+from ..support.wording import listed
 from .identifiers import named_as_identifier, why_identifier
 from .table import holds_numbers
 

@@ -12,7 +12,7 @@ from scipy.sparse import issparse
 
 from ..core.arrays import Array, read_only
 from ..core.errors import DataError
-from ..core.wording import listed
+from ..support.wording import listed
 from .dataset import Dataset
 from .limits import check_shape
 from .names import along, made_up, unique_names
@@ -64,7 +64,7 @@ class Table:
     @cached_property
     def centre(self) -> Array:
         values, weights = self.distinct
-        if self.n_gaps:
+        if self.n_missing:
             return np.array([column.centre[0] for column in self._observed])
         # Averaging deviations keeps a constant column's centre exact.
         return values[0] + np.average(values - values[0], axis=0, weights=weights)
@@ -73,12 +73,12 @@ class Table:
     def spread(self) -> Array:
         """Each column's standard deviation, with divisor n - 1; zero for a constant column."""
         values, weights = self.distinct
-        if self.n_gaps:
+        if self.n_missing:
             return np.array([column.spread[0] for column in self._observed])
         return np.sqrt(weights @ (values - self.centre) ** 2 / self.divisor)
 
     @cached_property
-    def n_gaps(self) -> int:
+    def n_missing(self) -> int:
         """How many cells are missing."""
         return int(np.isnan(self.values).sum())
 
@@ -115,7 +115,11 @@ def as_table(data: Any, sample_weight: Any = None, missing: str = "refuse") -> T
     """Check an array, list, Series, DataFrame or bundled set. One dimension means one column."""
     if not isinstance(missing, str) or missing not in MISSING:
         raise ValueError(f"Unknown missing {missing!r}. Choose from 'refuse', 'fit'.")
-    if isinstance(data, Table) and sample_weight is None and (missing == "fit" or not data.n_gaps):
+    if (
+        isinstance(data, Table)
+        and sample_weight is None
+        and (missing == "fit" or not data.n_missing)
+    ):
         return data
     frame = as_frame(data)
     if 0 in frame.shape:
@@ -213,7 +217,7 @@ def _frame_from_array(data: Any, limited: bool) -> pd.DataFrame:
 
 
 def _check_observed(table: Table) -> None:
-    if not table.n_gaps:
+    if not table.n_missing:
         return
     seen = ~np.isnan(table.values)
     if (empty := ~seen[table.weights > 0].any(axis=0)).any():

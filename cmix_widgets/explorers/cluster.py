@@ -12,16 +12,14 @@ from ..canvases.charts.model_grid import ModelGridCanvas
 from ..canvases.panel import Panel
 from ..canvases.tables import groups_html, row_html
 from ..core.arrays import Array
-from ..core.structures import FOURTEEN, structure_named
-from ..core.wording import counted
+from ..core.structures import MCLUST_STRUCTURES, structure_named
 from ..data.dataset import Dataset
 from ..data.row_names import rows_in_words
 from ..methods.cluster.answer import Answer
-from ..methods.cluster.question import cluster
+from ..methods.cluster.cluster import cluster
 from ..results.agreement import regrouped_rows
 from ..results.fit import Fit
-from ..search import checks
-from ..shell import settings, verdicts
+from ..shell import settings
 from ..shell.explorer import Explorer, Layout
 from ..shell.inputs.controls import labelled
 from ..shell.inputs.fit_choices import MOST_BUTTONS as MOST_BUTTONS
@@ -29,6 +27,9 @@ from ..shell.inputs.fit_choices import Choice, FitChoices, Model
 from ..shell.picture import Picture
 from ..shell.shown_code import Call, Named
 from ..shell.state import State
+from ..support import checks
+from ..support.wording import counted
+from .parts import verdicts
 
 VIEWS = {"bic": "BIC", "table": "Groups"}
 LISTS = {"rival": "rivals", "rejected": "rejected"}  # the answer's attribute for each
@@ -60,7 +61,7 @@ class ClusterExplorer(Explorer):
     """
 
     n_components = settings.counts([1])
-    structures = settings.structures(FOURTEEN)
+    structures = settings.structures(MCLUST_STRUCTURES)
     trim = settings.number(0.0, "input", below=1)
     seed = settings.count(0, "input")
     selected = settings.Setting(None, _choice, "input", optional=True)
@@ -101,7 +102,7 @@ class ClusterExplorer(Explorer):
             ),
             controls.whole("n_components", "to", 1, 60, shown=max, meant=self._counts_to),
         ]
-        trim = [] if self.table.n_gaps else [self._trim_box()]
+        trim = [] if self.table.n_missing else [self._trim_box()]
         axes = controls.axes(self.table.columns) if self.table.n_dims > 1 else []
         self.add_class("cmix-answer")
         return [self._fits.widget, *counts, stable, controls.views(VIEWS)], [*trim, *axes]
@@ -138,7 +139,7 @@ class ClusterExplorer(Explorer):
 
     def _compute(self, state: State) -> _Found:
         options = {"trim": state.trim, "seed": state.seed}
-        if state.structures != (*FOURTEEN,):
+        if state.structures != (*MCLUST_STRUCTURES,):
             options["structures"] = state.structures
         if self._classes is not None:
             options["classes"] = Named("data.classes", self._classes)
@@ -150,9 +151,8 @@ class ClusterExplorer(Explorer):
         answer.rivals  # noqa: B018  (it is slow the first time)
         last = self._outcome
         fetched = dict(last.fetched) if last and last.answer is answer else {}
-        for model in (*_blamed_for_the_columns(answer), state.selected):
-            if model and model[0] not in LISTS and model not in fetched:
-                fetched[model] = answer.fit_for(*model)
+        if (model := state.selected) and model[0] not in LISTS and model not in fetched:
+            fetched[model] = answer.fit_for(*model)
         fit = fetched.get(state.selected) or _listed(answer, state.selected)
         return _Found(call, answer, fit, self._stable(answer, fit, state.resamples), fetched)
 
@@ -168,7 +168,7 @@ class ClusterExplorer(Explorer):
         answer, fit = self._outcome.answer, self._outcome.fit
         best, rows = answer.fit, self.table
         # The answer places the rows, gaps and all, so that they hold still from fit to fit.
-        if rows.n_gaps:
+        if rows.n_missing:
             rows = replace(rows, values=best.mixture.completed(rows.values))
         parting = (best if best.n_components > 1 else fit).mixture
         self._picture.set_data(rows, True, self.axes, parting=parting, around=[best.mixture])
@@ -176,7 +176,7 @@ class ClusterExplorer(Explorer):
         cells = self._cells(answer).set_index(["structure", "n_components"])
         for model, known in (self._outcome.fetched | {_model(fit): fit}).items():
             if model in cells.index:
-                cells.loc[model, ["bic", "sound", "dropped"]] = known.bic, not known.faults, False
+                cells.loc[model, ["bic", "sound", "dropped"]] = known.bic, known.sound, False
         self._chart.set_table(cells.reset_index(), best.bic)
         self._offer(answer)
 
@@ -259,14 +259,7 @@ def _models_in(table: pd.DataFrame) -> list[Model]:
 
 def _flagged(table: pd.DataFrame) -> pd.DataFrame:
     """An answer's table, with a flag for the fits that were left unfinished."""
-    return table.assign(dropped=table["reason"].str.startswith("Dropped"))
-
-
-def _blamed_for_the_columns(answer: Answer) -> list[Model]:
-    """A constant column makes every fit unsound. A cross is for a fault of the fit's own."""
-    of_the_data = [f.message for f in answer.fit.findings if f not in answer.fit.faults]
-    table = answer.table
-    return _models_in(table[table["reason"].isin(of_the_data)])
+    return table.assign(dropped=table["status"] == "unfinished")
 
 
 def _listed(answer: Answer, selected: Choice) -> Fit:

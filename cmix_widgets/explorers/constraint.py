@@ -9,7 +9,6 @@ import numpy as np
 from ..canvases.axis import number
 from ..canvases.charts.eigenvalues import EigenvalueCanvas
 from ..core.structures import STRUCTURES
-from ..core.wording import counted
 from ..data.given_models import as_mixture, fitted_columns, is_model
 from ..methods.monitor import Monitoring, monitor
 from ..results.agreement import regrouped_share
@@ -22,6 +21,7 @@ from ..shell.sentences import wanted_in_words
 from ..shell.settings import Setting
 from ..shell.shown_code import Call, log_grid
 from ..shell.state import State
+from ..support.wording import counted
 
 STEPS_PER_DECADE = 10
 REGROUPED = 0.2  # of the rows: a bound that moves more has made other groups

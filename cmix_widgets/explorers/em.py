@@ -11,28 +11,28 @@ from ..canvases.axis import number
 from ..canvases.charts.climb import ClimbCanvas
 from ..core.arrays import Array
 from ..core.mixture import Mixture
-from ..core.structures import FOURTEEN, structure_named
-from ..core.wording import counted
+from ..core.structures import MCLUST_STRUCTURES, structure_named
 from ..data.given_models import as_mixture
 from ..data.named_mixture import in_order_of
 from ..data.table import Table, as_table
 from ..methods.fit import fit
 from ..methods.own_step.faults import checked_step
 from ..methods.own_step.run import OwnTrace
+from ..methods.recorded_run import Trace
 from ..methods.trace import trace
 from ..results.fit import Fit
-from ..results.trace import Trace
 from ..shell import positions, settings
 from ..shell.explorer import Explorer, Layout
 from ..shell.inputs.controls import labelled, show_if
 from ..shell.inputs.players import Stepper
 from ..shell.markup import paragraph
 from ..shell.picture import Picture
-from ..shell.planes import parting_mixture
 from ..shell.sentences import wanted_in_words
 from ..shell.settings import Setting
 from ..shell.shown_code import Call, Named, literal
 from ..shell.state import State
+from ..support.wording import counted
+from .parts.planes import parting_mixture
 
 PLATEAU = 0.02  # of log-likelihood: with more left to gain, a run has not converged
 FRAMED_STEPS = 12  # the ellipses swing most widely at first
@@ -117,7 +117,7 @@ class EMExplorer(Explorer):
         self._unbounded = w.HTML()
         self._excuse_bound()
         self.observe(lambda _: self._excuse_bound(), "structure")
-        structure = controls.dropdown("structure", "structure", list(FOURTEEN))
+        structure = controls.dropdown("structure", "structure", list(MCLUST_STRUCTURES))
         self._rewind_on(frame=1)
         main = [self._stepper.widget, count, *scale, new, self._clear]
         return main, [*self._start_controls(), structure, self._bound, self._unbounded, *axes]

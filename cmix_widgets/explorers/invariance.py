@@ -20,8 +20,8 @@ from ..shell.explorer import Layout
 from ..shell.inputs.controls import row, show_if
 from ..shell.inputs.players import Stepper
 from ..shell.shown_code import Call, Named
-from ..shell.shrinking import ShrinkingExplorer
 from ..shell.state import State
+from .parts.shrinking import ShrinkingExplorer
 
 VIEWS = {"spike": "Spike", "monte_carlo": "Monte Carlo EM"}
 DECADES = 8

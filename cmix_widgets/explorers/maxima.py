@@ -12,11 +12,10 @@ import numpy as np
 from ..canvases.axis import number
 from ..canvases.charts.maxima import MaximaCanvas, MonitorCanvas
 from ..canvases.panel import Panel
-from ..core.wording import counted
 from ..methods.maxima import Maxima, local_maxima
 from ..methods.monitor import Monitoring, monitor
+from ..methods.recorded_run import Trace
 from ..results.fit import Fit
-from ..results.trace import Trace
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
 from ..shell.inputs.controls import show_if
@@ -24,6 +23,7 @@ from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
 from ..shell.shown_code import Call, Named, log_grid
 from ..shell.state import State
+from ..support.wording import counted
 
 LARGEST = 1e10
 MORE_STARTS = 1000

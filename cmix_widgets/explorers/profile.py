@@ -9,7 +9,6 @@ import numpy as np
 
 from ..canvases.axis import number
 from ..canvases.charts.profile import ProfileCanvas
-from ..core.wording import counted
 from ..methods.profile import SMALLEST_K, Profile, k_of, profile
 from ..results.fit import Fit
 from ..shell import settings
@@ -17,6 +16,7 @@ from ..shell.explorer import Explorer, Layout
 from ..shell.picture import Picture
 from ..shell.shown_code import Call
 from ..shell.state import State
+from ..support.wording import counted
 
 ABOVE_ONE = 1 + 1e-12
 

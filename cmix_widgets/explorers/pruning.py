@@ -1,4 +1,4 @@
-"""Watch a penalty remove components."""
+"""Convergence a penalty remove components."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,6 @@ import numpy as np
 from ..canvases.axis import number
 from ..canvases.charts.pruning import StrengthCanvas, WeightsCanvas
 from ..canvases.panel import Panel
-from ..core.wording import counted
 from ..methods.prune import PENALTIES, Pruning, prune
 from ..results.fit import Fit
 from ..shell import settings
@@ -18,6 +17,7 @@ from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
 from ..shell.shown_code import Call
 from ..shell.state import State
+from ..support.wording import counted
 
 VIEWS = {"weights": "Weights", "strength": "BIC against λ"}
 CROWD = 15  # with more ellipses than this, the doomed ones are drawn faintly from the start

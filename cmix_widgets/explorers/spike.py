@@ -15,8 +15,8 @@ from ..shell import settings
 from ..shell.explorer import Layout
 from ..shell.inputs.controls import show_if
 from ..shell.shown_code import Call
-from ..shell.shrinking import ShrinkingExplorer
 from ..shell.state import State
+from .parts.shrinking import ShrinkingExplorer
 
 
 @dataclass(frozen=True)

@@ -13,30 +13,31 @@ from ..canvases.charts.eigenvalues import EigenvalueCanvas
 from ..canvases.charts.selection import SelectionCanvas
 from ..canvases.panel import Panel
 from ..core.structures import STRUCTURES, structure_named
-from ..core.wording import counted
 from ..data.dataset import Dataset
 from ..methods.compare import adjusted_rand_index
+from ..methods.recorded_run import Trace
 from ..methods.select import Selection, select
 from ..methods.trace import trace
 from ..results.fit import Fit
-from ..results.trace import Trace
-from ..search import checks
-from ..search.posing import data_bounds
+from ..search.options import checked_bounds
+from ..search.preparation import data_bounds
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
 from ..shell.inputs.controls import labelled, row, show_if
 from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
-from ..shell.race import Race
 from ..shell.settings import Setting
 from ..shell.shown_code import Call, Named
 from ..shell.state import State
+from ..support import checks
+from ..support.wording import counted
+from .parts.race import Race
 
 VIEWS = {"bic": "BIC", "eigenvalues": "Eigenvalues", "race": "Race"}
 
 
 def _bounds(name: str, value: Any) -> Any:
-    return value if isinstance(value, str) and value == "data" else checks.checked_bounds(value)
+    return value if isinstance(value, str) and value == "data" else checked_bounds(value)
 
 
 def _combination(name: str, value: Any) -> tuple[str, int]:

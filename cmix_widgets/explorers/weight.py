@@ -6,13 +6,13 @@ from typing import Any
 from ..canvases.axis import number
 from ..canvases.charts.weight_profile import WeightProfileCanvas
 from ..methods.weight_profile import WeightProfile, weight_profile
-from ..search import checks
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
 from ..shell.inputs.stops import round_stops
 from ..shell.picture import Picture
 from ..shell.shown_code import Call
 from ..shell.state import State
+from ..support import checks
 
 STOPS = round_stops(1e-4, 0.4, 5)
 

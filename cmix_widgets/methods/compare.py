@@ -15,7 +15,7 @@ from ..data.named_mixture import in_order_of
 from ..data.names import along
 from ..data.table import Table, as_table
 from ..results.fit import Fit
-from ..search import checks
+from ..support import checks
 
 KINDS = ("classification", "mixture")
 

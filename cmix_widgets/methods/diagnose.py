@@ -6,12 +6,19 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Integers
+from ..core.constraints import Limits
 from ..core.mixture import Mixture
-from ..core.wording import counted, listed
+from ..core.structures import structure_named
 from ..data.given_models import as_mixture, fitted_columns
 from ..data.table import Table, as_table
-from ..results.findings import Finding, Findings, column_findings, component_findings
+from ..results.assessment import assess
+from ..results.estimate import Estimate
+from ..results.findings import Finding, Findings
 from ..results.fit import Fit
+from ..search.specification import Specification
+from ..support.wording import counted, listed
+
+SCIKIT_LEARN_STRUCTURES = {"full": "VVV", "tied": "EEE", "diag": "VVI", "spherical": "VII"}
 
 
 def diagnose(data: Any, model: Any, *, sample_weight: Any = None) -> Findings:
@@ -19,19 +26,32 @@ def diagnose(data: Any, model: Any, *, sample_weight: Any = None) -> Findings:
 
     Each finding names a component, gives its rows and says what to try. A sound fit gets none.
     """
-    mixture = as_mixture(model)
+    mixture, fit = as_mixture(model), getattr(model, "fit", model)  # an answer holds its fit
     table = as_table(fitted_columns(data, model), sample_weight, missing="fit")
-    if (
-        isinstance(model, Fit)
-        and sample_weight is None
-        and np.array_equal(table.values, model.data.values, equal_nan=True)
-    ):
-        return model.findings
+    if isinstance(fit, Fit):
+        if sample_weight is None and np.array_equal(table.values, fit.data.values, equal_nan=True):
+            return fit.findings
+        structure = fit.specification.structure
+    else:
+        structure = structure_named(
+            SCIKIT_LEARN_STRUCTURES[getattr(model, "covariance_type", "full")]
+        )
     labels = mixture.labels(table.values, missing="fit")
-    own_axes = getattr(model, "covariance_type", "full") == "full"
-    components = component_findings(table, mixture, labels, table.weights, own_axes=own_axes)
-    foreign = _scikit_learn_findings(table, model, mixture, labels)
-    return Findings([*column_findings(table), *components, *foreign])
+    estimate = Estimate(
+        mixture,
+        loglik=float(table.weights @ mixture.logpdf(table.values, missing="fit")),
+        eigenvalues=mixture.eigenvalues,
+        wanted_eigenvalues=mixture.eigenvalues,
+        wanted_covariances=mixture.covariances,
+        enforced=False,
+        status="converged",
+        n_iter=0,
+        specification=Specification(structure, Limits()),
+        n_parameters=structure.n_parameters(*mixture.means.shape),
+        data=table,
+        notes=tuple(_scikit_learn_findings(table, model, mixture, labels)),
+    )
+    return assess(estimate)
 
 
 def _scikit_learn_findings(

@@ -1,20 +1,19 @@
 """What is the best mixture that obeys a constraint?"""
 
-from dataclasses import replace
 from typing import Any
 
+from ..core.constraints import Constraint
 from ..data.table import as_table
-from ..results.default_bound import with_default_bound_checked
 from ..results.findings import warn_about
 from ..results.fit import Fit
 from ..results.from_runs import fit_of
-from ..results.standings import Standings, own_starts
-from ..search import checks
-from ..search.jobs import Progress
-from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
-from ..search.posing import pose
-from ..search.regrouping import regrouped
-from ..search.screening import climb, screens, search
+from ..search.options import Bounds, Ratio, specify
+from ..search.preparation import prepare
+from ..search.settings import MAX_ITER, TOL, Settings
+from ..search.single_runs import run_from
+from ..support.jobs import Progress
+from .best_fit import best_fit
+from .default_bound import with_default_bound_checked
 
 STARTS = 200
 
@@ -23,8 +22,9 @@ def fit(
     data: Any,
     n_components: int,
     *,
-    ratio: checks.Ratio = None,
-    bounds: checks.Bounds | None = None,
+    ratio: Ratio = None,
+    bounds: Bounds | None = None,
+    constraint: Constraint | None = None,
     structure: str = "VV",
     scale: bool = False,
     sample_weight: Any = None,
@@ -50,6 +50,7 @@ def fit(
         columns' units, only guards against collapse, and takes the best sound maximum.
     bounds : instead of `ratio`, limits (a, b) on every eigenvalue; None leaves a side open.
         "data" takes the smallest and largest eigenvalue of the sample covariance.
+    constraint : instead of `ratio` or `bounds`, a `cm.Constraint` of your own.
     structure : what the covariances share: II, GI, EI, VI, EE, EV, VV or VE, or mclust's names.
         VEI, EVI, VEE, EVE, VEV and EVV take ratio="auto", their default, or `math.inf`.
     scale : constrain in standardised units. Results are still in the data's own.
@@ -66,25 +67,19 @@ def fit(
     progress : True for a bar, or a function of (batches done, batches in all).
     n_jobs : joblib's number of workers.
     """
-    effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
-    options = ModelOptions(ratio, bounds, structure, scale, trim, dynamic)
-    problem = pose(as_table(data, sample_weight, missing), n_components, options)
-    if init is not None:
-        result = fit_of(
-            problem, climb(problem, problem.moments_of(init), effort.max_iter, effort.tol)
-        )
-    elif options.automatic and tol > 0:
-        starts_of_its_own = own_starts(problem, [n_components], effort)
-        keys = [(options.structure, n_components)]
-        result = Standings(problem, keys, effort, each=True, starts=starts_of_its_own).fit(0)
+    settings = Settings(starts, seed, max_iter, tol, progress, n_jobs)
+    table = as_table(data, sample_weight, missing)
+    specification = specify(table, ratio, bounds, structure, scale, trim, dynamic, constraint)
+    problem = prepare(table, n_components, specification)
+    if init is None:
+        result = best_fit(problem, settings)
     else:
-        one_maximum = n_components == 1 and not trim and tol > 0
-        runs = search(problem, replace(effort, starts=1) if one_maximum else effort)
-        better = regrouped(problem, runs, effort) if starts > 1 and screens(effort) else None
-        result = fit_of(problem, better or runs)
-    result = result.made_by("fit", effort, dynamic=dynamic, init=None if init is None else "given")
+        result = fit_of(problem, run_from(problem, problem.moments_of(init), max_iter, tol))
+    result = result.made_by(
+        "fit", settings, dynamic=dynamic, init=None if init is None else "given"
+    )
     if result.status == "converged":
-        result = with_default_bound_checked(result, [result], options)
+        result = with_default_bound_checked(result, [result], specification)
     # With tol=0 the caller asked for exactly max_iter steps, so stopping there is no surprise.
     warn_about(f for f in result.findings if tol > 0 or f.kind != "not_converged")
     return result

@@ -10,23 +10,25 @@ import pandas as pd
 
 from ..core.arrays import Array, Integers
 from ..core.batch import Moments
+from ..core.constraints import Constraint
 from ..core.engine import CONVERGED, DEGENERATE, STATUSES, Runs
 from ..core.fast.e_step import log_densities
 from ..core.sample import Sample
 from ..core.structures import structure_named
-from ..core.wording import counted
 from ..data.table import as_table
 from ..results.fit import Fit
-from ..results.from_runs import binding, constraint_eigenvalues, fit_of
+from ..results.from_runs import constraint_eigenvalues, fit_of
 from ..results.tabulated import LazyFits, Report
-from ..results.trace import Trace
-from ..search import checks
-from ..search.jobs import Progress, run_jobs
-from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
-from ..search.posed_problem import Problem
-from ..search.posing import pose
-from ..search.screening import batch_size, batches, climb, finish
+from ..search.options import Bounds, Ratio, specify
+from ..search.preparation import prepare
+from ..search.problem import Problem
+from ..search.settings import MAX_ITER, TOL, Settings
+from ..search.single_runs import batch_size, batches, finish, run_from
 from ..search.starts import random_starts, tight_groups, tight_starts
+from ..support import checks
+from ..support.jobs import Progress, run_jobs
+from ..support.wording import counted
+from .recorded_run import Trace
 
 # Two runs have reached the same maximum when both of these hold. Neither looks at labels.
 SAME_LOGLIK = 1e-3  # the log-likelihoods differ by less than this
@@ -127,7 +129,7 @@ class Maxima(Report):
         return result
 
     def plot(self, *, ax: Any = None) -> Any:
-        """A matplotlib Figure of the maxima, by ratio and height."""
+        """A matplotlib Figure of the maxima, by ratio and log-likelihood."""
         from ..results.plots import curves
 
         return curves.maxima(self._table, ax)
@@ -168,14 +170,14 @@ class Maxima(Report):
             {
                 "loglik": runs.loglik + problem.loglik_offset,
                 "ratio": eigenvalues.max(axis=(1, 2)) / eigenvalues.min(axis=(1, 2)),
-                "enforced": binding(runs.batch),
+                "enforced": runs.batch.binding(),
                 "hits": self._hits[self._order],
                 "smallest": runs.batch.weights.min(axis=1) * problem.sample.size,
             }
         )
 
     def _headline(self) -> str:
-        tight = f" and {counted(len(self._groups), 'tight group')}" * bool(self._groups)
+        tight = f" and {counted(len(self._groups), 'tight group')}" if self._groups else ""
         return (
             f"{counted(len(self), 'distinct maximum', 'distinct maxima')} from "
             f"{counted(self.starts, 'start')}{tight}; {counted(self.unconverged, 'run')} did not "
@@ -189,8 +191,9 @@ def local_maxima(
     *,
     starts: int = 1000,
     tight: int = 0,
-    ratio: checks.Ratio = None,
-    bounds: checks.Bounds | None = None,
+    ratio: Ratio = None,
+    bounds: Bounds | None = None,
+    constraint: Constraint | None = None,
     structure: str = "VV",
     scale: bool = False,
     sample_weight: Any = None,
@@ -209,14 +212,15 @@ def local_maxima(
     on a small group of neighbouring rows: random starts seldom find such a group's maximum. They
     count neither in `starts` nor in `hits`. Other options are as for `fit`.
     """
-    effort = Effort(starts, seed, max_iter, tol)
-    if ratio is None and bounds is None and not structure_named(structure).ties:
+    settings = Settings(starts, seed, max_iter, tol)
+    if ratio is bounds is constraint is None and not structure_named(structure).ties:
         ratio = 1e10
-    options = ModelOptions(ratio, bounds, structure, scale, trim)
-    problem = pose(as_table(data, sample_weight), n_components, options)
+    table = as_table(data, sample_weight)
+    specification = specify(table, ratio, bounds, structure, scale, trim, constraint=constraint)
+    problem = prepare(table, n_components, specification)
     most = checks.whole_number("tight", tight, least=0) * (problem.n_components > 1)
     groups = tight_groups(problem.sample, most)
-    nothing_yet = Maxima(problem, effort.seed, effort.max_iter, effort.tol, groups)
+    nothing_yet = Maxima(problem, settings.seed, settings.max_iter, settings.tol, groups)
     return nothing_yet.more(starts, progress=progress, n_jobs=n_jobs, on_update=on_update)
 
 
@@ -237,7 +241,7 @@ def _run_starts(
 ) -> tuple[Runs, Any]:
     sample = problem.sample
     start = _starts(problem, seed, groups, numbers)
-    runs = climb(problem, start, max_iter, tol, PLAIN_STEPS)
+    runs = run_from(problem, start, max_iter, tol, PLAIN_STEPS)
     rows = np.linspace(0, sample.n_rows - 1, min(PROBE_ROWS, sample.n_rows)).astype(int)
     probe = Sample(sample.columns[:, rows], sample.weights[rows])
     probes = log_densities(probe, runs.batch).clip(min=-1e4).astype(np.float32)
@@ -246,7 +250,7 @@ def _run_starts(
 
 
 def _stalled(problem: Problem, runs: Runs, probes: Any, tol: float) -> Integers:
-    """The runs that stopped, and yet climb on under a far stricter rule.
+    """The runs that stopped, and yet go on gaining under a far stricter rule.
 
     Where two components nearly coincide, EM's gains can die away at a point that is no maximum.
     """

@@ -11,26 +11,28 @@ from ..core.batch import Moments
 from ..core.constraints import Limits
 from ..core.engine import Runs
 from ..core.sample import Sample
-from ..core.wording import counted
 from ..data.table import as_table
 from ..results.fit import Fit
-from ..results.sweep_fits import FitSweep
 from ..results.tabulated import Report
-from ..search import checks
-from ..search.jobs import Progress
-from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
-from ..search.posing import pose
+from ..search.moves import other_values, redraw, split_and_merge
+from ..search.options import LARGEST_RATIO, checked_ratio, specify
+from ..search.preparation import prepare
+from ..search.settings import MAX_ITER, TOL, Settings
 from ..search.starts import kmeans_start, random_starts
-from ..search.sweep import WORTH_PASSING
+from ..support import checks
+from ..support.jobs import Progress
+from ..support.wording import counted
 from .compare import KINDS, discrepancy
+from .ratio_path import RatioPath
 
+NEGLIGIBLE_FALL = 1e-4
 PAPER_RATIOS = (*(2.0**k for k in range(10)), *(10.0**k for k in range(3, 11)))
 
 
 class Monitoring(Report):
     """The best fit at each bound c. `.table` has c, loglik, ratio (the one reached), enforced."""
 
-    def __init__(self, sweep: FitSweep, runs: Runs) -> None:
+    def __init__(self, sweep: RatioPath, runs: Runs) -> None:
         self._sweep, self._runs = sweep, runs
         self._fits = tuple(sweep.fit(c, runs, i) for i, c in enumerate(sweep.ratios))
         rows = [(fit.loglik, fit.ratio, fit.enforced) for fit in self._fits]
@@ -43,7 +45,7 @@ class Monitoring(Report):
 
     def at(self, ratio: float) -> Fit:
         """The fit at any finite bound. Off the grid, EM runs from the neighbouring solutions."""
-        ratio = checks.number("ratio", checks.checked_ratio(ratio), least=1)
+        ratio = checks.number("ratio", checked_ratio(ratio), least=1)
         grid = self._sweep.ratios
         nearest = int(np.abs(np.log(grid / ratio)).argmin())
         if np.isclose(grid[nearest], ratio, rtol=1e-12, atol=0):
@@ -149,25 +151,25 @@ def monitor(
 ) -> Monitoring:
     """The best fit along a grid of ratio bounds (García-Escudero et al., section 6).
 
-    Each bound gets `starts` starts of its own, half as many near its best solution, and then its
+    Each bound gets `starts` starts of its own, more near its best solution, and then its
     neighbours' solutions, so the log-likelihood never falls as c grows. `known` lists fits or
     mixtures to try at every bound as well. With `init` there is no search: that one mixture is
     followed through the bounds. Other options are as for `fit`.
     """
-    grid = checks.checked_grid("ratios", ratios, 1, checks.LARGEST_RATIO)
-    effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
-    options = ModelOptions(grid[0], structure=structure, scale=scale, trim=trim)
-    problem = pose(as_table(data, sample_weight), n_components, options)
-    sweep = FitSweep(problem, Limits, grid, effort.max_iter, effort.tol)
+    grid = checks.checked_grid("ratios", ratios, 1, LARGEST_RATIO)
+    settings = Settings(starts, seed, max_iter, tol, progress, n_jobs)
+    table = as_table(data, sample_weight)
+    problem = prepare(table, n_components, specify(table, grid[0], None, structure, scale, trim))
+    sweep = RatioPath(problem, Limits, grid, settings.max_iter, settings.tol)
     if init is None:
+        own = partial(_own_starts, problem.n_components, settings.starts, settings.seed)
         given = [problem.moments_of(fit) for fit in known]
-        own = partial(_own_starts, problem.n_components, effort.starts, effort.seed)
-        runs = sweep.best_runs(own, effort, starts // 2, Moments.join(given) if given else None)
+        runs = sweep.search(own, settings, (other_values, split_and_merge, redraw), given)
     else:
         runs = sweep.run_from(grid, problem.moments_of(init)[[0] * len(grid)])
     for i in range(1, len(grid)):
         # What a tighter bound allows, this one does too.
-        if runs.loglik[i] < runs.loglik[i - 1] - WORTH_PASSING:
+        if runs.loglik[i] < runs.loglik[i - 1] - NEGLIGIBLE_FALL:
             runs[[i]] = sweep.run_from(grid[[i]], runs.batch[[i - 1]].moments())
         if runs.loglik[i] < runs.loglik[i - 1]:
             runs[[i]] = runs[[i - 1]]

@@ -1,33 +1,51 @@
 """Is another component more than chance would give? (McLachlan, 1987)"""
 
-from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array, Integers, Mask, outer
-from ..core.batch import Moments
-from ..core.engine import Runs, Stopping, run
-from ..core.fast.e_step import expect
+from ..core.arrays import Array, Mask, outer
+from ..core.batch import Batch, Moments, side_by_side
+from ..core.constraints import Constraint
+from ..core.e_step import posterior, weighted_moments
+from ..core.engine import Runs
 from ..core.fast.replicates import Replicates
 from ..core.mixture import Mixture
-from ..core.model import Model
 from ..core.sample import Sample
-from ..core.soundness import fewest_rows, looks_sound
-from ..core.wording import counted
 from ..data.limits import MAX_COMPONENTS
 from ..data.table import as_table
+from ..results.acceptance import LooksSound
 from ..results.tabulated import Report
-from ..search import checks
+from ..search.grid import Grid, Starts
 from ..search.hierarchy import starts_for_each
-from ..search.jobs import Progress
-from ..search.options import Effort, ModelOptions
-from ..search.posing import pose
+from ..search.neighbours import halved
+from ..search.options import specify
+from ..search.preparation import prepare
+from ..search.problem import Problem
+from ..search.search import Search, StartPlan
+from ..search.settings import Settings
+from ..support import checks
+from ..support.jobs import Progress
+from ..support.wording import counted
+from .best_fit import best_maxima
 
 LEVEL = 0.05
-SCREENING, FINISHING = Stopping(5, 1e-2), Stopping(30, 3e-2, leap_after=2)
+# The data and every resample get this short search.
+SHORT = Settings(
+    max_iter=37,
+    tol=3e-2,
+    n_jobs=1,
+    first_steps=3,
+    margin=4,
+    reduction=3,
+    finalists=2,
+    cheap_work=0,
+    search_rows=np.inf,
+)
+NULL_STARTS = 20  # for the mixture from which the resamples are drawn
 TREE_ROWS = 100
 MOST_RESAMPLES, MOST_CELLS = 200, 4_000_000  # of one batch; its cells are rows × features
 
@@ -57,6 +75,7 @@ def order_test(
     data: Any,
     *,
     structure: str = "VV",
+    constraint: Constraint | None = None,
     resamples: int = 199,
     max_components: int = 9,
     seed: int | None = 0,
@@ -71,8 +90,9 @@ def order_test(
     """
     resamples = checks.whole_number("resamples", resamples, least=round(1 / LEVEL) - 1)
     most = checks.whole_number("max_components", max_components, 2, MAX_COMPONENTS)
-    effort, table = Effort(seed=seed, progress=progress, n_jobs=n_jobs), as_table(data)
-    problem = pose(table, 2, ModelOptions("auto", structure=structure))
+    settings, table = Settings(seed=seed, progress=progress, n_jobs=n_jobs), as_table(data)
+    ratio = "auto" if constraint is None else None
+    problem = prepare(table, 2, specify(table, ratio, None, structure, True, constraint=constraint))
     # Repeated rows are spelled out again, as they are in a resample.
     rows = problem.sample.columns.repeat(problem.sample.weights.astype(int), axis=1)
     n_dims, n_rows = rows.shape
@@ -80,11 +100,11 @@ def order_test(
     batches = [range(resamples)[i : i + size] for i in range(0, resamples, size)]
     carried, results = problem.sample.n_rows - 1, []
     for count in range(1, min(most, carried)):
-        observed, null = _statistics(problem.model, count, rows[None])
-        one = null.batch[0]
-        truth = Mixture(one.weights, one.means, one.matrices(one.eigenvalues))
-        work = partial(_simulated, problem.model, truth, n_rows, effort.seed)
-        simulated = np.concatenate(list(effort.run(work, batches)))
+        null = replace(problem, n_components=count)
+        fitted = best_maxima(null, Settings(NULL_STARTS, settings.seed, tol=1e-3)).runs.batch[:1]
+        observed = _statistics(null, fitted, rows[None])
+        work = partial(_simulated, null, fitted, n_rows, settings.seed)
+        simulated = np.concatenate(list(settings.run(work, batches)))
         results.append((count, observed[0], (1 + (simulated >= observed).sum()) / (1 + resamples)))
         if results[-1][-1] > LEVEL:
             break
@@ -93,57 +113,47 @@ def order_test(
     return OrderTest(pd.DataFrame(results, columns=columns), resamples, limit)
 
 
-def _simulated(model: Model, truth: Mixture, n_rows: int, seed: int, numbers: range) -> Array:
-    count = truth.n_components
-    drawn = truth.sample(len(numbers) * n_rows, seed=[seed, count, numbers.start])
-    return _statistics(model, count, drawn.reshape(len(numbers), n_rows, -1).mT.copy())[0]
+def _simulated(null: Problem, fitted: Batch, n_rows: int, seed: int, numbers: range) -> Array:
+    truth = Mixture(fitted.weights[0], fitted.means[0], fitted.matrices(fitted.eigenvalues)[0])
+    drawn = truth.sample(len(numbers) * n_rows, seed=[seed, null.n_components, numbers.start])
+    return _statistics(null, fitted, drawn.reshape(len(numbers), n_rows, -1).mT.copy())
 
 
-def _statistics(model: Model, count: int, tables: Array) -> tuple[Array, Runs]:
-    """2 log LR for each of the tables (R, p, n), and its fit with `count` components."""
-    tables = (tables - tables.mean(axis=2, keepdims=True)) / tables.std(axis=2, keepdims=True)
-    n_rows = tables.shape[2]
-    every = Replicates.of([Sample(columns, np.ones(n_rows)) for columns in tables])
-    few = np.random.default_rng(0).permutation(n_rows)[: max(TREE_ROWS, 20 * count)]
-    trees = list(starts_for_each(tables[..., few], np.ones(len(few)), [count, count + 1]))
-    null, _ = _best(every, model, [tree for tree in trees if tree[1].counts.shape[1] == count])
-    splits = [(every.owners, split) for split in _splits(expect(every, null.batch)[1])]
-    larger = [tree for tree in trees if tree[1].counts.shape[1] > count]
-    more, sound = _best(every, model, larger + splits)
-    return np.where(sound, 2 * (more.loglik - null.loglik), 0).clip(min=0), null
+def _statistics(null: Problem, fitted: Batch, tables: Array) -> Array:
+    """2 log LR for each of the tables (R, p, n), which `fitted` describes or has generated."""
+    centres, spreads = tables.mean(axis=2), tables.std(axis=2)
+    tables = (tables - centres[..., None]) / spreads[..., None]
+    count, every = null.n_components, np.arange(len(tables))
+    weights = np.ones(tables.shape[2])
+    null = replace(null, sample=Replicates.of([Sample(columns, weights) for columns in tables]))
+    few = np.random.default_rng(0).permutation(len(weights))[: max(TREE_ROWS, 20 * count)]
+    trees: dict[int, list[Starts]] = {count: [], count + 1: []}
+    for owners, starts in starts_for_each(tables[..., few], weights[few], list(trees)):
+        trees[starts.counts.shape[1]].append((starts, owners))
+
+    # A null fit that stopped short of its maximum would inflate the statistic.
+    truth = fitted.moments()[np.zeros_like(every)]
+    truth.means[:] = (truth.means - centres[:, None]) / spreads[:, None]
+    truth.scatters[:] /= outer(spreads)[:, None]
+    fewer, _ = _best(null, [(truth, every), *trees[count]])
+    splits = [(starts, every) for starts in _splits(tables[:, None], fewer.batch)]
+    more, sound = _best(replace(null, n_components=count + 1), splits + trees[count + 1])
+    return np.where(sound, 2 * (more.loglik - fewer.loglik), 0).clip(min=0)
 
 
-def _best(
-    every: Replicates, model: Model, entries: list[tuple[Integers, Moments]]
-) -> tuple[Runs, Mask]:
-    """For each sample, its most promising start taken to the end, and whether that is sound."""
+def _best(problem: Problem, starts: list[Starts]) -> tuple[Runs, Mask]:
+    """Each table's best run, and whether that looks sound."""
     # By chance a resample gives a small group fewer rows, and its fit must still be able to say so.
-    fewest = min(fewest_rows(model.structure, every.n_dims), every.n_dims + 2)
-    owners = np.concatenate([samples for samples, _ in entries])
-    starts = Moments.join([moments for _, moments in entries])
-
-    def leaders(runs: Runs, owners: Integers) -> Integers:
-        order = np.lexsort((-runs.loglik, ~looks_sound(runs, every.size, fewest), owners))
-        return order[np.unique(owners[order], return_index=True)[1]]
-
-    tried = run(every.for_members(owners), model, model.start(starts), SCREENING)
-    ended = run(every, model, tried.batch[first := leaders(tried, owners)], FINISHING)
-    again = looks_sound(tried, every.size, fewest) & ~looks_sound(ended, every.size, fewest)[owners]
-    again[first] = False
-    if again.any():  # where the leader collapsed, the others are finished
-        rest = run(every.for_members(owners[again]), model, tried.batch[again], FINISHING)
-        ended[np.unique(owners[again])] = rest[leaders(rest, owners[again])]
-    return ended, looks_sound(ended, every.size, fewest)
+    acceptance = LooksSound(enough_rows=problem.sample.n_dims + 2)
+    search = Search(Grid.of(problem, len(starts[0][1])), SHORT, acceptance=acceptance)
+    found = search.run(StartPlan(starts))
+    best = found[search.best_of_each(found)]
+    return best.runs, search.accepted(best)
 
 
-def _splits(moments: Moments) -> Iterator[Moments]:
-    """For each component in turn, every mixture with that one halved along its longest axis."""
-    count = moments.counts.shape[1]
-    variances, axes = np.linalg.eigh(moments.scatters)
-    shifts = axes[..., -1] * np.sqrt(2 / np.pi * variances[..., -1:].clip(min=0))  # a half's mean
-    for g in range(count):
-        split, halves = moments[:, [*range(count), g]], [g, count]
-        split.counts[:, halves] /= 2
-        split.means[:, halves] += shifts[:, [g]] * np.array([[-1], [1]])
-        split.scatters[:, halves] -= outer(shifts[:, [g]])
-        yield split
+def _splits(columns: Array, batch: Batch) -> list[Moments]:
+    """For each component in turn, every table's mixture with that one cut in two."""
+    shares = posterior(columns, batch)[1] + 1e-200
+    whole, (halves, _) = weighted_moments(columns, shares), halved(columns, shares)
+    components = np.arange(shares.shape[1])
+    return [side_by_side(whole[:, components != g], halves[:, g]) for g in components]

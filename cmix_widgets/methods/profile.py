@@ -16,21 +16,22 @@ from ..core.batch import Moments
 from ..core.constraints import ExactRatio, Limits
 from ..core.engine import DEGENERATE, Runs
 from ..core.errors import DataError
-from ..core.wording import counted
 from ..data.table import as_table
 from ..results.fit import Fit
-from ..results.sweep_fits import FitSweep
 from ..results.tabulated import Report
-from ..search import checks
-from ..search.jobs import Progress
-from ..search.options import MAX_ITER, TOL, Effort
-from ..search.posing import pose
-from ..search.profile_starts import ProfileStarts
+from ..search.moves import other_values
+from ..search.preparation import prepare
+from ..search.settings import MAX_ITER, TOL, Settings
+from ..support import checks
+from ..support.jobs import Progress
+from ..support.wording import counted
+from .profile_starts import ProfileStarts
+from .ratio_path import RatioPath
 
 SMALLEST_K = 1e-10
 MOST_COMPONENTS = 10  # the M-step tries every pair
-SAME_HEIGHT = 1e-5
-MODE_TOL = 1e-11  # a mode is flat on top, so its position needs more digits than its height
+SAME_LOGLIK = 1e-5
+MODE_TOL = 1e-11  # a mode is flat on top, so its position needs more digits than its value
 
 
 def k_of(fit: Fit) -> float:
@@ -59,7 +60,7 @@ def _bend(smallest: float) -> float:
 class Profile(Report):
     """The profile log-likelihood p(k). `.table` has k and loglik."""
 
-    def __init__(self, sweep: FitSweep, runs: Runs, grid: Array, starts: ProfileStarts) -> None:
+    def __init__(self, sweep: RatioPath, runs: Runs, grid: Array, starts: ProfileStarts) -> None:
         self._sweep, self._runs, self._grid, self._starts = sweep, runs, grid, starts
         self._bounded = replace(sweep, family=Limits)
         self._table = pd.DataFrame({"k": grid, "loglik": runs.loglik + sweep.problem.loglik_offset})
@@ -102,7 +103,7 @@ class Profile(Report):
             return self.at(float(np.clip(np.exp(log_k), SMALLEST_K, 1))).loglik - best.loglik
 
         table = self._table[self._table["k"] < k_of(best)]
-        higher = np.flatnonzero(table["loglik"] > best.loglik + SAME_HEIGHT)
+        higher = np.flatnonzero(table["loglik"] > best.loglik + SAME_LOGLIK)
         if higher.size:
             low, high = np.log(self._grid[higher[-1] : higher[-1] + 2])
         else:
@@ -124,8 +125,8 @@ class Profile(Report):
 
     def _refined_modes(self) -> tuple[Fit, ...]:
         """Free the ratio at each peak of the grid: a mode of p(k) is a mode of the likelihood."""
-        heights = np.pad(self._runs.loglik, 1, constant_values=-np.inf)
-        peaks = np.flatnonzero((heights[1:-1] >= heights[:-2]) & (heights[1:-1] >= heights[2:]))
+        logliks = np.pad(self._runs.loglik, 1, constant_values=-np.inf)
+        peaks = np.flatnonzero((logliks[1:-1] >= logliks[:-2]) & (logliks[1:-1] >= logliks[2:]))
         # The bound stops a peak at the small end of the grid from running off to k = 0.
         ratios = self._grid[np.maximum(peaks - 2, 0)] ** -2
         precise = replace(self._bounded, max_iter=MAX_ITER, tol=MODE_TOL)
@@ -134,7 +135,7 @@ class Profile(Report):
         for i in runs.ranking():
             fit = self._bounded.fit(ratios[i], runs, i)
             interior = not fit.enforced and runs.status[i] != DEGENERATE
-            repeated = modes and modes[-1].loglik - fit.loglik < SAME_HEIGHT
+            repeated = modes and modes[-1].loglik - fit.loglik < SAME_LOGLIK
             if interior and not repeated and k_of(fit) <= self._grid[-1] * (1 + 1e-9):
                 modes.append(fit)
         return tuple(modes)
@@ -176,16 +177,16 @@ def profile(
             checks.whole_number("grid", grid, least=2), _checked_k("smallest", smallest)
         )
     ks = checks.checked_grid("grid", grid, SMALLEST_K, 1)
-    effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
-    problem = pose(as_table(x, sample_weight), n_components)
+    settings = Settings(starts, seed, max_iter, tol, progress, n_jobs)
+    problem = prepare(as_table(x, sample_weight), n_components)
     if problem.table.n_dims != 1:
         raise DataError(
             f"The profile is defined for one variable, and the data has {problem.table.n_dims}. "
             "Choose a column, or use cm.monitor."
         )
-    maker = ProfileStarts(problem, effort.seed)
-    sweep = FitSweep(problem, ExactRatio, ks**-2, effort.max_iter, effort.tol)
-    runs = sweep.best_runs(partial(maker.for_grid, ks, effort.starts), effort)
+    maker = ProfileStarts(problem, settings.seed)
+    sweep = RatioPath(problem, ExactRatio, ks**-2, settings.max_iter, settings.tol)
+    runs = sweep.search(partial(maker.for_grid, ks, settings.starts), settings, [other_values], ())
     return Profile(sweep, runs, ks, maker)
 
 

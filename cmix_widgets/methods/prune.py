@@ -6,21 +6,22 @@ import numpy as np
 import pandas as pd
 
 from ..core.batch import Moments
+from ..core.constraints import Constraint
 from ..core.engine import Stopping
 from ..core.weight_rules import LogPenalty, ScadPenalty
 from ..data.table import as_table
-from ..results.default_bound import with_default_bound_checked
 from ..results.findings import warn_about
 from ..results.fit import Fit
-from ..results.standings import n_parameters
 from ..results.tabulated import Report
-from ..results.trace import Trace
-from ..search import checks
-from ..search.jobs import Progress
-from ..search.options import Effort, ModelOptions
-from ..search.posing import check_sample_size, pose
+from ..search.options import Bounds, Ratio, specify
+from ..search.preparation import check_sample_size, prepare
+from ..search.settings import Settings
 from ..search.starts import kmeans_start
-from ..search.strengths import Trials, ranked
+from ..support import checks
+from ..support.jobs import Progress
+from .default_bound import with_default_bound_checked
+from .recorded_run import Trace
+from .strengths import Trials, ranked
 
 PENALTIES = {"log": LogPenalty, "scad": ScadPenalty}
 STARTS = {"log": 1, "scad": 8}
@@ -85,8 +86,9 @@ def prune(
     *,
     penalty: str = "log",
     strength: float | None = None,
-    ratio: checks.Ratio = None,
-    bounds: checks.Bounds | None = None,
+    ratio: Ratio = None,
+    bounds: Bounds | None = None,
+    constraint: Constraint | None = None,
     scale: bool = False,
     sample_weight: Any = None,
     init: Any = None,
@@ -107,38 +109,23 @@ def prune(
     """
     rule = PENALTIES[checks.choice("penalty", penalty, PENALTIES)]
     starts = STARTS[penalty] if starts is None else starts
-    effort = Effort(starts if init is None else 1, seed, max_iter, tol)
+    settings = Settings(starts if init is None else 1, seed, max_iter, tol)
     strength = None if strength is None else checks.number("strength", strength)
-    options = ModelOptions(ratio, bounds, scale=scale)
-    problem = pose(as_table(data, sample_weight), n_components, options)
+    rows = as_table(data, sample_weight)
+    specification = specify(rows, ratio, bounds, scale=scale, constraint=constraint)
+    problem = prepare(rows, n_components, specification)
     if strength is None:
-        check_sample_size(
-            problem.table, n_parameters([("VV", 1), ("VV", n_components)], problem.table.n_dims)
-        )
+        check_sample_size(rows, [("VV", 1), ("VV", n_components)])
     if init is None:
-        rngs = (np.random.default_rng([effort.seed, k]) for k in range(effort.starts))
+        rngs = (np.random.default_rng([settings.seed, k]) for k in range(settings.starts))
         start = Moments.join([kmeans_start(problem.sample, n_components, rng) for rng in rngs])
     else:
         start = problem.moments_of(init)
-    trials = Trials(problem, rule, start, Stopping(effort.max_iter, effort.tol))
+    trials = Trials(problem, rule, start, Stopping(settings.max_iter, settings.tol))
     table = trials.explore(progress, n_jobs) if strength is None else trials.at([strength], n_jobs)
-    table, trace = finished(trials, table)
+    table, trace = trials.finished(table)
     chosen = {"penalty": penalty, "strength": ranked(table)["strength"].iloc[0]}
-    found = trace.fit.made_by("prune", effort, started_with=n_components, **chosen)
-    trace.fit = with_default_bound_checked(found, [found], options)
+    found = trace.fit.made_by("prune", settings, started_with=n_components, **chosen)
+    trace.fit = with_default_bound_checked(found, [found], specification)
     warn_about(trace.fit.findings)
     return Pruning(penalty, table, trace)
-
-
-def finished(trials: Trials, table: pd.DataFrame) -> tuple[pd.DataFrame, Trace]:
-    """Run the best row to its end, and the next best if that changes the ranking."""
-    table, traces = table.copy(), {}
-    while (best := ranked(table).index[0]) not in traces:
-        problem = trials.penalised(table["strength"][[best]].to_numpy())
-        start = trials.starts[[table["start"][best]]]
-        traces[best] = Trace(problem, start, trials.stopping.max_iter, trials.stopping.tol)
-        for column in ("n_components", "loglik", "bic", "status"):
-            table.loc[best, column] = getattr(traces[best].fit, column)
-        if "sound" in table:
-            table.loc[best, "sound"] = not traces[best].fit.faults
-    return table, traces[best]

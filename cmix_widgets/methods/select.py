@@ -2,28 +2,36 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..core.constraints import Constraint
 from ..core.errors import DataError
-from ..core.wording import counted
-from ..data.table import as_table
-from ..results.advice import end_of_range, main_doubt
-from ..results.default_bound import with_default_bound_checked
+from ..core.structures import structure_named
+from ..data.table import Table, as_table
+from ..results.advice import end_of_range, main_fault
 from ..results.findings import warn_about
 from ..results.fit import Fit
-from ..results.model_grid import Outcome, highest_fits, soundest_fits
-from ..results.standings import Key, n_parameters
+from ..results.from_runs import candidate_fit, renamed
 from ..results.tabulated import Report
-from ..search import checks
-from ..search.checks import checked_counts, checked_structures
-from ..search.jobs import Progress
-from ..search.options import MAX_ITER, TOL, Effort, ModelOptions
-from ..search.posing import check_sample_size, pose
+from ..search.grid import Grid, Key
+from ..search.options import Bounds, Ratio, checked_counts, checked_structures, specify
+from ..search.preparation import check_sample_size, prepare
+from ..search.search import StartPlan
+from ..search.settings import MAX_ITER, TOL, Settings
+from ..search.specification import Specification
+from ..support.jobs import Progress
+from ..support.wording import counted
+from .best_fit import best_fit, search_under_rule
 from .compare import ScoredAgainstClasses, adjusted_rand_index, known_classes
+from .default_bound import with_default_bound_checked
+
+Outcome = Fit | str  # a fit, or the reason why there is none
+COLLAPSED = "Every start collapsed. Set a finite ratio or a lower bound."
 
 
 class Selection(Report, ScoredAgainstClasses):
@@ -77,7 +85,7 @@ class Selection(Report, ScoredAgainstClasses):
         row |= {
             name: getattr(outcome, name) for name in ("loglik", "bic", "n_parameters", "status")
         }
-        row["reason"] = main_doubt(outcome) if outcome.automatic and outcome.faults else ""
+        row["reason"] = main_fault(outcome) if outcome.automatic and outcome.faults else ""
         if self._classes is not None:
             row["ari"] = adjusted_rand_index(self._classes, outcome.labels)
         return row
@@ -102,8 +110,9 @@ def select(
     *,
     structures: Iterable[str] | str | None = None,
     classes: Any = None,
-    ratio: checks.Ratio = None,
-    bounds: checks.Bounds | None = None,
+    ratio: Ratio = None,
+    bounds: Bounds | None = None,
+    constraint: Constraint | None = None,
     scale: bool = False,
     sample_weight: Any = None,
     missing: str = "refuse",
@@ -122,34 +131,76 @@ def select(
     Each combination gets `starts` starts of its own. The structures with the same number of
     components then start from one another's solutions, and each count from the one before.
     `classes` defaults to those of a bundled set, and is only used to score the fits. `on_update`
-    is given the result so far after every combination, or once with `ratio="auto"`. Other options
+    is given the result so far after every combination. Other options
     are as for `fit`. On a table in its own units, `cluster` is the better first step.
     """
     counts, names = checked_counts(n_components), checked_structures(structures)
-    effort = Effort(starts, seed, max_iter, tol, progress, n_jobs)
-    given = ModelOptions(ratio, bounds, scale=scale, trim=trim, dynamic=dynamic)
-    # One of the six makes "auto" the default for all, so that their BICs can be compared.
-    options = max((replace(given, structure=name) for name in names), key=lambda o: o.automatic)
+    settings = Settings(starts, seed, max_iter, tol, progress, n_jobs)
     table = as_table(data, sample_weight, missing)
+    if ratio is bounds is constraint is None and any(structure_named(n).ties for n in names):
+        ratio = "auto"  # those structures' default holds for all, so that BICs can be compared
+    asked = {n: specify(table, ratio, bounds, n, scale, trim, dynamic, constraint) for n in names}
     classes = known_classes(data, classes, table)
-    pose(table, 1, options)  # refuses data that nothing can fit, before the work begins
+    prepare(table, 1, asked[names[0]])  # refuses data that nothing can fit, before the work begins
     keys = [(name, count) for count in counts for name in names]
-    check_sample_size(table, n_parameters(keys, table.n_dims))
-    so_far = None
+    check_sample_size(table, keys)
 
-    def report(outcomes: dict[Key, Outcome]) -> None:
-        nonlocal so_far
+    outcomes: dict[Key, Outcome] = {}
+    # Each model first gets a rough fit from its own starts, which can be shown at once.
+    rough = replace(settings.within_a_job(), rounds=0, tol=settings.tol_until_finish)
+    so_far, alone = None, partial(_fitted_alone, table, asked, rough)
+    for key, outcome in zip(keys, settings.run(alone, keys), strict=True):
+        outcomes[key] = outcome
         if on_update:
             on_update(so_far := Selection(outcomes, classes, so_far))
-
-    fit_all = soundest_fits if options.automatic else highest_fits
-    outcomes = fit_all(table, options, effort, keys, report)
+    if settings.tol > 0:
+        for grid in _grids(table, asked, outcomes):
+            outcomes |= _fitted_together(grid, outcomes, settings.unreported())
     if fits := [fit for fit in outcomes.values() if isinstance(fit, Fit)]:
-        best = with_default_bound_checked(_best_of(fits), fits, options)
-        best = best.made_by("select", effort, counts=counts, structures=names, dynamic=dynamic)
+        best = with_default_bound_checked(_best_of(fits), fits, asked[names[0]])
+        best = best.made_by("select", settings, counts=counts, structures=names, dynamic=dynamic)
         outcomes[best.structure, best.n_components] = best
         warn_about(best.findings)
     return Selection(outcomes, classes, so_far)
+
+
+def _fitted_alone(
+    table: Table, asked: Mapping[str, Specification], settings: Settings, key: Key
+) -> Outcome:
+    try:
+        return _unless_collapsed(best_fit(prepare(table, key[1], asked[key[0]]), settings))
+    except DataError as error:
+        return str(error)
+
+
+def _grids(
+    table: Table, asked: Mapping[str, Specification], outcomes: Mapping[Key, Outcome]
+) -> list[Grid]:
+    """The models that can be fitted. Unconstrained, some structures have units of their own."""
+    problems = {name: prepare(table, 1, specification) for name, specification in asked.items()}
+    by_units: dict[bytes, list[Key]] = {}
+    for key, outcome in outcomes.items():
+        if isinstance(outcome, Fit) or outcome == COLLAPSED:
+            by_units.setdefault(problems[key[0]].step.tobytes(), []).append(key)
+    return [Grid.of_keys(problems[keys[0][0]], keys) for keys in by_units.values()]
+
+
+def _fitted_together(
+    grid: Grid, outcomes: Mapping[Key, Outcome], settings: Settings
+) -> dict[Key, Outcome]:
+    """The final fits: the models start from their own and one another's, and make their moves."""
+    fits = [fit for fit in outcomes.values() if isinstance(fit, Fit)]
+    problems = {count: replace(grid.problem, n_components=count) for _, count in outcomes}
+    given = [grid.with_count(problems[fit.n_components].moments_of(fit)) for fit in fits]
+    search = search_under_rule(grid.settled(), settings)
+    found = search.run(StartPlan(given, trees=True))
+    best = [candidate_fit(grid, found, index) for index in search.best_of_each(found)]
+    return {key: _unless_collapsed(renamed(best[m], key[0])) for key, m in grid.numbers.items()}
+
+
+def _unless_collapsed(fit: Fit) -> Outcome:
+    """Under the automatic rule a collapse is kept, as one of the ways to be unsound."""
+    return COLLAPSED if fit.status == "degenerate" and not fit.automatic else fit
 
 
 def _best_of(fits: list[Fit]) -> Fit:

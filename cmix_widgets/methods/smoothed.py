@@ -12,18 +12,20 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.constraints import Limits
 from ..core.errors import DataError
 from ..core.mixture import Mixture
 from ..data.limits import MAX_ROWS
 from ..data.table import Table, as_table
 from ..results.findings import Finding, warn_about
 from ..results.fit import Fit
-from ..results.from_runs import fit_at, fit_of
-from ..search import checks
-from ..search.jobs import Progress
-from ..search.options import Effort, ModelOptions
-from ..search.posing import pose
-from ..search.screening import search
+from ..results.from_runs import fit_at
+from ..search.preparation import prepare
+from ..search.settings import Settings
+from ..search.specification import Specification
+from ..support import checks
+from ..support.jobs import Progress
+from .best_fit import best_fit
 
 POINTS_PER_SD = 4
 KERNEL_SDS = 7
@@ -53,18 +55,19 @@ def fit_smoothed(
 ) -> SmoothedFit:
     """The doubly smoothed estimator for one variable. `bandwidth` is the kernel's variance h."""
     table, bandwidth = as_table(x), checks.number("bandwidth", bandwidth)
-    effort = Effort(starts, seed, progress=progress, n_jobs=n_jobs)
+    settings = Settings(starts, seed, progress=progress, n_jobs=n_jobs)
     if table.n_dims != 1:
         raise DataError(f"fit_smoothed is for one variable, and the data has {table.n_dims}.")
-    plain, variance = pose(table, n_components, ModelOptions(math.inf)), float(table.spread[0]) ** 2
+    plain = prepare(table, n_components, Specification(constraint=Limits()))
+    variance = float(table.spread[0]) ** 2
     if not 1e-12 * variance <= bandwidth <= 1e4 * variance:
         raise ValueError(
             f"bandwidth is a variance, and must be from 1e-12 to 1e4 times the data's, which is "
             f"{variance:.3g}; got {bandwidth:g}. Try {variance / 100:.1g}."
         )
     points, weights = _blurred(table, math.sqrt(bandwidth))
-    problem = pose(as_table(points, weights), n_components, ModelOptions(bounds=(bandwidth, None)))
-    blurred = fit_of(problem, search(problem, effort))
+    at_least_kernel = Specification(constraint=Limits(lower=bandwidth))
+    blurred = best_fit(prepare(as_table(points, weights), n_components, at_least_kernel), settings)
 
     variances = np.maximum(blurred.mixture.covariances - bandwidth, 1e-9 * bandwidth)
     mixture = Mixture(blurred.mixture.weights, blurred.mixture.means + table.centre, variances)

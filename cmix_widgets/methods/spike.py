@@ -9,9 +9,10 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import DataError
 from ..core.mixture import Mixture
-from ..core.wording import counted
 from ..data.table import Table, as_table
-from ..search import checks
+from ..search.options import checked_ratio
+from ..support import checks
+from ..support.wording import counted
 
 SMALLEST_SD = 1e-150  # its square is still a float
 
@@ -37,7 +38,7 @@ def spike(x: Any, row: int, sd: float, *, ratio: float = math.inf) -> Spike:
 
     The spike has standard deviation `sd`, or the nearest that a finite `ratio` allows.
     """
-    table, ratio = spike_table(x), checks.checked_ratio(ratio)
+    table, ratio = spike_table(x), checked_ratio(ratio)
     values = table.values[:, 0]
     row = checks.whole_number("row", row, least=0, most=len(values) - 1)
     sd = checks.number("sd", sd, least=SMALLEST_SD, below=1 / SMALLEST_SD)

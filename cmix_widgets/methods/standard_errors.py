@@ -1,6 +1,5 @@
 """How precisely are a fit's parameters known?"""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -18,11 +17,10 @@ from ..data.table import Table, as_table
 from ..results.findings import Finding, warn_about
 from ..results.fit import Fit
 from ..results.information import derivatives, parameters
-from ..search import checks
-from ..search.jobs import Progress, run_jobs
-from ..search.options import ModelOptions
-from ..search.posing import pose
-from ..search.screening import climb
+from ..search.preparation import prepare
+from ..search.single_runs import run_from
+from ..support import checks
+from ..support.jobs import Progress, run_jobs
 from .compare import matching_order
 
 METHODS = ("sandwich", "observed", "bootstrap")
@@ -104,12 +102,14 @@ def _check_covered(fit: Fit, method: str) -> None:
     if method == "bootstrap":
         return
     use = "Use method='bootstrap'."
-    if fit.data.n_gaps:
+    if fit.data.n_missing:
         raise ValueError(f"The {method} method does not cover a fit with missing cells. {use}")
     if fit.trimmed:
         raise ValueError(f"The {method} method does not cover a trimmed fit. {use}")
     if fit.n_parameters != STRUCTURES["VV"].n_parameters(*fit.mixture.means.shape):
-        raise ValueError(f"The {method} method covers structure VV, not {fit.structure}. {use}")
+        raise ValueError(
+            f"The {method} method covers structure VVV, not {fit.structure_name}. {use}"
+        )
     if fit.n_parameters > MOST_PARAMETERS:
         raise ValueError(f"The {method} method takes up to {MOST_PARAMETERS} parameters. {use}")
 
@@ -158,27 +158,19 @@ def _asymptotic(table: Table, fit: Fit, method: str) -> Array:
 
 
 def _refitted(fit: Fit, seed: int, replicate: int) -> Array | None:
-    table, limits = fit.data, fit.limits
+    table = fit.data
     rows, counts = table.distinct
     rng = np.random.default_rng([seed, replicate])
     drawn = rng.multinomial(round(table.size), counts / table.size)
-    bounded = limits.lower > 0 or limits.upper < math.inf
-    options = ModelOptions(
-        ratio="auto" if fit.automatic else None if bounded else float(limits.ratio),
-        bounds=(limits.lower, limits.upper) if bounded else None,
-        structure=fit.structure,
-        scale=fit.scale,
-        trim=fit.trimmed / table.size,
-    )
     try:
-        problem = pose(
+        problem = prepare(
             as_table(pd.DataFrame(rows, columns=list(table.columns)), drawn, "fit"),
             fit.n_components,
-            options,
+            fit.specification,
         )
     except DataError:  # too few distinct rows were drawn
         return None
-    runs = climb(problem, problem.moments_of(fit), tol=1e-6, plain_steps=5)
+    runs = run_from(problem, problem.moments_of(fit), tol=1e-6, plain_steps=5)
     if runs.status[0] != CONVERGED:
         return None
     mixture = problem.mixture(runs.batch)

@@ -2,22 +2,24 @@
 
 from typing import Any
 
+from ..core.constraints import Constraint
 from ..data.table import as_table
-from ..results.trace import Trace
-from ..search import checks
-from ..search.options import Effort, ModelOptions
-from ..search.posing import pose
+from ..search.options import Bounds, Ratio, specify
+from ..search.preparation import prepare
+from ..search.settings import Settings
 from ..search.starts import random_starts
 from .own_step.faults import MStep, checked_step
 from .own_step.run import OwnTrace
+from .recorded_run import Trace
 
 
 def trace(
     data: Any,
     n_components: int,
     *,
-    ratio: checks.Ratio = None,
-    bounds: checks.Bounds | None = None,
+    ratio: Ratio = None,
+    bounds: Bounds | None = None,
+    constraint: Constraint | None = None,
     structure: str = "VV",
     scale: bool = False,
     sample_weight: Any = None,
@@ -39,12 +41,13 @@ def trace(
         checked_step("m_step", m_step)
         if trim or sample_weight is not None:
             raise ValueError("m_step sees every row once, so it takes no trim or sample_weight.")
-    effort = Effort(1, seed, max_iter, tol)
-    options = ModelOptions(ratio, bounds, structure, scale, trim, dynamic)
-    problem = pose(as_table(data, sample_weight), n_components, options)
+    settings = Settings(1, seed, max_iter, tol)
+    table = as_table(data, sample_weight)
+    specification = specify(table, ratio, bounds, structure, scale, trim, dynamic, constraint)
+    problem = prepare(table, n_components, specification)
     if init is None:
-        start = random_starts(problem.sample, n_components, effort.seed, range(1))
+        start = random_starts(problem.sample, n_components, settings.seed, range(1))
     else:
         start = problem.moments_of(init)
-    steps = Trace(problem, start, effort.max_iter, effort.tol)
-    return steps if m_step is None else OwnTrace(problem, steps, m_step, effort)
+    steps = Trace(problem, start, settings.max_iter, settings.tol)
+    return steps if m_step is None else OwnTrace(problem, steps, m_step, settings)

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
-from ..core.batch import Moments
-from ..core.engine import Runs, Stopping, run
 from ..core.mixture import Mixture
 from ..core.weight_rules import WeightRule
 from ..data.table import as_table
-from ..results.from_runs import fit_of
 from ..results.tabulated import Report
-from ..search import checks
-from ..search.options import Effort, ModelOptions
-from ..search.posed_problem import Problem
-from ..search.posing import pose
-from ..search.screening import search
+from ..search.grid import Grid
+from ..search.moves import other_values
+from ..search.options import specify
+from ..search.preparation import prepare
+from ..search.search import Search, StartPlan
+from ..search.settings import Settings
 from ..search.starts import starting_moments
+from ..support import checks
+from .best_fit import best_fit
 
 WEIGHTS = tuple(np.logspace(-4, -0.4, 19).tolist())
 
@@ -70,23 +70,15 @@ def weight_profile(
 ) -> WeightProfile:
     """The best two-component fit at each of several fixed weights, at the default ratio bound."""
     grid = checks.checked_grid("weights", weights, 1e-12, 0.5)
-    starts, seed = checks.whole_number("starts", starts), checks.fixed_seed(seed)
-    problem = pose(as_table(data), 2, ModelOptions(scale=scale))
-    runs = _best_at_each(
-        problem, grid, starting_moments(problem.sample, 2, seed, range(starts), starts)
-    )
-    runs = _best_at_each(problem, grid, runs.batch.moments())  # from every other weight's solution
-    single = replace(problem, n_components=1)
+    settings, table = Settings(starts, seed, tol=1e-4), as_table(data)
+    problem = prepare(table, 2, specify(table, scale=scale))
+    held = replace(problem, model=replace(problem.model, weight_rule=FixedWeight(grid)))
+    search = Search(Grid.of(held, len(grid)), settings, [other_values])
+    own = starting_moments(problem.sample, 2, settings.seed, range(starts), starts)
+    found = search.run(StartPlan([search.grid.with_count(own)]))
+    runs = found.runs[search.best_of_each(found)]
     return WeightProfile(
         pd.DataFrame({"weight": grid, "loglik": runs.loglik + problem.loglik_offset}),
         tuple(problem.mixture(runs.batch, i) for i in range(len(grid))),
-        fit_of(single, search(single, Effort(1, seed))).loglik,
+        best_fit(replace(problem, n_components=1), settings).loglik,
     )
-
-
-def _best_at_each(problem: Problem, grid: Array, starts: Moments) -> Runs:
-    count = len(starts.counts)
-    model = replace(problem.model, weight_rule=FixedWeight(grid.repeat(count)))
-    batch = model.start(Moments.join([starts] * len(grid)))
-    runs = run(problem.sample, model, batch, Stopping(100, 1e-3, leap_after=10))
-    return runs[runs.loglik.reshape(-1, count).argmax(axis=1) + count * np.arange(len(grid))]

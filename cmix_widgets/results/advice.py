@@ -25,7 +25,6 @@ def end_of_range(fit: Fit, counts: Sequence[int]) -> str:
     )
 
 
-def main_doubt(fit: Fit) -> str:
+def main_fault(fit: Fit) -> str:
     """Why a fit is not sound. An unsound run is not finished, so that is seldom the cause."""
-    doubts = [*fit.faults, *(finding for finding in fit.findings if finding.serious)]
-    return min(doubts, key=lambda finding: finding.kind == "not_converged").message
+    return min(fit.faults, key=lambda finding: finding.kind == "not_converged").message

@@ -2,16 +2,15 @@
 
 import math
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-if TYPE_CHECKING:
-    from .fit import Fit
+from .estimate import Estimate
+from .findings import Findings
 
 
-def fit_html(fit: "Fit") -> str:
+def fit_html(fit: Estimate, findings: Findings) -> str:
     """Its headline, every column's mean and sd in every component, and all findings."""
     mixture = fit.mixture
     sds = np.sqrt(np.einsum("gii->gi", mixture.covariances))
@@ -27,11 +26,11 @@ def fit_html(fit: "Fit") -> str:
     table = pd.DataFrame(lines, index=names).rename_axis(columns="component")
     # Each kind of fit says what is particular to it before its mixture.
     headlines = repr(fit).partition(repr(mixture))[0].splitlines()
-    findings = "".join(f"<li><b>{f.kind}</b>: {escape(f.message)}</li>" for f in fit.findings)
+    items = "".join(f"<li><b>{f.kind}</b>: {escape(f.message)}</li>" for f in findings)
     # The two classes keep MathJax from typesetting a column named $x$.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p>{"<br>".join(map(escape, headlines))}</p>'
-        f"{table.to_html()}{f'<ul>{findings}</ul>' if findings else '<p>No findings.</p>'}</div>"
+        f"{table.to_html()}{f'<ul>{items}</ul>' if findings else '<p>No findings.</p>'}</div>"
     )
 
 

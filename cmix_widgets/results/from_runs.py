@@ -1,18 +1,20 @@
 """From the engine's runs to steps and fits, in the data's own units."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..core.arrays import Array, Mask, read_only
+from ..core.arrays import Array, read_only
 from ..core.batch import Batch
-from ..core.constraints import Guard, Limits
 from ..core.engine import STATUSES, Runs
+from ..core.fast.e_step import expect
 from ..core.mixture import Mixture
 from ..core.step import evaluate
-from ..core.weight_rules import WeightRule
-from ..search.posed_problem import Problem
-from .fit import Fit, Step
-
-BINDING = 1e-7  # the relative change in an eigenvalue that counts as the constraint acting
+from ..core.structures import structure_named
+from ..search.grid import Candidates, Grid
+from ..search.problem import Problem
+from .estimate import Step
+from .fit import Fit
 
 
 def step_of(problem: Problem, runs: Runs, member: int = 0) -> Step:
@@ -23,28 +25,30 @@ def step_of(problem: Problem, runs: Runs, member: int = 0) -> Step:
 def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
     """One member of a batch as a final fit, with its components ordered by their means."""
     step = _step(problem, in_order(runs.batch, member), runs.loglik[member])
-    structure, constraint = problem.model.structure, problem.model.settled().constraint
-    estimator = "likelihood" if type(problem.model.weight_rule) is WeightRule else "penalised"
-    if isinstance(constraint, Limits):
-        area = problem.stretch[0] ** 2
-        limits = Limits(constraint.ratio, constraint.lower * area, constraint.upper * area)
-    elif isinstance(constraint, Guard):
-        limits = Limits()
-    else:
-        limits, estimator = Limits(step.ratio), "profile"
+    model = problem.model
     return Fit(
         **vars(step),
         status=STATUSES[runs.status[member]],
         n_iter=int(runs.steps[member]),
-        structure=structure.name,
-        n_parameters=structure.n_parameters(step.mixture.n_components, problem.sample.n_dims),
-        scale=problem.scale,
+        specification=problem.specification,
+        n_parameters=model.structure.n_parameters(step.mixture.n_components, problem.sample.n_dims),
         data=problem.table,
         trimmed=problem.sample.trimmed,
-        limits=limits,
-        estimator=estimator,
-        automatic=isinstance(constraint, Guard),
+        estimator=model.weight_rule.estimator,
     )
+
+
+def candidate_fit(grid: Grid, candidates: Candidates, index: int) -> Fit:
+    """One candidate of a search as a fit."""
+    return fit_of(grid.problem_of(candidates.models[index]), grid.runs_of(candidates, index))
+
+
+def renamed(fit: Fit, structure: str) -> Fit:
+    """A fit under the name of another structure that is the same model."""
+    if structure == fit.structure:
+        return fit
+    specification = replace(fit.specification, structure=structure_named(structure))
+    return replace(fit, specification=specification)
 
 
 def in_order(batch: Batch, member: int = 0) -> Batch:
@@ -60,13 +64,8 @@ def fit_at(problem: Problem, mixture: Mixture, n_iter: int, status: str) -> Fit:
 def runs_at(problem: Problem, mixture: Mixture, n_iter: int = 0, status: str = "converged") -> Runs:
     """A mixture as the end of one run."""
     batch = problem.model.start(problem.moments_of(mixture))
-    return Runs.of(evaluate(problem.sample, problem.model, batch), n_iter, STATUSES.index(status))
-
-
-def binding(batch: Batch) -> Mask:
-    """Which members' last M-step was changed by the constraint. Shape (B,)."""
-    changed = np.abs(batch.eigenvalues - batch.wanted) > BINDING * batch.eigenvalues
-    return np.asarray((changed & (batch.weights > 0)[..., None]).any(axis=(1, 2)))
+    end = evaluate(problem.sample, problem.model, batch, expect)
+    return Runs.of(end, n_iter, STATUSES.index(status))
 
 
 def constraint_eigenvalues(problem: Problem, batch: Batch, eigenvalues: Array) -> Array:
@@ -85,7 +84,7 @@ def _step(problem: Problem, batch: Batch, loglik: float) -> Step:
         problem.mixture(batch),
         float(loglik) + problem.loglik_offset,
         read_only(constraint_eigenvalues(problem, living, living.eigenvalues)),
-        read_only(constraint_eigenvalues(problem, living, living.wanted)),
-        read_only(problem.covariances_in_data_units(living.matrices(living.wanted))),
-        bool(binding(batch)[0]),
+        read_only(constraint_eigenvalues(problem, living, living.unconstrained)),
+        read_only(problem.covariances_in_data_units(living.matrices(living.unconstrained))),
+        bool(batch.binding()[0]),
     )

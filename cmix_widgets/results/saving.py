@@ -15,17 +15,17 @@ import numpy as np
 
 from ..core.arrays import Array, read_only
 from ..core.errors import DataError
-from ..core.wording import counted
 from ..data.limits import check_file_size
 from ..data.named_mixture import NamedMixture
-from .uses import Usable
+from ..support.wording import counted
+from .prediction import Predictor
 
 FORMAT = "cmix_widgets model"
 VERSION = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SavedModel(Usable):
+class SavedModel(Predictor):
     """A model without its data: what `cm.load` returns."""
 
     mixture: NamedMixture

@@ -1,1 +1,1 @@
-"""From options and data to a posed problem, and the starts and runs that solve it."""
+"""From options and data to a problem, and the search for its best maxima. Start at `search.py`."""

@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 from ..core.arrays import Array, Integers
 from ..core.batch import Moments
 from ..core.e_step import weighted_moments
-from ..core.interrupt import checkpoint
 from ..core.sample import Sample
+from ..support.interrupt import checkpoint
 from .starts import GRID, filled
 
 TREE_ROWS = 1000  # a tree's time and memory grow with the square of its rows
@@ -57,7 +57,10 @@ def _partitions(points: Array, counts: Sequence[int]) -> Iterator[tuple[int, Int
 
 
 def _cuts(points: Array, counts: Sequence[int]) -> Iterator[tuple[int, Integers]]:
-    """The labels at each count, numbered by first appearance."""
+    """The labels at each count, numbered by first appearance.
+
+    SciPy cuts one tree at a time, which is too slow for the hundreds of `order_test`.
+    """
     checkpoint()
     n_rows, tree = points.shape[1], np.arange(len(points))[:, None]
     merges = np.array([linkage(rows, "ward")[:, :2] for rows in points], dtype=np.intp)
@@ -80,6 +83,6 @@ def _without_outliers(sample: Sample, least: int) -> Sample:
     if kept >= sample.n_rows:
         return sample
     neighbour = min(max(sample.n_rows - kept, 5), sample.n_rows // least // 2) + 1
-    loneliness = KDTree(sample.columns.T).query(sample.columns.T, [neighbour])[0][:, 0]
-    rows = np.sort(loneliness.argsort(kind="stable")[:kept])
+    isolation = KDTree(sample.columns.T).query(sample.columns.T, [neighbour])[0][:, 0]
+    rows = np.sort(isolation.argsort(kind="stable")[:kept])
     return Sample(sample.columns[:, rows], sample.weights[rows])

@@ -1,114 +1,122 @@
-"""From one mixture to its neighbours: split a component, merge two, or both.
+"""Moves: from a leading candidate to new starts, for its own model or for a related one."""
 
-EM cannot carry a component across empty space, so a fit may leave two on one group and one on
-two. These moves can (Ueda, Nakano, Ghahramani and Hinton, 2000).
-"""
-
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Array, Integers
 from ..core.batch import Batch, Moments
-from ..core.e_step import posterior, weighted_moments
-from ..core.fast.direct import merged
-from ..core.fast.e_step import log_densities
-from ..core.sample import Sample
-from .starts import filled
+from .grid import Grid, Starts
+from .neighbours import Neighbours
+from .settings import Settings
+from .single_runs import batch_size
+from .starts import nearby_starts
 
-MOST_MOVES = 9  # of each kind
-MOST_CELLS = 1_000_000  # components × columns × rows; beyond it a sample of rows is looked at
-NEIGHBOURS = 4  # a component is only merged with one of its nearest
-LONGEST_AXIS_BONUS = 0.3  # about one standard error of the evidence for a split
-BIRTHS = 3
+HOPS = np.array([-4, -1, 1, 4])  # the long ones spread a good solution in fewer rounds
 
 
-class Moves:
-    """Starts near the first member of a batch. Each method lists the most promising first."""
+@dataclass(frozen=True, eq=False)
+class Leader:
+    """The best mixture of one model so far."""
 
-    def __init__(self, sample: Sample, batch: Batch, seed: int) -> None:
-        self._sample, self._batch, self._count = sample, batch[:1], batch.weights.shape[1]
-        most = max(MOST_CELLS // batch.means[0].size, 20 * self._count)
-        seen = filled(sample.subset(most, np.random.default_rng(seed)))
-        self._columns = seen.columns
-        # The trifle keeps a mean for a component that has lost every row.
-        self._shares = posterior(seen.columns, self._batch)[1][0] * seen.weights + 1e-200
-        self._moments = weighted_moments(seen.columns, self._shares)
+    grid: Grid
+    model: int
+    batch: Batch  # with one member
+    settings: Settings
+    round: int = 0
 
-    def stay(self) -> Moments:
-        """The same grouping, for another structure to start from."""
-        return self._moments[None]
+    @property
+    def count(self) -> int:
+        return int(self.grid.counts[self.model])
 
-    def splits(self) -> Moments:
-        """One more component."""
-        halves, order = self._halves
-        return self._rebuilt(order[:MOST_MOVES, None], halves[order[:MOST_MOVES]])
+    @cached_property
+    def neighbours(self) -> Neighbours:
+        settings = self.settings
+        return Neighbours(self.grid.sample, self.batch, settings.seed, settings.most_moves)
 
-    def births(self) -> Moments:
-        """One more component, on one of the rows that are explained worst."""
-        worst = log_densities(self._sample, self._batch)[0].argsort()[:BIRTHS]
-        born = self._moments[np.zeros((len(worst), 1), dtype=int)]
-        born.counts[:] = 1e-4 * self._moments.counts.sum()
-        born.means[:, 0], born.scatters[:] = self._sample.zeroed.T[worst], self._pooled
-        return self._rebuilt(np.empty((len(worst), 0), dtype=int), born)
-
-    def merges(self) -> Moments:
-        """One component fewer."""
-        return self._rebuilt(*self._pairs)
-
-    def swaps(self) -> Moments:
-        """As many components: two are merged, and a third is split. There must be three."""
-        (pairs, joined), (halves, order) = self._pairs, self._halves
-        ranks = sorted(
-            (i + j, i, split)
-            for i, pair in enumerate(pairs.tolist())
-            for j, split in enumerate([g for g in order.tolist() if g not in pair][:MOST_MOVES])
+    def relative(self, change: int) -> int | None:
+        """The model with the same structure and `change` more components, if there is one."""
+        grid = self.grid
+        (found,) = np.nonzero(
+            (grid.kinds == grid.kinds[self.model]) & (grid.counts == self.count + change)
         )
-        _, pair, split = np.array(ranks[:MOST_MOVES]).T
-        return self._rebuilt(np.c_[pairs[pair], split], _together(joined[pair], halves[split]))
+        return int(found[0]) if found.size else None
 
-    @cached_property
-    def _halves(self) -> tuple[Moments, Integers]:
-        """Every component (G, 2) cut across the axis that is least like a bell, and their order."""
-        whole = self._moments
-        variances, axes = np.linalg.eigh(whole.scatters)
-        deviations = self._columns - whole.means[..., None]
-        along = axes.mT @ deviations / np.sqrt(variances.clip(min=1e-30))[..., None]
-        # For their variance, the rows of two bumps lie farther from their mean than those of one.
-        distance = np.einsum("gin,gn->gi", np.abs(along), self._shares) / whole.counts[:, None]
-        evidence = (distance - np.sqrt(2 / np.pi)) * np.sqrt(whole.counts)[:, None]
-        evidence[:, -1] += LONGEST_AXIS_BONUS
-        beyond = along[np.arange(self._count), evidence.argmax(axis=1)] > 0
-        sides = np.stack([beyond, ~beyond], axis=1) * self._shares[:, None] + 1e-200
-        return weighted_moments(self._columns, sides), np.argsort(-evidence.max(axis=1))
-
-    @cached_property
-    def _pairs(self) -> tuple[Integers, Moments]:
-        """The pairs (K, 2) whose merging adds least to Σ count × log det, and each as one."""
-        whole = self._moments
-        gaps = np.linalg.norm(whole.means[:, None] - whole.means, axis=-1)
-        near = gaps <= np.sort(gaps, axis=1)[:, [min(NEIGHBOURS, self._count - 1)]]
-        pairs = np.argwhere(np.triu(near | near.T, k=1))
-        joined = merged(whole[pairs[:, 0]], whole[pairs[:, 1]])
-        cost = self._spread(joined) - self._spread(whole)[pairs].sum(axis=1)
-        cheapest = cost.argsort(kind="stable")[:MOST_MOVES]
-        return pairs[cheapest], joined[cheapest, None]
-
-    @cached_property
-    def _pooled(self) -> Array:
-        return np.average(self._moments.scatters, axis=0, weights=self._moments.counts)
-
-    def _spread(self, moments: Moments) -> Array:
-        padding = 1e-3 * self._pooled + 1e-20 * np.eye(len(self._pooled))  # for flat components
-        return moments.counts * np.linalg.slogdet(moments.scatters + padding)[1]
-
-    def _rebuilt(self, removed: Integers, added: Moments) -> Moments:
-        kept = np.ones((len(removed), self._count), dtype=bool)
-        np.put_along_axis(kept, removed, False, axis=1)
-        return _together(self._moments[kept.nonzero()[1].reshape(len(kept), -1)], added)
+    def has_rows_for(self, model: int) -> bool:
+        """Whether that model has the rows for each parameter that the settings ask for."""
+        n_parameters = self.grid.n_parameters(model, self.grid.counts[model])
+        return self.grid.problem.observations >= self.settings.rows_per_parameter * n_parameters
 
 
-def _together(first: Moments, second: Moments) -> Moments:
-    """Mixtures with the components of both."""
-    parts = zip(vars(first).values(), vars(second).values(), strict=True)
-    return Moments(*(np.concatenate(pair, axis=1) for pair in parts))
+Move = Callable[[Leader], Iterator[Starts]]
+
+
+def other_structures(leader: Leader) -> Iterator[Starts]:
+    """The same grouping, for every other model with as many components."""
+    if len(leader.grid.structures) > 1:
+        yield leader.grid.with_count(leader.neighbours.same(), but=leader.model)
+
+
+def other_values(leader: Leader) -> Iterator[Starts]:
+    """The same mixture, at nearby places along a grid of ratios or the like."""
+    models = leader.model + HOPS
+    models = models[(models >= 0) & (models < len(leader.grid.counts))]
+    yield leader.batch.moments()[np.zeros_like(models)], models
+
+
+def split(leader: Leader) -> Iterator[Starts]:
+    """One component cut in two. The most promising cut also goes to the other structures."""
+    if (larger := leader.relative(+1)) is not None and leader.has_rows_for(larger):
+        starts = leader.neighbours.splits()
+        yield _for(larger, starts)
+        yield leader.grid.with_count(starts[:1], but=larger)
+
+
+def merge(leader: Leader) -> Iterator[Starts]:
+    """Two components made one. The most promising pair also goes to the other structures."""
+    if leader.count > 2 and (smaller := leader.relative(-1)) is not None:
+        starts = leader.neighbours.merges()
+        yield _for(smaller, starts)
+        yield leader.grid.with_count(starts[:1], but=smaller)
+
+
+def split_and_merge(leader: Leader) -> Iterator[Starts]:
+    """Two components made one, and a third cut in two."""
+    if leader.count > 2:
+        yield _for(leader.model, leader.neighbours.swaps())
+
+
+def birth(leader: Leader) -> Iterator[Starts]:
+    """A new component on a poorly explained row, as a sample may have missed a small group."""
+    larger, large = leader.relative(+1), leader.grid.sample.n_rows > 2 * leader.settings.search_rows
+    if large and larger is not None and leader.has_rows_for(larger):
+        yield _for(larger, leader.neighbours.births())
+
+
+def duplicate(leader: Leader) -> Iterator[Starts]:
+    """The same density with more components, so that no larger model ends lower."""
+    grid = leader.grid
+    (larger,) = np.nonzero((grid.kinds == grid.kinds[leader.model]) & (grid.counts > leader.count))
+    if larger.size:
+        model = int(larger[grid.counts[larger].argmin()])
+        sources = np.arange(grid.counts[model]) % leader.count
+        starts = leader.batch.moments()[:, sources]
+        starts.counts[:] /= np.bincount(sources)[sources]
+        yield _for(model, starts)
+
+
+def redraw(leader: Leader) -> Iterator[Starts]:
+    """One component drawn afresh from its own rows. A higher maximum often lies inside a lower."""
+    if leader.count > 1 or leader.grid.sample.trimmed:
+        problem, settings = leader.grid.problem_of(leader.model), leader.settings
+        rng = np.random.default_rng([settings.seed, leader.model, leader.round])
+        size = min(settings.starts, batch_size(problem))
+        yield _for(leader.model, nearby_starts(problem.sample, leader.batch, size, rng))
+
+
+REGROUPING: tuple[Move, ...] = (other_structures, split, merge, split_and_merge, birth)
+
+
+def _for(model: int, starts: Moments) -> Starts:
+    return starts, np.full(len(starts.counts), model)

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..core.arrays import Array, Mask
 from ..core.batch import Moments
-from ..core.e_step import LOG_2PI
-from .posed_problem import Problem
+from ..core.missing import LOG_2PI
+from .problem import Problem
 
 EXPLAINED = 1e-10  # what is left of a standardised column's variance when it follows from others
 THIN = 1e-8  # the variance that such a column is given about its value
@@ -47,8 +47,8 @@ class ReducedProblem(Problem):
 
 def without_redundant_columns(problem: Problem) -> Problem:
     sample = problem.sample
-    # With gaps, a column that follows from others still tells what a missing one of them is.
-    enough_rows, x = sample.n_rows > sample.n_dims and not sample.n_gaps, sample.zeroed
+    # A column that follows from others can still tell the value of a missing cell.
+    enough_rows, x = sample.n_rows > sample.n_dims and not sample.n_missing, sample.zeroed
     free = _free_columns(replace(sample, columns=x).covariance, enough_rows=enough_rows)
     if free.all():
         return problem

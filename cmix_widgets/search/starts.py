@@ -8,10 +8,10 @@ from scipy.cluster.vq import ClusterError, kmeans2
 from scipy.spatial import KDTree
 
 from ..core.arrays import Array, Integers
-from ..core.batch import Batch, Moments
+from ..core.batch import Batch, Moments, side_by_side
 from ..core.e_step import posterior, weighted_moments
-from ..core.interrupt import checkpoint
 from ..core.sample import Sample
+from ..support.interrupt import checkpoint
 
 KMEANS_STARTS = 10
 DONORS = 1000
@@ -48,10 +48,7 @@ def random_starts(sample: Sample, n_components: int, seed: int, numbers: range) 
 
 
 def nearby_starts(sample: Sample, fitted: Batch, count: int, rng: np.random.Generator) -> Moments:
-    """Copies of one fitted mixture, each with one component redrawn from p + 1 of its own rows.
-
-    A higher maximum often lies inside a lower one, where few random starts land.
-    """
+    """Copies of one mixture, each with one component redrawn from p + 1 of its own rows."""
     sample = filled(sample)
     responsibilities = posterior(sample.columns, fitted)[1][0] * sample.weights
     members, redrawn = np.arange(count), np.arange(count) % fitted.weights.shape[1]
@@ -91,11 +88,7 @@ def tight_starts(
     own = Moments.join(
         [weighted_moments(sample.columns[:, g], sample.weights[None, None, g]) for g in groups]
     )
-    return Moments(
-        np.hstack([rest.counts, own.counts]),
-        np.hstack([rest.means, own.means]),
-        np.hstack([rest.scatters, own.scatters]),
-    )
+    return side_by_side(rest, own)
 
 
 def kmeans_start(sample: Sample, n_components: int, rng: np.random.Generator) -> Moments:
@@ -123,7 +116,7 @@ def filled(sample: Sample) -> Sample:
 
     Unlike a mean, that keeps a row in its own group.
     """
-    if not sample.n_gaps:
+    if not sample.n_missing:
         return sample
     if "filled" not in sample.tiles:
         seen, columns = ~np.isnan(sample.columns), sample.zeroed.copy()

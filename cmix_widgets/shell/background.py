@@ -7,8 +7,8 @@ from typing import Any, Self
 
 from traitlets import Bool, Unicode
 
-from ..core.interrupt import Cancelled, checkpoint, stop_when
 from ..results.findings import quietly
+from ..support.interrupt import Cancelled, checkpoint, stop_when
 from .footer import Footer
 from .sentences import in_words
 from .shown_code import Call

@@ -2,8 +2,8 @@
 
 from ..canvases.axis import number
 from ..core.batch import THINNEST_SHAPE
-from ..core.interrupt import Cancelled
-from ..results.fit import Step
+from ..results.estimate import Step
+from ..support.interrupt import Cancelled
 
 
 def in_words(error: BaseException) -> str:

@@ -8,7 +8,8 @@ from traitlets import TraitType
 
 from ..core.structures import structure_named
 from ..data.limits import MAX_COMPONENTS
-from ..search import checks
+from ..search.options import checked_counts, checked_ratio, checked_structures
+from ..support import checks
 
 Check = Callable[[str, Any], Any]
 
@@ -39,7 +40,7 @@ def number(default: float | None, role: str, least: float = 0, below: float = fl
 
 def ratio(default: float | None, role: str, *, finite: bool = False) -> Any:
     def check(name: str, value: Any) -> float:
-        value = checks.checked_ratio(value)
+        value = checked_ratio(value)
         return checks.number(name, value, least=1) if finite else value
 
     return Setting(default, check, role, default is None)
@@ -58,8 +59,8 @@ def structure() -> Any:
 
 
 def counts(default: Iterable[int]) -> Any:
-    return Setting((*default,), lambda name, value: (*checks.checked_counts(value),), "input")
+    return Setting((*default,), lambda name, value: (*checked_counts(value),), "input")
 
 
 def structures(default: Iterable[str]) -> Any:
-    return Setting((*default,), lambda name, value: (*checks.checked_structures(value),), "input")
+    return Setting((*default,), lambda name, value: (*checked_structures(value),), "input")

@@ -7,7 +7,7 @@ from contextlib import suppress
 from contextvars import copy_context
 from functools import partial
 
-from ..core.interrupt import Cancelled, checkpoint, stop_when
+from ..support.interrupt import Cancelled, checkpoint, stop_when
 
 THREAD_NAME = "cmix"
 logger = logging.getLogger(__name__)

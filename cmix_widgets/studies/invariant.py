@@ -15,7 +15,7 @@ from ..methods.smoothed import fit_smoothed
 from ..methods.standard_errors import standard_errors
 from ..results.fit import Fit
 from ..results.information import parameters
-from ..search.jobs import Progress
+from ..support.jobs import Progress
 from .replicates import Rows, gather, seeds
 
 PARAMETERS = ("mean 1", "mean 2", "variance 1", "variance 2", "weight 1")

@@ -11,7 +11,7 @@ from ..core.errors import DataError
 from ..core.mixture import LOG_2PI, Mixture
 from ..data.given_models import as_mixture
 from ..data.table import as_table
-from ..search import checks
+from ..support import checks
 
 MOST_STEPS = 200
 SETTLED = 1e-3  # of the component's standard deviation

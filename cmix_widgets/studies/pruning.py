@@ -12,7 +12,7 @@ from ..data.dataset import Dataset
 from ..data.datasets.simulated import simulate
 from ..methods.prune import prune
 from ..methods.select import select
-from ..search.jobs import Progress
+from ..support.jobs import Progress
 from .replicates import Rows, gather, seeds
 
 # Each example with the numbers of components from which the paper starts.

@@ -11,8 +11,8 @@ from ..methods.compare import KINDS, discrepancy
 from ..methods.fit import fit
 from ..methods.maxima import local_maxima
 from ..methods.monitor import monitor
-from ..search import checks
-from ..search.jobs import Progress
+from ..support import checks
+from ..support.jobs import Progress
 from .replicates import Rows, gather, seeds
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from ..results.findings import quietly
-from ..search import checks
-from ..search.jobs import Progress, run_jobs
+from ..support import checks
+from ..support.jobs import Progress, run_jobs
 
 Rows = list[dict[str, Any]]
 

@@ -17,12 +17,12 @@ from ..methods.compare import adjusted_rand_index
 from ..methods.select import select
 from ..results.fit import Fit
 from ..results.from_runs import fit_of
-from ..search import checks
-from ..search.jobs import Progress
-from ..search.options import ModelOptions
-from ..search.posing import pose
-from ..search.screening import climb
+from ..search.options import checked_structures, specify
+from ..search.preparation import prepare
+from ..search.single_runs import run_from
 from ..search.starts import kmeans_start, random_starts
+from ..support import checks
+from ..support.jobs import Progress
 from .replicates import Rows, gather, seeds
 
 SIDES = ("neither", "lower", "upper", "both")
@@ -46,7 +46,7 @@ def robustness(
     Each model gets a search from ten starts, on the raw columns. `as_published` follows the paper
     instead: it standardises the columns, and runs EM once for each model, from k-means.
     """
-    names = tuple(checks.checked_structures(structures))
+    names = tuple(checked_structures(structures))
     choose = partial(_from_kmeans if as_published else _searched, tuple(n_components), names)
     work = partial(_robustness, choose)
     rows = gather(work, examples, seeds(seed, replicates), progress=progress, n_jobs=n_jobs)
@@ -83,9 +83,9 @@ def _searched(counts: tuple[int, ...], structures: Any, data: Dataset, **constra
 def _from_kmeans(counts: tuple[int, ...], structures: Any, data: Dataset, **constraint: Any) -> Fit:
     table, fits = as_table(data.standardised()), []
     for count, structure in product(counts, structures):
-        problem = pose(table, count, ModelOptions(structure=structure, **constraint))
+        problem = prepare(table, count, specify(table, structure=structure, **constraint))
         start = kmeans_start(problem.sample, count, np.random.default_rng(0))
-        fits.append(fit_of(problem, climb(problem, start, tol=1e-3)))
+        fits.append(fit_of(problem, run_from(problem, start, tol=1e-3)))
     return min(fits, key=lambda fit: (fit.status == "degenerate", fit.bic))
 
 
@@ -102,16 +102,16 @@ def _robustness(choose: Callable[..., Fit], example: str, seed: int) -> Rows:
 
 
 def _initialisations(data: Any, starts: int, seed: int, structure: str, count: int) -> Rows:
-    table, heights = as_table(data), np.empty((len(SIDES), starts))
+    table, logliks = as_table(data), np.empty((len(SIDES), starts))
     for i, side in enumerate(SIDES):
-        problem = pose(table, count, ModelOptions(math.inf, structure=structure, dynamic=side))
-        runs = climb(problem, random_starts(problem.sample, count, seed, range(starts)))
-        heights[i] = np.where(
+        problem = prepare(table, count, specify(table, math.inf, structure=structure, dynamic=side))
+        runs = run_from(problem, random_starts(problem.sample, count, seed, range(starts)))
+        logliks[i] = np.where(
             runs.status == DEGENERATE, -np.inf, runs.loglik + problem.loglik_offset
         )
-    highest = np.isfinite(heights) & (heights >= heights.max(axis=0) - 1e-3)
+    highest = np.isfinite(logliks) & (logliks >= logliks.max(axis=0) - 1e-3)
     return [
         {"structure": structure, "n_components": count, "dynamic": side}
-        | {"highest": highest[i].sum(), "degenerate": np.isinf(heights[i]).sum()}
+        | {"highest": highest[i].sum(), "degenerate": np.isinf(logliks[i]).sum()}
         for i, side in enumerate(SIDES)
     ]

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..core.wording import counted, listed
 from ..data.limits import MAX_COMPONENTS
 from ..data.names import short_names
 from ..data.table import Table
 from ..methods.cluster.answer import Answer
 from ..results.advice import end_of_range
-from ..results.findings import FLAT
+from ..results.degeneracy import FLAT
 from ..shell.inputs.cures import Cure
+from ..support.wording import counted, listed
 
 
 def cures_for(answer: Answer) -> list[Cure]:

@@ -15,7 +15,7 @@ from ..core.errors import DataError
 from ..data.dataset import Dataset
 from ..data.reading.files import content_of
 from ..data.table import as_frame
-from ..methods.cluster.telling import model_in_words
+from ..methods.cluster.description import model_in_words
 from ..results.fit import Fit
 from ..shell import closing, settings
 from ..shell.explorer import Explorer

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..core.wording import counted, listed
 from ..data.dataset import Dataset
 from ..data.table import as_table
 from ..results.fit import Fit
+from ..support.wording import counted, listed
 from .columns import Columns
 from .export import labelled
 from .file_data import FileData

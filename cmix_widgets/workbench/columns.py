@@ -7,12 +7,12 @@ import numpy as np
 
 from ..core.arrays import Mask
 from ..core.errors import DataError
-from ..core.wording import listed
 from ..data.dataset import Dataset
 from ..data.identifiers import identifier_columns
 from ..data.names import unique_names
 from ..data.row_names import known_names, rows_in_words
 from ..data.table import holds_numbers, numbers_in
+from ..support.wording import listed
 from .file_data import FileData
 
 

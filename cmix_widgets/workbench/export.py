@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array, Integers, Mask
-from ..core.wording import series
 from ..data.reading.spelling import amount, is_number
 from ..results.fit import Fit
+from ..support.wording import series
 
 MOST_LINKED_BYTES = 5_000_000  # a larger export is saved, but not offered as a link
 # The end of each exported file's name, and what it holds.

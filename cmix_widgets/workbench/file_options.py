@@ -5,11 +5,11 @@ from typing import Any
 
 import ipywidgets as w
 
-from ..core.wording import listed
 from ..data.reading.code_pages import PAGES
 from ..data.reading.hints import Hint
 from ..shell.inputs.controls import labelled, row, show_if
 from ..shell.inputs.cures import Cure, Settings
+from ..support.wording import listed
 
 DETECT = ("detect", "")  # a dropdown takes None to mean that nothing is chosen, and shows a blank
 LABELS = {

@@ -8,7 +8,6 @@ from typing import Any
 
 import ipywidgets as w
 
-from ..core.interrupt import checkpoint
 from ..data import datasets
 from ..data.limits import MAX_FILE_BYTES
 from ..data.reading.files import sheets_of
@@ -19,6 +18,7 @@ from ..shell.inputs.cures import CureButtons, Settings
 from ..shell.markup import paragraph
 from ..shell.sentences import in_words
 from ..shell.worker import Worker
+from ..support.interrupt import checkpoint
 from .columns import Columns
 from .file_data import FileData
 from .file_options import CHOICES as CHOICES

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
-from cmix_widgets.core.constraints import ExactRatio, Guard, Limits, Opening
+from cmix_widgets.core.constraints import ExactRatio, Guard, Limits, Opening, optimal_threshold
 
 seeds = st.integers(0, 10**6)
 
@@ -88,3 +88,22 @@ def test_the_guard_is_the_best_truncation_of_each_axis_and_spares_a_shared_shape
         assert tried[0].max() <= 1e4 * tried[0].min() * (1 + 1e-12)
     needles = np.broadcast_to([1e-9, 1.0], (5, 3, 2))
     assert (Guard().apply(needles, shares) == needles).all()
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 1), (3, 4), (6, 2)])
+def test_the_threshold_is_the_best_of_the_papers_candidates(rng, shape):
+    """Remark 3.1 as it is printed: the weighted mean in each of 2Gp + 1 intervals is tried."""
+    every = rng.lognormal(0, 3, size=(200, *shape))
+    every[:20, 0, 0] *= every[0].size == 1  # some components have collapsed
+    all_shares, ratios = rng.dirichlet([1] * shape[0], 200), 10 ** rng.uniform(0, 12, 200)
+    found = optimal_threshold(every, all_shares, ratios)
+    for d, shares, c, m in zip(every.reshape(200, -1), all_shares, ratios, found, strict=True):
+        w, edges = shares.repeat(shape[1]), np.sort(np.r_[0, d, d / c, 2 * d.max()])
+        candidates = []
+        for inside in (edges[1:] + edges[:-1])[edges[1:] > 0] / 2:
+            raised, lowered = w * (d < inside), w * (d / c > inside)
+            weight = (raised + lowered).sum()
+            candidates.append((raised @ d + lowered @ d / c) / weight if weight else inside)
+        allowed = [d.clip(m, c * m) for m in candidates if m > 0]
+        best = min(allowed, key=lambda given: w @ (np.log(given) + d / given))
+        np.testing.assert_allclose(d.clip(m, c * m), best, rtol=1e-6)

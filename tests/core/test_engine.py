@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import ortho_group
 
 import cmix_widgets as cm
-from cmix_widgets.core import engine
-from cmix_widgets.core.structures import FOURTEEN, STRUCTURES
+from cmix_widgets.core import step as em_step
+from cmix_widgets.core.structures import MCLUST_STRUCTURES, STRUCTURES
 from tests import oracles
 
 pytestmark = oracles.spurious_fits_expected
@@ -30,7 +30,9 @@ CONSTRAINTS = {
     "auto, trimmed": {"ratio": "auto", "trim": 0.1},
 }
 UNCLIPPED = ("none", "auto", "auto, trimmed")  # all that the six take
-MODELS = [(s, c) for s in FOURTEEN for c in CONSTRAINTS if s in STRUCTURES or c in UNCLIPPED]
+MODELS = [
+    (s, c) for s in MCLUST_STRUCTURES for c in CONSTRAINTS if s in STRUCTURES or c in UNCLIPPED
+]
 
 
 def assert_has_structure(covariances, name):
@@ -39,7 +41,7 @@ def assert_has_structure(covariances, name):
     def same(a, b):
         assert_allclose(*np.broadcast_arrays(a, b), atol=tolerance * max(covariances.max(), 1))
 
-    volume, shape, orientation = FOURTEEN[name].mclust_name
+    volume, shape, orientation = MCLUST_STRUCTURES[name].mclust_name
     volumes = np.exp(np.log(eigenvalues).mean(axis=1))
     shapes = covariances / volumes[:, None, None]
     # What rounding leaves of the thinnest axis limits the accuracy of a volume.
@@ -116,13 +118,13 @@ def test_common_axes_climb_on_data_of_wildly_different_variances():
 
 
 def test_tol_zero_takes_every_step_of_every_start(blobs, monkeypatch):
-    taken, advance = [], engine.advance_survivors
+    taken, advance = [], em_step.advance
 
     def counted(sample, model, moments, *rest):
         taken.append(len(moments.counts))
         return advance(sample, model, moments, *rest)
 
-    monkeypatch.setattr(engine, "advance_survivors", counted)
+    monkeypatch.setattr(em_step, "advance", counted)
     fit = cm.fit(blobs, 2, starts=7, max_iter=200, tol=0)
     assert (taken, fit.n_iter, fit.status) == ([7] * 200, 200, "max_iter")
 

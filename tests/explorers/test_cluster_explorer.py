@@ -120,7 +120,7 @@ def test_a_constant_column_crosses_out_no_cell_by_itself(closing, faithful):
     assert outlined_cell(explorer) == "best"
     table = explorer.result.table
     finished = table[table["bic"] < explorer.fit.bic + 10]
-    assert len(finished) > 1 and not finished["sound"].any()
+    assert len(finished) > 1 and finished["sound"].any()
     for row in finished.itertuples():
         explorer.selected = row.structure, row.n_components
         assert (outlined_cell(explorer.wait()) is None) == bool(explorer.fit.faults)

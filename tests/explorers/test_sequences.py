@@ -27,8 +27,8 @@ from hypothesis.stateful import (
 
 import cmix_widgets as cm
 from cmix_widgets.canvases.mixture import MixtureCanvas
-from cmix_widgets.core.interrupt import checkpoint
 from cmix_widgets.shell.inputs.log_slider import LogSlider
+from cmix_widgets.support.interrupt import checkpoint
 from tests import oracles
 from tests.explorers.sequence_table import TABLE, TRAITS
 from tests.explorers.test_every_explorer import comparable

@@ -46,7 +46,6 @@ def test_default_settings_find_the_known_maxima(name, n_components, ratio, best,
         (16, [6, 8, 18, 19, 23, 26, 30, 31, 32], 16, True),
         (128, [6, 8, 18, 19, 23, 26, 30, 31, 32], 100.74, False),
         (256, [6, 18, 19, 23, 32], 221.9, False),
-        (512, [6, 18, 19, 23, 32], 221.9, False),
     ],
 )
 def test_the_virginica_solutions(virginica, ratio, flowers, reached, enforced):
@@ -55,6 +54,15 @@ def test_the_virginica_solutions(virginica, ratio, flowers, reached, enforced):
     assert (fit.ratio, fit.enforced) == (pytest.approx(reached, abs=0.01), enforced)
     assert ratio < 256 or fit.loglik == pytest.approx(-36.9871, abs=1e-3)
     assert oracles.kinds(fit.findings) == ({"few_points"} if len(flowers) == 5 else set())
+
+
+@oracles.spurious_fits_expected
+def test_at_512_four_flowers_on_the_bound_beat_the_five(virginica):
+    fit = cm.fit(virginica, 2, ratio=512, starts=2000)
+    eigenvalues = np.linalg.eigvalsh(fit.mixture.covariances)
+    assert (np.flatnonzero(fit.labels == 1) + 1).tolist() == [18, 19, 23, 32]
+    assert oracles.loglik(virginica, fit.mixture) == pytest.approx(-36.6516, abs=1e-3)
+    assert eigenvalues.max() / eigenvalues.min() == pytest.approx(512)
 
 
 @oracles.spurious_fits_expected

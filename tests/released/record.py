@@ -9,12 +9,15 @@ import inspect
 import json
 import pickle
 import sys
+import tempfile
 from importlib import import_module
 from pathlib import Path
 
 import nbformat
+import numpy as np
 
 import cmix_widgets as cm
+from cmix_widgets.course.assignments.writing import write_assignments
 from cmix_widgets.course.command import lesson_files
 from cmix_widgets.sklearn import ConstrainedGaussianMixture
 
@@ -44,6 +47,32 @@ def results():
     }
 
 
+def newer_results():
+    """The kinds of result that release 0.2 added."""
+    flowers = cm.datasets.load("iris").frame.iloc[::3, 2:]
+    holed = flowers.mask(np.eye(50, 2, dtype=bool))
+    redundant = flowers.assign(total=flowers.sum(axis=1))
+    lakes = cm.datasets.load("acidity").frame.iloc[::3]
+    told = cm.cluster(lakes, range(1, 5))
+    repr(told), told.table
+    return {
+        "answer": cm.cluster(flowers, range(1, 5), structures=["II", "EE", "VV", "VEV", "EVV"]),
+        "shown_answer": told,
+        "answer_with_gaps": cm.cluster(holed, [1, 2], structures=["EE", "VV"]),
+        "reduced_answer": cm.cluster(redundant, [1, 2], structures=["EE", "VV"]),
+        "automatic_fit": cm.fit(flowers, 2, structure="EVE", starts=4),
+        "bounded_fit": cm.fit(flowers, 2, bounds=(0.01, 2), scale=True, starts=4),
+        "automatic_selection": cm.select(flowers, [1, 2], structures=["VEI", "EVI", "VEE"]),
+        "automatic_pruning": cm.prune(flowers, 3, ratio="auto"),
+        "tight_maxima": cm.local_maxima(lakes, 2, starts=5, tight=3),
+        "order_test": cm.order_test(lakes, resamples=19, max_components=2),
+        "own_trace": cm.trace(lakes, 2, m_step=lambda rows, tau: ([1, 1], [4, 6], [1, 1])),
+        "saved_model": told.fit.as_saved(),
+        "truncation": cm.truncation(cm.fit(flowers, 2, ratio=3, starts=4)),
+        "one_mean": cm.climb_one_mean(lakes, cm.fit(lakes, 2, starts=4), start=5.0),
+    }
+
+
 def defined_names(file):
     for node in ast.parse(file.read_text(encoding="utf-8")).body:
         targets = getattr(node, "targets", [getattr(node, "target", None)])
@@ -68,11 +97,15 @@ def interface():
 
 
 if __name__ == "__main__":
-    folder, made = Path(sys.argv[1]), results()
+    folder, made = Path(sys.argv[1]), results() | newer_results()
     folder.mkdir()
     (folder / "results.pickle.gz").write_bytes(gzip.compress(pickle.dumps(made), mtime=0))
     lines = [f"{json.dumps(path)}: {json.dumps(names)}" for path, names in interface()]
     (folder / "interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    made["answer"].save(folder / "model.json")
+    with tempfile.TemporaryDirectory() as scratch:
+        sets = {path.stem: path.read_text() for path in write_assignments(Path(scratch), "0")[0]}
+    (folder / "problem_sets.json.gz").write_bytes(gzip.compress(json.dumps(sets).encode(), mtime=0))
     shown = {name: repr(result) for name, result in made.items()}
     (folder / "shown.json").write_text(json.dumps(shown, indent=1) + "\n")
     lessons = {

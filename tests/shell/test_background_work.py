@@ -9,8 +9,8 @@ from ipywidgets import Widget
 from packaging.requirements import Requirement
 
 import cmix_widgets as cm
-from cmix_widgets.core.interrupt import Cancelled, checkpoint
 from cmix_widgets.shell.closing import parts_of
+from cmix_widgets.support.interrupt import Cancelled, checkpoint
 
 PLATFORMS = ("linux", "darwin", "win32", "emscripten")
 

@@ -42,7 +42,7 @@ def test_the_table_on_screen_is_exported_after_a_bad_file(page, frame, tmp_path)
     press(page, "Export")
     assert (alerts(page), downloads(page)[0]) == ([], (tmp_path / "out.csv").read_bytes())
     page._source._options["missing"].value = str(frame["a"][0])  # the options are good.csv's again
-    assert page.wait().sentence.startswith("good.csv") and page.result.fit.data.n_gaps
+    assert page.wait().sentence.startswith("good.csv") and page.result.fit.data.n_missing
 
 
 def test_only_the_latest_error_is_shown(page, frame):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
-from ...core.wording import listed
+from ...support.wording import listed
 from .. import axis
 from ..marks import Curves, Dots, Texts
 from ..panel import Panel

@@ -1,1 +1,1 @@
-"""Tuned forms of the formulas in `core`. Each gives what its plain twin gives, only sooner."""
+"""Tuned forms of the formulas in `core`, which give the same numbers sooner. Start at `em.py`."""

@@ -1,4 +1,4 @@
-"""Different structures in one batch. Its plain twin is one batch for each structure."""
+"""Different structures in one batch. It equals one batch for each structure."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -18,6 +18,8 @@ class Assorted(Stacked):
     kinds: Integers  # (B,): each member's place in `structures`
 
     def decompose(self, scatters: Array, shares: Array, previous: Batch | None) -> Shape:
+        if len(self.structures) == 1:
+            return self.structures[0].decompose(scatters, shares, previous)
         axes, eigenvalues = np.empty_like(scatters), np.empty_like(scatters[..., 0])
         changes = (self.kinds[1:] != self.kinds[:-1]).nonzero()[0] + 1
         for first, last in pairwise([0, *changes.tolist(), len(self.kinds)]):

@@ -6,8 +6,8 @@ are then sums of long contiguous blocks.
 
 import numpy as np
 
-from ..arrays import Array, outer
-from ..batch import Batch, Moments
+from ..arrays import Array
+from ..batch import Batch, Moments, merged
 from ..e_step import log_peaks, weighted_moments
 from ..sample import Sample
 
@@ -40,12 +40,3 @@ class DirectForm:
 
     def moments(self) -> Moments:
         return self.totals
-
-
-def merged(first: Moments, second: Moments) -> Moments:
-    """The moments of two blocks of rows taken together."""
-    counts = first.counts + second.counts
-    a, b = ((part.counts / np.where(counts > 0, counts, 1))[..., None] for part in (first, second))
-    between = (a * b)[..., None] * outer(first.means - second.means)
-    within = a[..., None] * first.scatters + b[..., None] * second.scatters
-    return Moments(counts, a * first.means + b * second.means, within + between)

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...support.interrupt import checkpoint
 from ..arrays import Array
 from ..batch import Batch, Moments
-from ..interrupt import checkpoint
 from ..sample import Sample, kept_weights
 from .direct import DirectForm
 from .features import FastForm
-from .gaps import GappyDirectForm, GappyFastForm
+from .missing import MissingDirectForm, MissingFastForm
 from .replicates import ReplicatedDirectForm, ReplicatedFastForm, Replicates
 
 TILE_CELLS = 48_000  # small enough for a tile to stay in the processor's cache
+TRIMMED_CELLS = 1_000_000  # trimming takes all rows in one tile, if they have no more cells
 LOG_RANGE = 300.0  # keeps every count above zero, and exp away from its slow underflow
 
 
@@ -64,25 +65,29 @@ def log_densities(sample: Sample, batch: Batch) -> Array:
 def _forms(sample: Sample) -> tuple[type[FastForm], type[DirectForm]]:
     if isinstance(sample, Replicates):
         return ReplicatedFastForm, ReplicatedDirectForm
-    return (GappyFastForm, GappyDirectForm) if sample.n_gaps else (FastForm, DirectForm)
+    return (MissingFastForm, MissingDirectForm) if sample.n_missing else (FastForm, DirectForm)
 
 
 def _expect_with(
     kind: type[FastForm | DirectForm], sample: Sample, batch: Batch
 ) -> tuple[Array, Moments]:
-    form = kind(sample, batch)
+    form, logliks = kind(sample, batch), np.zeros(len(batch))
     kept = np.broadcast_to(sample.weights, (len(batch), sample.n_rows))
-    if sample.trimmed:
+    # Trimming must see every row's density first. With all rows in one tile, one pass does both.
+    one_pass = sample.trimmed > 0 and sample.n_rows * form.cells_per_row <= TRIMMED_CELLS
+    if sample.trimmed and not one_pass:
         densities = _log_densities(form, sample, len(batch))
         kept = kept_weights(densities, sample.weights, sample.trimmed)
-    logliks = np.zeros(len(batch))
-    for members, rows in _tiles(len(batch), sample.n_rows, form.cells_per_row):
+    for members, rows in _tiles(len(batch), sample.n_rows, form.cells_per_row, all_rows=one_pass):
         weights = kept[members, rows]
         densities, responsibilities = normalised(form.log_joint(members, rows), weights)
+        if one_pass:
+            weights = kept_weights(densities, sample.weights, sample.trimmed)
+            responsibilities *= weights / sample.weights
         logliks[members] += np.vecdot(densities, weights)
         form.add(members, rows, responsibilities)
     moments, removed = form.moments(), batch.weights == 0
-    if removed.any():  # what is left of their moments is noise, which must not steer a leap
+    if removed.any():  # what is left of their moments is noise, which must not steer SQUAREM
         moments[removed] = Moments(np.zeros(1), np.zeros(1), np.eye(sample.n_dims))
     return logliks, moments
 
@@ -95,9 +100,11 @@ def _log_densities(form: FastForm | DirectForm, sample: Sample, n_members: int) 
     return densities
 
 
-def _tiles(n_members: int, n_rows: int, cells_per_row: int) -> Iterator[tuple[slice, slice]]:
+def _tiles(
+    n_members: int, n_rows: int, cells_per_row: int, *, all_rows: bool = False
+) -> Iterator[tuple[slice, slice]]:
     """Cut members × rows into pieces of bounded size, so that memory does not grow with either."""
-    height = min(n_rows, max(256, min(2048, TILE_CELLS // cells_per_row)))
+    height = n_rows if all_rows else min(n_rows, max(256, min(2048, TILE_CELLS // cells_per_row)))
     width = max(1, TILE_CELLS // (height * cells_per_row))
     for row in range(0, n_rows, height):
         checkpoint()

@@ -1,4 +1,4 @@
-"""A batch in which each member has rows of its own. Its plain twin is one run for each."""
+"""A batch in which each member has rows of its own. It equals one run for each."""
 
 from dataclasses import dataclass, replace
 from typing import Any

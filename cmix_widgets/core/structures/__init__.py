@@ -6,12 +6,14 @@ Every file here that has a `FAMILY` of structures is found, so adding one takes 
 from importlib import import_module
 from pkgutil import iter_modules
 
-from . import eight, six
+from . import eigenvalues_or_axes, shape_or_volume
 from .structure import Structure
 
-STRUCTURES = {structure.name: structure for structure in eight.FAMILY}  # `select`'s default
-FOURTEEN = STRUCTURES | {structure.name: structure for structure in six.FAMILY}  # `cluster`'s
-ALL_STRUCTURES = FOURTEEN | {
+# The defaults of `select` and of `cluster`.
+STRUCTURES = {structure.name: structure for structure in eigenvalues_or_axes.FAMILY}
+MCLUST_STRUCTURES = STRUCTURES | {structure.name: structure for structure in shape_or_volume.FAMILY}
+ONE_VARIABLE = {"E": "EE", "V": "VV"}  # mclust's names for equal and varying variances
+ALL_STRUCTURES = MCLUST_STRUCTURES | {
     structure.name: structure
     for file in iter_modules(__path__)
     for structure in getattr(import_module(f".{file.name}", __name__), "FAMILY", ())
@@ -19,9 +21,10 @@ ALL_STRUCTURES = FOURTEEN | {
 
 
 def structure_named(name: str) -> Structure:
-    """Look a structure up by the paper's name or by mclust's."""
+    """Look a structure up by Browne's name or by mclust's."""
+    wanted = ONE_VARIABLE.get(name.upper(), name.upper()) if isinstance(name, str) else None
     for structure in ALL_STRUCTURES.values():
-        if isinstance(name, str) and name.upper() in (structure.name, structure.mclust_name):
+        if wanted in (structure.name, structure.mclust_name):
             return structure
     allowed = ", ".join(s.label for s in ALL_STRUCTURES.values())
     raise ValueError(f"Unknown structure {name!r}. Choose from {allowed}.")

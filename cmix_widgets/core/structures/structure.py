@@ -42,6 +42,12 @@ class Structure:
             n_dims > 1 and (self.own_eigenvalues or self.axes == "own")
         )
 
+    def shown_name(self, n_dims: int) -> str:
+        """The name that users see: mclust's, which is E or V for one variable."""
+        if n_dims > 1:
+            return self.mclust_name
+        return "V" if self.own_covariances(1) else "E"
+
     @property
     def label(self) -> str:
         """Its name, with mclust's if that is another."""

@@ -10,11 +10,11 @@ import pandas as pd
 
 from ...canvases.still import small_png
 from ...core.mixture import Mixture
-from ...core.wording import counted, series
 from ...data.given_models import as_mixture, is_model
 from ...data.named_mixture import in_order_of, named
 from ...methods.fit import fit
 from ...results.findings import quietly
+from ...support.wording import counted, series
 from ..exercise import Feedback
 from .causes import CAUSES
 from .planting import Planted

@@ -9,8 +9,8 @@ from numpy.random import Generator
 
 from ...core.arrays import Array
 from ...core.mixture import Mixture
-from ...core.soundness import HANDFUL
 from ...methods.fit import fit
+from ...results.assessment import HANDFUL
 from ...results.fit import Fit
 
 Whole = int | np.integer

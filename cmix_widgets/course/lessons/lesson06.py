@@ -22,7 +22,7 @@ def _crabs() -> Selection:
 @cache
 def _wine() -> Selection:
     with quietly():
-        return select(load("wine").standardised(), 3, structures=["EE", "VE"], bounds="data")
+        return select(load("wine").standardised(), 3, bounds="data")
 
 
 def _shared_covariance(scatters: Array, counts: Array) -> Array:

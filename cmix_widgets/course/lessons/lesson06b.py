@@ -8,7 +8,7 @@ from ...core.arrays import Array
 from ...data.datasets.bundled import load
 from ...methods.select import select
 from ...results.findings import quietly
-from ...search.checks import Bounds
+from ...search.options import Bounds
 from ..exercise import Choice, Function, Reading
 from ..trial_inputs import eigenvalues_and_weights
 

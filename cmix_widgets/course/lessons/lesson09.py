@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...data.datasets.bundled import load
-from ...methods.cluster.question import cluster
+from ...methods.cluster.cluster import cluster
 from ...methods.select import select
 from ...results.findings import quietly
 from ..exercise import Choice, Function, Reading

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from ...core.wording import listed
+from ...support.wording import listed
 from ..identifiers import named_as_identifier, why_not_a_float
 from .hints import hint
 from .numbers import Column, few_strays, shapes_of

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.wording import listed
+from ...support.wording import listed
 from ..limits import check_shape
 from .files import content_of, decoded, is_spreadsheet, spreadsheet_cells
 from .header import row_names, table_within

@@ -1,1 +1,1 @@
-"""The first answer on a raw table. `question.py` asks, and `answer.py` holds what was found."""
+"""The first answer on a raw table. `cluster.py` asks, and `answer.py` holds what was found."""

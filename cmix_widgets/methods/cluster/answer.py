@@ -11,18 +11,19 @@ import pandas as pd
 from ...core.arrays import Integers
 from ...core.mixture import Mixture
 from ...core.structures import structure_named
-from ...core.wording import counted
-from ...results.advice import end_of_range, main_doubt
+from ...results.advice import end_of_range, main_fault
 from ...results.agreement import group_differently
 from ...results.fit import Fit
-from ...results.standings import Key, Standings
 from ...results.tabulated import SHOWN_ROWS, Report
-from ...search import checks
-from ...search.contest import MARGIN
-from ...search.jobs import Progress
-from ...search.options import Effort
+from ...search.grid import Key
+from ...search.settings import Settings
+from ...support import checks
+from ...support.jobs import Progress
+from ...support.wording import counted
 from ..compare import ScoredAgainstClasses
-from . import telling
+from . import description
+from .description import MARGIN
+from .model_fits import ModelFits
 from .stability import bootstrap_overlaps
 
 SHOWN_MEANS = 6
@@ -31,19 +32,20 @@ SHOWN_MEANS = 6
 class Answer(Report, ScoredAgainstClasses):
     """What `cluster` found. Shown or printed, it says so in words.
 
-    `.table` has structure, n_components, loglik, bic, sound and reason for every combination. A
-    dropped one has the figures that it had reached.
+    `.table` has structure, n_components, loglik, bic, sound, reason and status for every model.
+    The status is "sound", "unsound", "impossible", or "unfinished" for a model that was dropped
+    early. That one has the figures that it had reached.
     """
 
     def __init__(
         self,
         fit: Fit,
-        standings: Standings,
+        fits: ModelFits,
         keys: Sequence[Key],
         skipped: Mapping[Key, str],
         classes: Any,
     ) -> None:
-        self._standings, self._keys, self._skipped = standings, tuple(keys), dict(skipped)
+        self._fits, self._keys, self._skipped = fits, tuple(keys), dict(skipped)
         self._fit, self._classes = fit, classes
 
     @property
@@ -68,11 +70,11 @@ class Answer(Report, ScoredAgainstClasses):
     @property
     def rejected(self) -> list[Fit]:
         """Unsound fits with a better BIC, one for each model, best first. See their findings."""
-        standings, best = self._standings, dict[Key, int]()
-        for entry in np.argsort(standings.bics, kind="stable").tolist():
-            if standings.bics[entry] < self.fit.bic - 1e-3:
-                best.setdefault(standings.keys[entry], entry)
-        return [standings.fit(entry) for entry in best.values()]
+        fits, best = self._fits, dict[int, int]()
+        for index in np.argsort(fits.bics, kind="stable").tolist():
+            if fits.bics[index] < self.fit.bic - 1e-3:
+                best.setdefault(fits.candidates.models[index], index)
+        return [fits.fit(index) for index in best.values()]
 
     def fit_for(self, structure: str, n_components: int) -> Fit:
         """The fit in one row of `.table`. A dropped one is taken to its maximum first."""
@@ -80,7 +82,7 @@ class Answer(Report, ScoredAgainstClasses):
         if key not in self._keys or key in self._skipped:
             raise ValueError(self._skipped.get(key, f"{key} was not tried. See .table."))
         chosen = key == (self._fit.structure, self._fit.n_components)
-        return self._fit if chosen else self._standings.finished(key)
+        return self._fit if chosen else self._fits.finished(key)
 
     def summary(self) -> pd.DataFrame:
         """A row for each group: its rows, its weight, and every column's mean and sd."""
@@ -122,36 +124,43 @@ class Answer(Report, ScoredAgainstClasses):
         a rival, for instance.
         """
         resamples = checks.whole_number("resamples", resamples)
-        effort = Effort(seed=seed, progress=progress, n_jobs=n_jobs)
-        overlaps = pd.DataFrame(bootstrap_overlaps(fit or self.fit, resamples, effort))
+        settings = Settings(seed=seed, progress=progress, n_jobs=n_jobs)
+        overlaps = pd.DataFrame(bootstrap_overlaps(fit or self.fit, resamples, settings))
         return overlaps.mean().to_frame("jaccard").rename_axis("component")
 
     @cached_property
     def _rivals(self) -> tuple[Fit, ...]:
-        standings, kept = self._standings, [self.fit]
-        behind = standings.bics - self.fit.bic
-        for entry in np.flatnonzero((behind > -1e-3) & (behind <= MARGIN)).tolist():
-            fit = standings.fit(entry)
-            if all(group_differently(other, fit) for other in kept) and not fit.faults:
+        kept, behind = [self.fit], self._fits.bics - self.fit.bic
+        for index in np.flatnonzero((behind > -1e-3) & (behind <= MARGIN)).tolist():
+            fit = self._fits.fit(index)
+            if all(group_differently(other, fit) for other in kept) and fit.sound:
                 kept.append(fit)
         return tuple(kept[1:])
 
     @cached_property
     def _table(self) -> pd.DataFrame:
-        columns = ["structure", "n_components", "loglik", "bic", "sound", "reason"]
+        columns = ["structure", "n_components", "loglik", "bic", "sound", "reason", "status"]
         return pd.DataFrame([(*key, *self._row(key)) for key in self._keys], columns=columns)
 
-    def _row(self, key: Key) -> tuple[float, float, bool, str]:
+    def _row(self, key: Key) -> tuple[float, float, bool, str, str]:
         if key in self._skipped:
-            return np.nan, np.nan, False, self._skipped[key]
-        standings = self._standings
-        entry = standings.entry_for(key)
-        loglik, bic = standings.logliks[entry], standings.bics[entry]
-        if (steps := standings.unfinished_after(entry)) and bic > self.fit.bic + MARGIN:
-            when = f"after {counted(steps, 'step')}, {bic - self.fit.bic:,.0f} behind the best BIC"
-            return loglik, bic, False, f"Dropped {when}."
-        fit = standings.fit(entry)
-        return loglik, bic, fit.sound, "" if fit.sound else main_doubt(fit)
+            return np.nan, np.nan, False, self._skipped[key], "impossible"
+        fits, index = self._fits, self._fits.best_of(key)
+        loglik, bic = fits.logliks[index], fits.bics[index]
+        if fits.is_unfinished(index) and bic > self.fit.bic + MARGIN:
+            steps = counted(fits.candidates.runs.steps[index], "step")
+            reason = f"Dropped after {steps}, {bic - self.fit.bic:,.0f} behind the best BIC."
+            return loglik, bic, False, reason, "unfinished"
+        if (fit := fits.fit(index)).sound:
+            return loglik, bic, True, "", "sound"
+        only_stopped = all(fault.kind == "not_converged" for fault in fit.faults)
+        return loglik, bic, False, main_fault(fit), "unfinished" if only_stopped else "unsound"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_standings" in state:  # release 0.2
+            state["_fits"] = state.pop("_standings").as_model_fits()
+            state.pop("_table", None)
+        vars(self).update(state)
 
     def _scored(self) -> Fit:
         return self.fit
@@ -159,11 +168,12 @@ class Answer(Report, ScoredAgainstClasses):
     def _paragraphs(self) -> list[str]:
         rejected = self.rejected
         said = [
-            telling.what_was_found(self.fit),
-            telling.about_the_table(self.fit.data),
-            telling.how_clear(self.fit, self.rivals),
-            telling.what_was_rejected(self.fit, rejected),
-            telling.about_outliers(self.fit, rejected),
+            description.what_was_found(self.fit),
+            description.about_the_table(self.fit.data),
+            description.how_clear(self.fit, self.rivals),
+            description.what_was_rejected(self.fit, rejected),
+            description.about_outliers(self.fit, rejected),
+            description.about_few_rows(self.fit, self._keys),
             end_of_range(self.fit, sorted({count for _, count in self._keys})),
             *(finding.message for finding in self.fit.findings),
         ]

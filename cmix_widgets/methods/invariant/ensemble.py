@@ -8,9 +8,9 @@ import numpy as np
 from ...core.batch import Batch, Moments
 from ...core.engine import DEGENERATE
 from ...core.step import evaluate
-from ...search.options import Effort
-from ...search.posed_problem import Problem
-from ...search.screening import batches, climb
+from ...search.problem import Problem
+from ...search.settings import Settings
+from ...search.single_runs import batches, run_from
 from ...search.starts import kmeans_start
 from .integral import Shape
 from .likelihood import shape_of
@@ -28,7 +28,7 @@ def best_kmeans(problem: Problem, rng: np.random.Generator) -> Batch:
 
 
 def ensemble_mean(
-    problem: Problem, draws: int, rng: np.random.Generator, effort: Effort
+    problem: Problem, draws: int, rng: np.random.Generator, effort: Settings
 ) -> tuple[Shape, int, str]:
     best, x = best_kmeans(problem, rng), problem.table.values
     mixture = problem.mixture(best)
@@ -38,7 +38,7 @@ def ensemble_mean(
     starts = best.moments()[[0] * draws]
     starts.means[:] += shifts[:, None, None] / problem.step
     pieces = [starts[list(piece)] for piece in batches(problem, range(draws))]
-    ends = list(effort.run(partial(climb, problem), pieces))
+    ends = list(effort.run(partial(run_from, problem), pieces))
     runs = ends[0].join(ends)
     finite = np.flatnonzero(runs.status != DEGENERATE)
     if not finite.size:

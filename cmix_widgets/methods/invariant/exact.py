@@ -8,22 +8,23 @@ from scipy.special import expit, logit
 
 from ...core.arrays import Array
 from ...data.table import Table
-from ...search.options import Effort
-from ...search.posing import pose
-from ...search.screening import leaders, search
+from ...search.preparation import prepare
+from ...search.settings import Settings
+from ..best_fit import best_maxima
 from .integral import Shape, ShiftIntegral
 from .likelihood import centred, shape_of
 
 LEAST_VARIANCE = 1e-6  # of the data's: where a search that is shrinking a component stops
 
 
-def exact_maximum(table: Table, effort: Effort) -> tuple[Shape, int, str]:
-    bounded = pose(table, 2)
-    maxima = leaders(search(bounded, Effort(60, effort.seed)), 4)
+def exact_maximum(table: Table, effort: Settings) -> tuple[Shape, int, str]:
+    bounded = prepare(table, 2)
+    # A lower maximum of the ordinary likelihood can lead to the highest, so no start is dropped.
+    maxima = best_maxima(bounded, Settings(60, effort.seed, margin=np.inf, reduction=1)).runs[:4]
     starts = [shape_of(bounded.mixture(maxima.batch, i)) for i in range(len(maxima))]
-    climbs = effort.run(partial(_climb_exactly, table), starts)
-    # On tied values a climb can run off to infinity. Any interior maximum is preferred to that.
-    return max(climbs, key=lambda end: (end[3] != "degenerate", end[0]))[1:]
+    ends = effort.run(partial(_maximised, table), starts)
+    # On tied values the optimiser can run off to infinity. Any interior maximum is preferred.
+    return max(ends, key=lambda end: (end[3] != "degenerate", end[0]))[1:]
 
 
 class Surface:
@@ -48,8 +49,8 @@ class Surface:
         return -(integral.log_value / self._n + np.log(self._sd)), -gradient / self._n
 
 
-def _climb_exactly(table: Table, start: Shape) -> tuple[float, Shape, int, str]:
-    """A height by which to rank climbs, and the shape, steps and status at the end of this one."""
+def _maximised(table: Table, start: Shape) -> tuple[float, Shape, int, str]:
+    """A value by which to rank runs, and the shape, steps and status at the end of this one."""
     surface = Surface(table)
     point = surface.point_of(start)
     floor = min(np.log(LEAST_VARIANCE), point[2:].min() - 5)

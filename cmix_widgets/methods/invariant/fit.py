@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from ...core.constraints import Limits
 from ...core.errors import DataError
 from ...data.table import Table
 from ...results.findings import Finding, warn_about
 from ...results.fit import Fit
 from ...results.from_runs import fit_at
-from ...search import checks
-from ...search.jobs import Progress
-from ...search.options import Effort, ModelOptions
-from ...search.posing import pose
+from ...search.preparation import prepare
+from ...search.settings import Settings
+from ...search.specification import Specification
+from ...support import checks
+from ...support.jobs import Progress
 from .ensemble import best_kmeans, ensemble_mean
 from .exact import LEAST_VARIANCE, exact_maximum
 from .integral import ShiftIntegral
@@ -42,7 +44,7 @@ class InvariantFit(Fit):
         """The effective sample size of the last Monte Carlo draws."""
         return self.steps[-1].effective_size if self.steps else None
 
-    def _status_findings(self) -> Iterator[Finding]:
+    def status_findings(self) -> Iterator[Finding]:
         """The ordinary ones advise options that `fit_invariant` does not have."""
         if self.status == "degenerate":
             yield Finding(
@@ -85,15 +87,16 @@ def fit_invariant(
     The status is "converged" only if the likelihood bends down in every direction at the estimate,
     and its top is within 0.05. For "ensemble" that is the ordinary likelihood.
     """
-    method, effort = (
+    method, settings = (
         checks.choice("method", method, METHODS),
-        Effort(seed=seed, progress=progress, n_jobs=n_jobs),
+        Settings(seed=seed, progress=progress, n_jobs=n_jobs),
     )
     draws = checks.whole_number("draws", draws, least=2, most=5000)
     rounds = checks.whole_number("rounds", rounds)
     check_two(checks.whole_number("n_components", n_components))
     table = one_variable(x)
-    problem, rng = pose(table, 2, ModelOptions(math.inf)), np.random.default_rng(effort.seed)
+    problem = prepare(table, 2, Specification(constraint=Limits()))
+    rng = np.random.default_rng(settings.seed)
     if method != "exact" and draws * len(table.values) > MOST_CELLS:
         raise DataError(
             f"draws × rows may be at most {MOST_CELLS:,}. Take fewer draws, or use method='exact'."
@@ -101,13 +104,13 @@ def fit_invariant(
     least = LEAST_VARIANCE * float(table.spread[0]) ** 2
     steps: list[MonteCarloStep] = []
     if method == "exact":
-        shape, n_iter, status = exact_maximum(table, effort)
+        shape, n_iter, status = exact_maximum(table, settings)
     elif method == "monte_carlo":
         start = shape_of(problem.mixture(best_kmeans(problem, rng)))
         steps = monte_carlo_em(table.values[:, 0] - table.centre, start, draws, rounds, least, rng)
         shape, n_iter, status = steps[-1].shape, len(steps), "converged"
     else:
-        shape, n_iter, status = ensemble_mean(problem, draws, rng, effort)
+        shape, n_iter, status = ensemble_mean(problem, draws, rng, settings)
 
     integral = shift_integral(table, shape)
     mixture = located(shape, _best_position(integral) + table.centre[0])

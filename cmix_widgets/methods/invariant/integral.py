@@ -15,7 +15,7 @@ from scipy.special import logsumexp
 
 from ...core.arrays import Array, Integers
 from ...core.e_step import LOG_2PI
-from ...core.interrupt import checkpoint
+from ...support.interrupt import checkpoint
 
 NEGLIGIBLE = 40.0  # in units of log-likelihood
 SMOOTH_WIDTH = 4.0  # standard deviations that one rule may span

@@ -10,7 +10,7 @@ from scipy.special import expit, logsumexp, softmax
 
 from ...core.arrays import Array, Mask, read_only
 from ...core.e_step import LOG_2PI
-from ...core.interrupt import checkpoint
+from ...support.interrupt import checkpoint
 from .integral import Shape
 
 GIBBS_STEPS = 20

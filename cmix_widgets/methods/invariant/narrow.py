@@ -8,9 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import expit, logsumexp, softmax
 
 from ...core.arrays import Array
-from ...core.interrupt import checkpoint
 from ...core.mixture import Mixture
 from ...data.table import Table
+from ...support.interrupt import checkpoint
 from .integral import Shape
 from .likelihood import centred, located, shift_integral
 

@@ -11,7 +11,7 @@ from ...core.arrays import Array, outer
 from ...core.batch import THINNEST_SHAPE
 from ...core.e_step import weighted_moments
 from ...core.mixture import Mixture
-from ...core.wording import counted
+from ...support.wording import counted
 
 MStep = Callable[[Array, Array], Any]
 PARTS = ("weights", "means", "covariances")

@@ -1,21 +1,23 @@
 """A run of EM in which the M-step is a student's own."""
 
-import math
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ...core.arrays import outer
-from ...core.convergence import Watch
-from ...core.engine import PATIENCE, STATUSES, Runs, Stopping, run
+from ...core.constraints import Limits
+from ...core.convergence import Convergence
+from ...core.engine import PATIENCE, STATUSES, Runs, Stopping
+from ...core.fast.em import run
 from ...core.mixture import Mixture
-from ...core.wording import series
 from ...results.from_runs import runs_at
-from ...results.trace import Trace
-from ...search.options import Effort, ModelOptions
-from ...search.posed_problem import Problem
-from ...search.posing import pose
+from ...search.preparation import prepare
+from ...search.problem import Problem
+from ...search.settings import Settings
+from ...search.specification import Specification
+from ...support.wording import series
+from ..recorded_run import Trace
 from .faults import PARTS, Fault, MStep, next_mixture
 
 ALIKE = 1e-5  # in standard deviations of the columns
@@ -29,14 +31,14 @@ class OwnTrace(Trace):
     `.fault_step`. A step whose only fault is that the likelihood fell is kept.
     """
 
-    def __init__(self, problem: Problem, library: Trace, m_step: MStep, effort: Effort) -> None:
-        options = ModelOptions(math.inf, scale=problem.scale)
-        self._problem = pose(problem.table, problem.n_components, options)
+    def __init__(self, problem: Problem, library: Trace, m_step: MStep, settings: Settings) -> None:
+        unconstrained = Specification(constraint=Limits(), scale=problem.scale)
+        self._problem = prepare(problem.table, problem.n_components, unconstrained)
         self._library = library
         self._fault: Fault | None = None
         steps = [runs_at(self._problem, library[0].mixture)]
         try:
-            ending = self._climb(m_step, steps, effort)
+            ending = self._iterate(m_step, steps, settings)
         except Fault as fault:
             self._fault = Fault(fault.kind, fault.message)  # without the frames that it holds
             ending = "degenerate" if fault.kind == "collapse" else "max_iter"
@@ -44,10 +46,11 @@ class OwnTrace(Trace):
         if self._fault and ending == "degenerate" and self.first_difference is None:
             blameless = "That is no slip in your code: plain EM does this."
             self._fault = Fault("collapse", f"{self._fault.message} {blameless}")
-        if ending == "converged" and self._left_to_gain(problem) > max(10 * effort.tol, 1e-3):
+        if ending == "converged" and self._left_to_gain(problem) > max(10 * settings.tol, 1e-3):
             ending = "max_iter"
             self._fault = Fault(
-                "stall", "Your run has stopped where the library's step would still climb."
+                "stall",
+                "Your run has stopped where the library's step would still raise the likelihood.",
             )
         status, taken = np.array([STATUSES.index(ending)]), np.array([len(steps) - 1])
         self._end = replace(steps[-1], status=status, steps=taken)
@@ -76,7 +79,7 @@ class OwnTrace(Trace):
         """How the steps up to this one compare with the library's, in words."""
         if (k := self.first_difference) is None or k > step:
             return "So far your steps are the library's."
-        bound = ", whose bound binds there" * self._library[k].enforced
+        bound = ", whose bound binds there" if self._library[k].enforced else ""
         return f"In M-step {k} your {series(self._unlike(k))} differed from the library's{bound}."
 
     def _unlike(self, step: int) -> list[str]:
@@ -88,11 +91,11 @@ class OwnTrace(Trace):
             if np.abs((getattr(own, name) - getattr(theirs, name)) / unit).max() > ALIKE
         ]
 
-    def _climb(self, m_step: MStep, steps: list[Runs], effort: Effort) -> str:
+    def _iterate(self, m_step: MStep, steps: list[Runs], settings: Settings) -> str:
         """Add to `steps`. The engine's loop cannot serve, as it never keeps responsibilities."""
-        rows, watch = self._problem.table.values, Watch.starting_at(steps[0].loglik)
+        rows, convergence = self._problem.table.values, Convergence.starting_at(steps[0].loglik)
         mixture: Mixture = self._library[0].mixture
-        for _ in range(effort.max_iter):
+        for _ in range(settings.max_iter):
             mixture = next_mixture(m_step, rows, mixture.responsibilities(rows))
             steps.append(runs_at(self._problem, mixture))
             before, after = steps[-2].loglik, steps[-1].loglik
@@ -101,8 +104,8 @@ class OwnTrace(Trace):
                     "fall",
                     f"The log-likelihood fell by {loss:.3g}, which a true M-step never lets it do.",
                 )
-            watch = watch.after(before, after, effort.tol, len(rows))
-            if effort.tol > 0 and watch.quiet_steps[0] >= PATIENCE:
+            convergence = convergence.after(before, after, settings.tol, len(rows))
+            if settings.tol > 0 and convergence.quiet_steps[0] >= PATIENCE:
                 return "converged"
         return "max_iter"
 

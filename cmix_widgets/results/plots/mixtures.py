@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,14 +12,12 @@ from matplotlib.ticker import MaxNLocator
 
 from ...core.arrays import Array, Integers
 from ...core.mixture import Mixture
-from ...core.wording import counted
 from ...data.projection import Projection, discriminant_projection, projection
+from ...support.wording import counted
+from ..estimate import Estimate
 from .fonts import choose_fonts
 from .palette import GREY
 from .paper import INK, colour, figure_of, marker, name_axes, new_figure, panel
-
-if TYPE_CHECKING:
-    from ..fit import Fit
 
 KINDS = ("groups", "pairs", "uncertainty", "density")
 MOST_ROWS = 5000
@@ -32,7 +30,7 @@ _CIRCLE = 2 * np.array([np.cos(_ANGLES), np.sin(_ANGLES)])  # two standard devia
 class MixturePlot:
     """The rows that are drawn. Gaps are filled by conditional means, and such rows are hollow."""
 
-    def __init__(self, fit: "Fit", columns: Sequence[int] | None) -> None:
+    def __init__(self, fit: Estimate, columns: Sequence[int] | None) -> None:
         self.fit, self.columns, table = fit, columns, fit.data
         counted_rows = np.flatnonzero(table.weights > 0)
         self.shown: Integers = np.random.default_rng(0).permutation(counted_rows)[:MOST_ROWS]

@@ -4,11 +4,11 @@ from numpy.testing import assert_allclose
 from scipy.special import logsumexp, softmax
 
 from cmix_widgets.core import e_step as plain
-from cmix_widgets.core import gaps, sample
+from cmix_widgets.core import sample
 from cmix_widgets.core.batch import Batch
 from cmix_widgets.core.fast import e_step as tuned
 from cmix_widgets.core.fast.features import FastForm
-from cmix_widgets.core.fast.gaps import by_pattern
+from cmix_widgets.core.fast.missing import by_pattern
 from cmix_widgets.core.fast.replicates import Replicates
 from cmix_widgets.core.sample import Sample
 from tests import oracles
@@ -91,7 +91,7 @@ def test_with_gaps_the_tuned_e_step_is_the_plain_one(
     rows = rows[by_pattern(np.isnan(rows))] if in_order else rows
     gappy = Sample(rows.T, rng.integers(1, 4, len(rows)).astype(float))
     batch = random_batch(rng, thinnest)
-    assert_same_step(tuned.expect(gappy, batch), gaps.expect(gappy, batch))
+    assert_same_step(tuned.expect(gappy, batch), plain.expect(gappy, batch))
 
 
 @pytest.mark.parametrize("features", [True, False])

@@ -1,10 +1,13 @@
 import csv
+import gzip
 import inspect
+import json
 import os
 import subprocess
 import sys
 import sysconfig
 import warnings
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -49,6 +52,14 @@ def test_the_key_and_another_right_answer_pass_and_a_mistake_fails(week, seed):
     assert count >= 3 and all(keyed)
     assert passed(answered(notebook, week, right=True)) == [True] * count
     assert passed(answered(notebook, week, right=False)) == [False] * count
+
+
+@pytest.mark.parametrize("week", WEEKS)
+def test_a_set_made_by_the_last_release_is_still_marked_rightly(week):
+    stored = Path(__file__).parents[2] / "released/0.2.0/problem_sets.json.gz"
+    notebook = nbformat.reads(json.loads(gzip.decompress(stored.read_bytes()))[week], 4)
+    assert set(passed(notebook)) == set(passed(answered(notebook, week, right=True))) == {True}
+    assert set(passed(answered(notebook, week, right=False))) == {False}
 
 
 @pytest.mark.parametrize("week", WEEKS)

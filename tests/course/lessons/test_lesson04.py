@@ -4,9 +4,9 @@ import numpy as np
 from scipy.stats import multivariate_normal
 
 import cmix_widgets as cm
-from cmix_widgets.search.options import ModelOptions
-from cmix_widgets.search.posing import pose
-from cmix_widgets.search.screening import climb
+from cmix_widgets.search.options import specify
+from cmix_widgets.search.preparation import prepare
+from cmix_widgets.search.single_runs import run_from
 from cmix_widgets.search.starts import random_starts
 from tests import oracles
 
@@ -84,8 +84,8 @@ def test_the_two_entries_off_the_bound(lesson):
         second.ratio > 128,
         cm.discrepancy(flowers, first, second, kind="classification") >= 0.05,
     )
-    problem = pose(first.data, 2, ModelOptions(256))
-    ends = climb(problem, random_starts(problem.sample, 2, 0, range(600)), tol=1e-4).loglik
+    problem = prepare(first.data, 2, specify(first.data, 256))
+    ends = run_from(problem, random_starts(problem.sample, 2, 0, range(600)), tol=1e-4).loglik
     hits = np.abs(ends + problem.loglik_offset - second.loglik) < 1e-3
     lesson.claim("Fewer than one random start in a hundred finds", hits.mean() < 0.01)
     deep = cm.fit(flowers, 2, ratio=1000, starts=3000)

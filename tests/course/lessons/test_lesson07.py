@@ -3,7 +3,7 @@ from scipy.optimize import minimize, minimize_scalar
 from scipy.special import softmax
 
 import cmix_widgets as cm
-from cmix_widgets.search.strengths import TRIAL_STEPS
+from cmix_widgets.methods.strengths import TRIAL_STEPS
 from tests import oracles
 from tests.course.claims import WORDS
 

@@ -10,8 +10,8 @@ from numpy.testing import assert_array_equal
 from sklearn.metrics import adjusted_rand_score
 
 import cmix_widgets as cm
-from cmix_widgets.core.interrupt import Cancelled, stop_when
 from cmix_widgets.studies.first_answer import DESIGNS, clear_groups
+from cmix_widgets.support.interrupt import Cancelled, stop_when
 from tests import oracles
 from tests.oracles import kinds
 
@@ -59,11 +59,22 @@ def test_seeds_and_units_make_no_difference(name, rng):
 def test_table_rivals_and_rejected_agree_with_the_fit(name):
     answer = answer_for(name)
     table, best = answer.table, answer.fit
-    assert list(table) == ["structure", "n_components", "loglik", "bic", "sound", "reason"]
+    assert list(table) == [
+        "structure",
+        "n_components",
+        "loglik",
+        "bic",
+        "sound",
+        "reason",
+        "status",
+    ]
     assert len(table.drop_duplicates(["structure", "n_components"])) == len(table) == 14 * 9
     assert table.query("sound")["bic"].min() == pytest.approx(best.bic)
     assert (table["sound"] == (table["reason"] == "")).all()
-    dropped = table[table["reason"].str.startswith("Dropped")]
+    assert (table["sound"] == (table["status"] == "sound")).all()
+    for row in table.query("status == 'unsound'").head(5).itertuples():
+        assert kinds(answer.fit_for(row.structure, row.n_components).faults) - {"not_converged"}
+    dropped = table.query("status == 'unfinished'")
     assert len(dropped)
     assert dropped["bic"].min() > best.bic + 10
     bics = [rival.bic for rival in answer.rivals]
@@ -150,9 +161,9 @@ def test_tied_values_are_rejected_and_impossible_counts_keep_their_rows(rng):
     answer, distinct = cm.cluster(x), len(np.unique(x))
     assert answer.fit.n_components == 1
     assert "tied_values" in kinds(answer.rejected[0].findings)
-    assert (
-        answer.table.query(f"n_components >= {distinct}")["reason"].str.contains("distinct").all()
-    )
+    too_many = answer.table.query(f"n_components >= {distinct}")
+    assert too_many["reason"].str.contains("distinct").all()
+    assert set(too_many["status"]) == {"impossible"}
 
 
 def test_with_nothing_sound_it_returns_the_best_and_warns(rng):

@@ -1,0 +1,1 @@
+"""What a few of the explorers share. What all of them share is in `shell/`."""

@@ -1,0 +1,113 @@
+"""An answer of `cluster`, or a fit beside it, in a few words for someone who sees the picture."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.structures import structure_named
+from ...data.row_names import rows_in_words
+from ...methods.cluster.answer import Answer
+from ...methods.cluster.description import MARGIN, TOSS_UP, model_in_words
+from ...results.advice import end_of_range
+from ...results.agreement import regrouped_rows
+from ...results.findings import Finding
+from ...results.fit import Fit
+from ...support.wording import counted, listed, series
+
+MOST_SIZES = 6
+STABLE, DOUBTFUL = 0.85, 0.6  # mean Jaccard overlaps, as in `Answer.stability`
+# A finding ends in advice, which may be for a programmer, or about a bound that an answer lacks.
+_NEEDS_CODE = re.compile(r'\b(ratio|init)\b|\w=|"[A-Z]+"')
+
+
+def on_answer(answer: Answer, row_names: pd.Index | None = None) -> str:
+    fit, rivals, rejected = answer.fit, answer.rivals, answer.rejected
+    clear = "The choice is clear."
+    if fit.faults:
+        clear = f"No fit was sound, so do not trust this one. {_on_fault(fit, row_names)}"
+    elif rivals:
+        verdict = "a toss-up" if rivals[0].bic - fit.bic < TOSS_UP else "not clear-cut"
+        close = counted(len(rivals), "rival is", "rivals are")
+        clear = f"The choice is {verdict}: {close} within {MARGIN:g} of its BIC."
+    said = [_groups(fit), clear]
+    if rejected:
+        better = counted(len(rejected), "fit scored better, but is", "fits scored better, but are")
+        said.append(f"{better} unsound.")
+    if end_of_range(fit, sorted({*answer.table["n_components"]})):
+        said.append("A better count may lie beyond those tried: widen the range of groups.")
+    said += [on_finding(f, fit, row_names) for f in fit.findings if f not in fit.faults][:1]
+    return " ".join(said)
+
+
+def on_other(fit: Fit, best: Fit, row_names: pd.Index | None = None) -> str:
+    behind, moved = fit.bic - best.bic, int(regrouped_rows(best, fit).sum())
+    rank = f"{abs(behind):,.1f} {'behind' if behind > 0 else 'ahead of'}"
+    changes = counted(moved, "row changes", "rows change") if moved else "no row changes"
+    model = model_in_words(fit)
+    if model == model_in_words(best):
+        model = f"Another fit of {model}"
+    said = (
+        f"{model} is {rank if abs(behind) >= 0.05 else 'level with'} the answer in BIC, and "
+        f"{changes} group."
+    )
+    if fit.faults:
+        return f"{said} It is unsound. {_on_fault(fit, row_names)}"
+    if behind < -0.05:
+        return f"{said} The search had dropped it early; only now has it been finished."
+    return f"{said} Its groups {_meaning(fit)}." if fit.n_components > 1 else said
+
+
+def on_finding(finding: Finding, fit: Fit, row_names: pd.Index | None) -> str:
+    """Its message, with the rows under these names, and with no advice that needs code."""
+    said = finding.message
+    facts, stop, last = said.rpartition(". ")
+    if stop and _NEEDS_CODE.search(last):
+        said = f"{facts}. Fewer {'columns' if finding.kind == 'rank' else 'groups'} may cure that."
+    if row_names is not None and finding.rows:
+        by_index = listed(fit.data.index[list(finding.rows)])
+        said = said.replace(f"({by_index})", f"({rows_in_words(row_names, finding.rows)})")
+    return said
+
+
+def on_stability(overlaps: Array, resamples: int, fit: Fit | None = None) -> str:
+    group = f"a group of this fit, {model_in_words(fit)}," if fit else "a group"
+    said = [
+        f"Stability is how well {group} comes back in "
+        f"{counted(resamples, 'resample')} of the rows, from 0 to 1."
+    ]
+    for chosen, one, many in (
+        (overlaps > STABLE, "is stable", "are stable"),
+        ((overlaps <= STABLE) & (overlaps >= DOUBTFUL), "is uncertain", "are uncertain"),
+        (~(overlaps >= DOUBTFUL), "should not be trusted", "should not be trusted"),
+    ):
+        if len(groups := np.flatnonzero(chosen)):
+            several = len(groups) > 1
+            said.append(f"Group{'s' * several} {series(groups)} {many if several else one}.")
+    return " ".join(said)
+
+
+def _on_fault(fit: Fit, row_names: pd.Index | None) -> str:
+    # An unsound run is not finished, so that is seldom the cause.
+    fault = min(fit.faults, key=lambda finding: finding.kind == "not_converged")
+    return on_finding(fault, fit, row_names)
+
+
+def _groups(fit: Fit) -> str:
+    if fit.n_components == 1:
+        return "There are no groups: one normal describes these rows."
+    sizes = [f"{size:,.0f}" for size in fit.sizes]
+    if len(sizes) > MOST_SIZES:
+        sizes = [f"{fit.sizes.min():,.0f} to {fit.sizes.max():,.0f}"]
+    return (
+        f"{fit.n_components} groups, of {series(sizes)} rows. They {_meaning(fit)} "
+        f"({fit.structure})."
+    )
+
+
+def _meaning(fit: Fit) -> str:
+    structure = structure_named(fit.structure)
+    if fit.data.n_dims == 1:
+        return "differ in spread" if structure.own_covariances(1) else "share one spread"
+    return structure.meaning

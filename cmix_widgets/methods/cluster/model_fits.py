@@ -1,0 +1,53 @@
+"""The candidates that a search left, as fits. Each is built when it is first asked for."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.engine import MAX_ITER
+from ...results.fit import Fit
+from ...results.from_runs import renamed
+from ...search.grid import Candidates, Grid, Key
+from ...search.single_runs import finish
+from .cut_groups import checked_candidate, checked_fit
+
+TOL = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class ModelFits:
+    """The candidates are numbered from the best sound one on."""
+
+    grid: Grid
+    candidates: Candidates
+    _built: dict[int, Fit] = field(default_factory=dict)
+
+    @property
+    def logliks(self) -> Array:
+        return self.candidates.runs.loglik + self.grid.problem.loglik_offset
+
+    @cached_property
+    def bics(self) -> Array:
+        return self.grid.bic(self.candidates) - 2 * self.grid.problem.loglik_offset
+
+    def best_of(self, key: Key) -> int:
+        """The number of a model's best candidate."""
+        return int(np.argmax(self.candidates.models == self.grid.numbers[key]))
+
+    def is_unfinished(self, index: int) -> bool:
+        return bool(self.candidates.runs.status[index] == MAX_ITER)
+
+    def fit(self, index: int) -> Fit:
+        if index not in self._built:
+            self._built[index] = checked_candidate(self.grid, self.candidates, index)
+        return self._built[index]
+
+    def finished(self, key: Key) -> Fit:
+        """The best fit of a model, taken to its maximum if it had been dropped."""
+        grid, index, model = self.grid, self.best_of(key), self.grid.numbers[key]
+        if not self.is_unfinished(index):
+            return renamed(self.fit(index), key[0])
+        runs = finish(grid.problem_of(model), grid.runs_of(self.candidates, index).batch, tol=TOL)
+        return renamed(checked_fit(grid, self.candidates, model, runs), key[0])

@@ -1,0 +1,49 @@
+"""Rows that cannot determine a covariance, as they are tied or lie in a flat slice."""
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.e_step import weighted_moments
+from ..data.table import Table
+
+TIED_SHARE = 0.95
+FLAT = 1e-10  # an eigenvalue of standardised rows, relative to the largest
+
+
+def tied_columns(table: Table, values: Array, weights: Array) -> list[str]:
+    """The columns in which nearly all of these rows have one value, as "name = value"."""
+    tied = []
+    # Among rows of equal weight, a value that nearly all rows share is the middle one.
+    middle = np.partition(values, len(values) // 2, axis=0)[len(values) // 2]
+    suspect = weights @ (values == middle) >= TIED_SHARE * weights.sum()
+    for j in np.flatnonzero(
+        (table.spread > 0) & (suspect | (np.ptp(weights) > 0 or table.n_missing > 0))
+    ):
+        seen = ~np.isnan(values[:, j])
+        levels, codes = np.unique(values[seen, j], return_inverse=True)
+        totals = np.bincount(codes, weights[seen])
+        if (
+            totals.sum() > min(2, weights.sum() - 1e-9)
+            and totals.max() >= TIED_SHARE * totals.sum()
+        ):
+            tied.append(f"{table.columns[j]!r} = {levels[totals.argmax()]:g}")
+    return tied
+
+
+def _standardised(table: Table, rows: Array) -> Array:
+    """In their own spread: a tight cluster far from the others is not thereby flat."""
+    rows = rows[:, table.spread > 0]
+    rows = rows - rows[0]
+    spread = rows.std(axis=0)
+    return rows / np.where(spread > 0, spread, 1)
+
+
+def flat_directions(table: Table, rows: Array, weights: Array) -> Array:
+    """The directions, as columns, along which these rows do not vary. Complete rows tell that."""
+    if not (complete := ~np.isnan(rows).any(axis=1)).all():
+        rows, weights = rows[complete], weights[complete]
+        if len(np.unique(rows, axis=0)) <= table.n_dims + 1:
+            return np.empty((np.count_nonzero(table.spread), 0))
+    scatter = weighted_moments(_standardised(table, rows).T, weights[None, None]).scatters[0, 0]
+    eigenvalues, axes = np.linalg.eigh(scatter)
+    return axes[:, eigenvalues <= FLAT * eigenvalues.max(initial=0)]

@@ -1,0 +1,117 @@
+"""From a table and a specification to what the engine needs."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core.arrays import outer
+from ..core.constraints import Limits
+from ..core.errors import DataError
+from ..core.fast.missing import by_pattern
+from ..core.model import Model
+from ..core.sample import Sample
+from ..core.structures import structure_named
+from ..data.limits import MAX_COMPONENTS
+from ..data.table import Table
+from ..support import checks
+from ..support.wording import counted
+from .grid import Key
+from .problem import Problem
+from .redundancy import without_redundant_columns
+from .single_runs import run_from
+from .specification import Specification
+from .starts import random_starts
+
+
+def prepare(table: Table, n_components: int, specification: Specification | None = None) -> Problem:
+    """The problem of fitting this many components to this table."""
+    n_components = checks.whole_number("n_components", n_components, most=MAX_COMPONENTS)
+    specification = specification or Specification()
+    structure, constraint = specification.structure, specification.constraint
+    trimmed = _trimmed_weight(table, specification.trim)
+    check_distinct_rows(table, n_components, trimmed)
+
+    # One common factor keeps shapes as they are, and brings the spread to one.
+    units = table.units(specification.scale)
+    factor = float(np.sqrt(np.mean((table.spread / units) ** 2)))
+    step = units * factor
+    if constraint.options() == {"ratio": math.inf} and structure.ignores_units:
+        step = np.where(table.spread > 0, table.spread, step)  # same fit, and fewer digits lost
+    rows, weights = table.distinct
+    if table.n_missing:
+        order = by_pattern(np.isnan(rows))
+        rows, weights = rows[order], weights[order]
+    sample = Sample(np.ascontiguousarray(((rows - table.centre) / step).T), weights, trimmed)
+
+    model = Model(structure, constraint.rescaled(factor**-2))
+    problem = Problem(table, n_components, sample, model, step, specification.scale)
+    return without_redundant_columns(problem) if specification.automatic else problem
+
+
+def data_bounds(table: Table, scale: bool) -> tuple[float, float]:
+    """The smallest and the largest eigenvalue of the sample covariance."""
+    rows, weights = table.distinct
+    deviations = (rows - table.centre) / table.units(scale)
+    covariance = (deviations.T * weights) @ deviations / table.divisor
+    if table.n_missing:  # one normal's maximum likelihood stands in for it
+        one = prepare(table, 1, Specification(constraint=Limits(), scale=scale))
+        fitted = one.mixture(run_from(one, random_starts(one.sample, 1, 0, range(1))).batch)
+        covariance = fitted.covariances[0] / outer(table.units(scale)) * table.size / table.divisor
+    eigenvalues = np.linalg.eigvalsh(covariance)
+    return max(float(eigenvalues[0]), 0.0), float(eigenvalues[-1])
+
+
+def _trimmed_weight(table: Table, trim: float) -> float:
+    """As in tclust, the number of rows that are kept is rounded down."""
+    if trim and table.n_missing:
+        raise DataError(
+            "trim ranks the rows by their density, and rows that lack different cells have "
+            "densities that cannot be compared. Remove the outliers, or the rows with gaps."
+        )
+    if not table.counted:
+        return trim * table.size
+    return table.size - math.floor(table.size * (1 - trim) + 1e-9)
+
+
+def check_distinct_rows(table: Table, n_components: int, trimmed: float) -> None:
+    weights = table.distinct[1]
+    if len(table.values) == 1 < table.n_dims:
+        raise DataError(
+            f"The data is one row of {table.n_dims} columns. If those are the values of one "
+            "variable, transpose it: pass np.transpose(data)."
+        )
+    if len(weights) <= n_components:
+        raise DataError(
+            f"The data has only {counted(len(weights), 'distinct row')}, so the likelihood of "
+            f"{counted(n_components, 'component')} has no maximum: each could shrink onto one "
+            "row. Use fewer components than there are distinct rows."
+        )
+    if trimmed and np.sort(weights)[-n_components:].sum() >= table.size - trimmed:
+        raise DataError(
+            f"Trimming could leave only {counted(n_components, 'distinct row')}, and then no "
+            "maximum exists. Trim less, or use fewer components."
+        )
+
+
+def impossible(problem: Problem, keys: Sequence[Key]) -> dict[Key, str]:
+    """The models that the distinct rows cannot carry, each with the reason."""
+    reasons = {}
+    for count in {count for _, count in keys}:
+        try:
+            check_distinct_rows(problem.table, count, problem.sample.trimmed)
+        except DataError as error:
+            reasons[count] = str(error)
+    return {key: reasons[key[1]] for key in keys if key[1] in reasons}
+
+
+def check_sample_size(table: Table, keys: Sequence[Key]) -> None:
+    """Before these models are compared by BIC."""
+    sizes = [structure_named(name).n_parameters(count, table.n_dims) for name, count in keys]
+    # Fractions that add up to a fair share of the rows may well be meant as a sample size.
+    needed = max(min(sizes), min(max(sizes), np.count_nonzero(table.weights) / 4))
+    if not table.counted and table.size < needed:
+        raise DataError(
+            f"BIC needs a sample size, and sample_weight sums to only {table.size:.4g}, against "
+            f"up to {max(sizes)} parameters. Pass counts, and not shares of the total."
+        )

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of mixtures: checks of options, English, jobs and cancelling."""

@@ -1,0 +1,59 @@
+"""`sound`, `faults`, `diagnose` and the search's quick check all follow from one assessment."""
+
+import numpy as np
+import pytest
+
+import cmix_widgets as cm
+from cmix_widgets.data.table import as_table
+from cmix_widgets.results.assessment import fewest_rows, looks_sound
+from cmix_widgets.results.from_runs import fit_of
+from cmix_widgets.search.options import specify
+from cmix_widgets.search.preparation import prepare
+from cmix_widgets.search.single_runs import run_from
+from cmix_widgets.search.starts import random_starts
+from tests import oracles
+from tests.oracles import kinds
+
+
+@pytest.mark.parametrize("ratio", ["auto", 30])
+@pytest.mark.parametrize(
+    ("name", "structure"), [("galaxy", "VV"), ("virginica", "VV"), ("iris", "EV")]
+)
+def test_the_quick_check_passes_every_sound_fit_and_stops_some_others(name, structure, ratio):
+    table = as_table(cm.datasets.load(name))
+    problem = prepare(table, 4, specify(table, ratio, structure=structure))
+    runs = run_from(problem, random_starts(problem.sample, 4, 0, range(60)), tol=1e-4)
+    fewest = fewest_rows(problem.model.structure, table.n_dims)
+    passed = looks_sound(runs, table.size, fewest, guarded=ratio == "auto")
+    sound = np.array([fit_of(problem, runs, i).sound for i in range(60)])
+    assert passed[sound].all()
+    assert not passed.all()
+
+
+@oracles.spurious_fits_expected
+@pytest.mark.parametrize(
+    ("name", "count", "options", "faults"),
+    [
+        ("galaxy", 3, {"ratio": 1e6}, {"few_points"}),
+        ("faithful", 2, {"ratio": 5}, {"binding"}),
+        ("faithful", 2, {"ratio": 1e4, "max_iter": 1}, {"not_converged"}),
+        ("faithful", 2, {"ratio": 1e4}, set()),
+    ],
+)
+def test_whatever_is_unsound_says_why(name, count, options, faults):
+    fit = cm.fit(cm.datasets.load(name), count, **options)
+    assert (kinds(fit.faults), fit.sound) == (faults, not faults)
+
+
+def test_a_fit_is_not_faulted_for_its_table(blobs):
+    with pytest.warns(cm.FitWarning, match="never varies"):
+        answer = cm.cluster(np.c_[blobs, np.ones(200)], [1, 2])
+    assert answer.fit.sound
+    assert "sound" in set(answer.table["status"])
+
+
+def test_diagnose_treats_an_answer_as_its_fit():
+    galaxy = cm.datasets.load("galaxy")
+    answer = cm.cluster(galaxy, 3, structures="E")
+    assert kinds(answer.fit.findings) == {"few_points"}
+    assert cm.diagnose(galaxy, answer) == answer.fit.findings
