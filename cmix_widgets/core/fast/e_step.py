@@ -11,7 +11,7 @@ from ..sample import Sample, kept_weights
 from .direct import DirectForm
 from .features import FastForm
 from .missing import MissingDirectForm, MissingFastForm
-from .replicates import ReplicatedDirectForm, ReplicatedFastForm, Replicates
+from .replicates import Replicates
 
 TILE_CELLS = 48_000  # small enough for a tile to stay in the processor's cache
 TRIMMED_CELLS = 1_000_000  # trimming takes all rows in one tile, if they have no more cells
@@ -64,7 +64,7 @@ def log_densities(sample: Sample, batch: Batch) -> Array:
 
 def _forms(sample: Sample) -> tuple[type[FastForm], type[DirectForm]]:
     if isinstance(sample, Replicates):
-        return ReplicatedFastForm, ReplicatedDirectForm
+        return sample.forms
     return (MissingFastForm, MissingDirectForm) if sample.n_missing else (FastForm, DirectForm)
 
 

@@ -96,9 +96,12 @@ class MissingDirectForm(DirectForm):
         super().__init__(sample, batch)
         self.sample, self.precisions = sample, self.whiteners.mT @ self.whiteners
 
+    def tile(self, members: slice, rows: slice) -> Array:
+        return self.sample.zeroed[:, rows]
+
     def log_joint(self, members: slice, rows: slice) -> Array:
         seen, precisions = ~np.isnan(self.columns[:, rows]), self.precisions[:, members]
-        self.deviations = (self.sample.zeroed[:, rows] - self.means[:, members]) * seen
+        self.deviations = (self.tile(members, rows) - self.means[:, members]) * seen
         self.covariances: list[tuple[Block, Array]] = []
         log_joint = np.zeros_like(self.deviations[:, :, 0]) + self.peaks[:, members]
         for block in blocks_of(self.sample, rows):

@@ -94,12 +94,14 @@ def test_with_gaps_the_tuned_e_step_is_the_plain_one(
     assert_same_step(tuned.expect(gappy, batch), plain.expect(gappy, batch))
 
 
-@pytest.mark.parametrize("features", [True, False])
+@pytest.mark.parametrize(("features", "missing"), [(True, 0), (False, 0), (True, 0.3)])
 @pytest.mark.parametrize("n", [40, 3000])
-def test_replicates_step_as_they_would_one_at_a_time(rng, monkeypatch, features, n):
+def test_replicates_step_as_they_would_one_at_a_time(rng, monkeypatch, features, missing, n):
     monkeypatch.setattr(sample, "FEATURE_BYTES", 10**9 * features)
-    samples = [Sample(rng.normal(size=(3, n)), np.ones(n)) for _ in range(3)]
-    batch, owners = random_batch(rng, 1e-9), [2, 0, 1, 2]
+    gaps = oracles.with_gaps(np.zeros((n, 3)), missing)
+    gaps = gaps[by_pattern(np.isnan(gaps))].T
+    samples = [Sample(rng.normal(size=(3, n)) + gaps, np.ones(n)) for _ in range(3)]
+    batch, owners = random_batch(rng, 1e-6 if missing else 1e-9), [2, 0, 1, 2]
     logliks, moments = tuned.expect(Replicates.of(samples).for_members(owners), batch)
     for b, owner in enumerate(owners):
         assert_same_step((logliks[[b]], moments[[b]]), plain.expect(samples[owner], batch[[b]]))
