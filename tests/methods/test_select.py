@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import multivariate_normal
 from sklearn.metrics import adjusted_rand_score
 
 import cmix_widgets as cm
@@ -67,3 +68,20 @@ def test_a_combination_that_always_collapses_keeps_its_row(blobs):
 def test_bad_options_are_refused_before_any_work(blobs, options, message):
     with pytest.raises(ValueError, match=message):
         cm.select(blobs, **options)
+
+
+def test_the_wines_higher_maximum_is_allowed_and_has_its_likelihood():
+    rows = np.asarray(cm.datasets.load("wine").standardised())
+    best = cm.select(rows, 3, structures=["EE", "VE"], bounds="data").best
+    weights, means, covariances = best.mixture.weights, best.mixture.means, best.mixture.covariances
+    densities = [
+        multivariate_normal(*pair).pdf(rows) for pair in zip(means, covariances, strict=True)
+    ]
+    loglik = np.log(weights @ densities).sum()
+    assert loglik == pytest.approx(best.loglik, abs=1e-6) and loglik > -2290.531
+    a, *_, b = np.linalg.eigvalsh(np.cov(rows.T))
+    eigenvalues = np.linalg.eigvalsh(covariances)
+    assert a - 1e-9 < eigenvalues.min() and eigenvalues.max() < b
+    # Symmetric matrices share their axes exactly if they commute.
+    products = covariances[:, None] @ covariances
+    assert np.abs(products - products.swapaxes(0, 1)).max() < 1e-9

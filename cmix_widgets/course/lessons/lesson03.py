@@ -6,8 +6,9 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...data.datasets.bundled import load
+from ...explorers.truncation import TruncationExplorer
 from ...methods.fit import fit
-from ...studies.truncation import Truncation, truncation
+from ...studies.truncation import Truncation
 from ..exercise import Choice, Function, Reading
 from ..trial_inputs import eigenvalues_and_weights
 
@@ -28,7 +29,9 @@ def _still_binds(answer: float) -> str:
 
 @cache
 def _flowers_step() -> Truncation:
-    return truncation(fit(load("virginica"), 2, ratio=4))
+    explorer = TruncationExplorer(load("virginica"), 2, ratio=4)
+    explorer.close()
+    return explorer.result
 
 
 def _cost(d: Array, weights: Array, c: float, m: float) -> float:

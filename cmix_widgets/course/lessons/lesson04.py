@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.arrays import Integers
 from ...data.datasets.bundled import load
+from ...explorers.maxima import MaximaExplorer
 from ...methods.fit import fit
 from ..exercise import Choice, Function, Reading
 
@@ -16,7 +17,10 @@ def _group_sizes() -> Integers:
 
 @cache
 def _versicolor_sizes() -> Integers:
-    return np.bincount(fit(load("iris").frame.iloc[50:100], 2, ratio=100, starts=500).labels)
+    explorer = MaximaExplorer(load("iris").frame.iloc[50:100], 2, starts=1000, ratio=100)
+    explorer.close()
+    assert explorer.fit is not None
+    return np.bincount(explorer.fit.labels)
 
 
 def _discrepancy(first: Integers, second: Integers) -> float:

@@ -4,14 +4,17 @@ from functools import cache
 
 from ...core.arrays import Array
 from ...data.datasets.bundled import load
-from ...methods.profile import k_of, profile
+from ...explorers.profile import ProfileExplorer
+from ...methods.profile import k_of
 from ..exercise import Choice, Function, Reading
 from ..trial_inputs import several
 
 
 @cache
 def _modes(name: str) -> list[float]:
-    return [k_of(mode) for mode in profile(load(name), grid=40, starts=10).modes]
+    explorer = ProfileExplorer(load(name), 2)
+    explorer.close()
+    return [k_of(mode) for mode in explorer.result.modes]
 
 
 def _wide_variance(x: Array, tau: Array, means: Array, k: float) -> float:

@@ -62,7 +62,7 @@ price_of_sharing = Reading(
     compute=lambda: _wine().fits["EE", 3].bic - _wine().best.bic,
     within=0.5,
     mistakes=[(lambda: _wine().fits["EE", 3].bic, "That is EE's own BIC. Subtract the lowest.")],
-    clue="Select EE, and read the sentence.",
+    clue="Select EEE, and read the sentence.",
     why="The cultivars differ in spread by enough to pay for eigenvalues of their own.",
 )
 shared_covariance = Function(
@@ -78,7 +78,7 @@ price_of_freedom = Reading(
     compute=lambda: _crabs().fits["VV", 4].bic - _crabs().best.bic,
     within=0.5,
     mistakes=[(lambda: _crabs().fits["VV", 4].bic, "That is VV's own BIC. Subtract EV's from it.")],
-    clue="Click the point of the VV line at four components, and read the sentence.",
+    clue="Click the point of the VVV line at four components, and read the sentence.",
     why="VV has the higher likelihood, but not by enough to pay for its extra eigenvalues.",
 )
 ev_step = lesson06b.ev_step

@@ -88,10 +88,11 @@ def test_the_two_entries_off_the_bound(lesson):
     ends = run_from(problem, random_starts(problem.sample, 2, 0, range(600)), tol=1e-4).loglik
     hits = np.abs(ends + problem.loglik_offset - second.loglik) < 1e-3
     lesson.claim("Fewer than one random start in a hundred finds", hits.mean() < 0.01)
-    deep = cm.fit(flowers, 2, ratio=1000, starts=3000)
+    deep = cm.fit(flowers, 2, ratio=512, starts=3000)
     lesson.claim(
-        f"With 3,000 starts at $c = 1000$, `cm.fit` reaches {deep.loglik:.2f}, on three flowers",
-        len(smaller_component(deep)) == 3,
+        f"With 3,000 starts at $c = 512$, `cm.fit` reaches {deep.loglik:.2f}, on four flowers",
+        len(smaller_component(deep)) == 4,
+        deep.loglik > second.loglik + 0.1,
     )
 
 

@@ -3,6 +3,7 @@ import pytest
 
 import cmix_widgets as cm
 from benchmarks import printed
+from cmix_widgets.core.structures import STRUCTURES
 
 
 @pytest.fixture(scope="module")
@@ -10,9 +11,14 @@ def best(lesson):
     """The winner alone, which the stored sentence names."""
     fit = cm.select(lesson.run("crabs"), 4, structures=["EE", "EV"], bounds="data").best
     said = lesson.shown("explorer = cm.StructureExplorer")
-    assert f"{fit.structure} with G = 4" in said
+    assert f"{fit.structure_name} with G = 4" in said
     assert f"BIC is {fit.bic:.2f}, the lowest" in said
     return fit
+
+
+def test_both_names_of_each_structure(lesson):
+    for structure in STRUCTURES.values():
+        lesson.claim(f"| {structure.name} ({structure.mclust_name}) |")
 
 
 def test_the_crabs(lesson, best):
@@ -20,7 +26,9 @@ def test_the_crabs(lesson, best):
     table = cm.cross_table(crabs.classes, best.labels)
     colours = table.groupby([kind[0] for kind in table.index]).sum()
     lesson.claim("It confuses only the sexes, and never the colours", (colours > 0).sum() == 1)
-    lesson.claim("BIC picks EV with four", best.structure == "EV")
+    lesson.claim(
+        "BIC picks EV (EEV) with four", best.structure == "EV", best.structure_name == "EEV"
+    )
     strays = table.sum() - table.max()
     lesson.claim(f"it puts {strays.sum()} of the {table.to_numpy().sum()} crabs with the other sex")
     lesson.claim("the same table of mistakes", sorted(strays) == [0, 0, 5, 12])

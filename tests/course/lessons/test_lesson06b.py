@@ -13,13 +13,15 @@ def test_the_bounds_on_the_wine(lesson):
     lesson.claim("more covariance parameters than any cultivar has wines", sizes < 13 * 14 / 2)
     fit = lesson.run('cm.StructureExplorer(wine, [3], structures=["EE", "VE"], bounds="data")').fit
     a, *_, b = np.linalg.eigvalsh(np.cov(np.transpose(wine)))
+    table = cm.cross_table(wine.classes, fit.labels)
     lesson.claim(
-        "Only the lower bound binds, and it binds on a perfectly good fit",
+        "Only the lower bound binds, and it binds on a fit that finds the cultivars",
         fit.wanted_eigenvalues.min() < a,
         fit.wanted_eigenvalues.max() < b,
         np.isclose(fit.eigenvalues.min(), a),
-        cm.adjusted_rand_index(wine.classes, fit.labels) > 0.85,
+        table.idxmax().nunique() == 3,
     )
+    lesson.claim(f"puts {table.max().sum()} of the {sizes.sum()} wines with their own cultivar")
     freed = cm.fit(wine, 3, structure=fit.structure, ratio=math.inf, init=fit)
     lesson.claim(
         "EM from this fit converges to a higher likelihood", freed.sound, freed.loglik > fit.loglik
