@@ -1,4 +1,4 @@
-"""Convergence Gaussian mixture fits go wrong, and cure them.
+"""Watch Gaussian mixture fits go wrong, and cure them.
 
 The methods need NumPy, SciPy and pandas only. The explorers, with their widget and plotting
 libraries, are loaded when one is first used.

@@ -56,7 +56,7 @@ class _Found:
 class ClusterExplorer(Explorer):
     """The groups in a table. `.result` is the answer of `cluster`, and `.fit` the fit on display.
 
-    `selected` is None for the answer, a pair such as ("EV", 4), or one such as ("rival", 0) or
+    `selected` is None for the answer, a pair such as ("EEV", 4), or one such as ("rival", 0) or
     ("rejected", 0). With `resamples` above 0, the stability of that fit's groups is shown.
     """
 
@@ -88,7 +88,7 @@ class ClusterExplorer(Explorer):
         controls = self._controls
         self._picture = self._panel(Picture(self.table.n_dims, shapes="never"))
         self._picture.canvas.on_hover(self._row_in_words)
-        self._chart, self._groups = self._panel(ModelGridCanvas()), w.HTML()
+        self._chart, self._groups = self._panel(ModelGridCanvas(self.table.n_dims)), w.HTML()
         self._groups.add_class("cmix-panel")
         self._spare_parts.append(self._groups)
         self._chart.on_select(lambda *model: self._guarded(lambda: self._picked(model)))

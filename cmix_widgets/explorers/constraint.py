@@ -71,7 +71,7 @@ class ConstraintExplorer(Explorer):
         count = controls.whole("n_components", "components", 1, 12)
         trim = controls.share_slider("trim", "trim", most=0.3)
         reach = controls.log_slider("max_ratio", "largest c", 10, 1e10, step=1, live=False)
-        structure = controls.dropdown("structure", "structure", list(STRUCTURES))
+        structure = controls.structures(list(STRUCTURES), self.table.n_dims)
         return [self._player.play, self._slider, count, *scale], [trim, reach, structure, *axes]
 
     @staticmethod

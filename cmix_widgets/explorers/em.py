@@ -117,7 +117,7 @@ class EMExplorer(Explorer):
         self._unbounded = w.HTML()
         self._excuse_bound()
         self.observe(lambda _: self._excuse_bound(), "structure")
-        structure = controls.dropdown("structure", "structure", list(MCLUST_STRUCTURES))
+        structure = controls.structures(list(MCLUST_STRUCTURES), self.table.n_dims)
         self._rewind_on(frame=1)
         main = [self._stepper.widget, count, *scale, new, self._clear]
         return main, [*self._start_controls(), structure, self._bound, self._unbounded, *axes]

@@ -1,4 +1,4 @@
-"""Convergence a penalty remove components."""
+"""Watch a penalty remove components."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

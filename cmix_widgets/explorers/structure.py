@@ -24,6 +24,7 @@ from ..search.preparation import data_bounds
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
 from ..shell.inputs.controls import labelled, row, show_if
+from ..shell.inputs.fit_choices import label_of
 from ..shell.inputs.players import Stepper
 from ..shell.picture import Picture
 from ..shell.settings import Setting
@@ -56,7 +57,7 @@ class _Comparison:
 class StructureExplorer(Explorer):
     """BIC for every structure and count. `.result` is that of `select`.
 
-    `selected` is a pair such as ("EV", 4), or None for the best. The race view runs that
+    `selected` is a pair such as ("EEV", 4), or None for the best. The race view runs that
     combination with no constraint, plainly and with dynamic initialisation.
     """
 
@@ -80,7 +81,7 @@ class StructureExplorer(Explorer):
         controls, n_dims = self._controls, self.table.n_dims
         self._picture = self._panel(Picture(n_dims, shapes="always"))
         self._chart, self._eigenvalues = (
-            self._panel(SelectionCanvas()),
+            self._panel(SelectionCanvas(n_dims=n_dims)),
             self._panel(EigenvalueCanvas()),
         )
         self._race = Race(n_dims)
@@ -193,7 +194,13 @@ class StructureExplorer(Explorer):
                 (f" {number(v) if v < np.inf else '∞'} ", i) for i, v in enumerate(self._levels)
             ]
         fits = self._outcome.selection.fits
-        self._controls.offer(self._menu, [(f"{name} {n}", (name, n)) for name, n in fits])
+        # With one variable, several structures are one model, which is offered once.
+        models: dict[str, tuple[str, int]] = {}
+        for model in fits:
+            label = label_of(model, self.table.n_dims)
+            if label not in models or model == state.selected:
+                models[label] = model
+        self._controls.offer(self._menu, list(models.items()))
         if state.selected not in fits and self.selected == state.selected:
             state.selected = None  # it is not among these fits, and the best is shown
             self._adjust(selected=None)
@@ -219,13 +226,14 @@ class StructureExplorer(Explorer):
         band = fit.limits.lower, fit.limits.upper
         self._eigenvalues.draw(fit.wanted_eigenvalues, fit.eigenvalues, slots, band, ("a", "b"))
 
-        rank = "the lowest" if fit is best else f"{fit.bic - best.bic:.1f} above the lowest"
+        same = (fit.structure_name, fit.n_components) == (best.structure_name, best.n_components)
+        rank = "the lowest" if same else f"{fit.bic - best.bic:.1f} above the lowest"
         agreement = ""
         if self._classes is not None:
             index = adjusted_rand_index(self._classes, fit.labels)
             agreement = f" Adjusted Rand index against the known classes: {index:.3f}."
         return (
-            f"{fit.structure} with G = {fit.n_components}: {self._meaning(fit)}. BIC is "
+            f"{fit.structure_name} with G = {fit.n_components}: {self._meaning(fit)}. BIC is "
             f"{fit.bic:.2f}, {rank}, and the bounds {'bind' if fit.enforced else 'do not bind'}."
             f"{agreement}"
         )

@@ -72,7 +72,8 @@ class Selection(Report, ScoredAgainstClasses):
         """A matplotlib Figure of BIC for every structure and count."""
         from ..results.plots import curves
 
-        return curves.bic(self._table, (self.best.n_components, self.best.bic), ax)
+        best = self.best
+        return curves.bic(self._table, (best.n_components, best.bic), ax, best.data.n_dims)
 
     def _scored(self) -> Fit:
         return self.best
@@ -91,7 +92,10 @@ class Selection(Report, ScoredAgainstClasses):
         return row
 
     def _shown(self) -> pd.DataFrame:
-        best = self._table.sort_values("bic", kind="stable").head(5)
+        n_dims = self.best.data.n_dims if self._fits else 2
+        best = self._table.sort_values("bic", kind="stable")
+        best["structure"] = [structure_named(name).shown_name(n_dims) for name in best["structure"]]
+        best = best.drop_duplicates(["structure", "n_components"]).head(5)
         return best.drop(columns=["status", "reason"]).reset_index(drop=True)
 
     def _paragraphs(self) -> list[str]:
@@ -99,7 +103,7 @@ class Selection(Report, ScoredAgainstClasses):
         if not self._fits:
             return [fitted]
         best, counts = self.best, sorted({count for _, count in self._rows})
-        picked = f"BIC picks {best.structure} with {counted(best.n_components, 'component')}."
+        picked = f"BIC picks {best.structure_name} with {counted(best.n_components, 'component')}."
         said = [f"{picked} {fitted}", end_of_range(best, counts), *map(repr, best.findings)]
         return list(filter(None, said))
 

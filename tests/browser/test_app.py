@@ -122,9 +122,9 @@ def test_a_rival_and_a_cell_are_chosen_by_keyboard(app):
         expect(app.view.locator(".cmix-fits .mod-active")).to_be_focused()
     (menu := app.view.get_by_role("combobox", name="show")).focus()
     keys.press("End")
-    expect(app.sentence).to_contain_text("VV with 9 groups")
+    expect(app.sentence).to_contain_text("VVV with 9 groups")
     keys.press("ArrowUp")
-    expect(app.sentence).to_contain_text("VV with 8 groups")
+    expect(app.sentence).to_contain_text("VVV with 8 groups")
     expect(menu).to_be_focused()
 
 

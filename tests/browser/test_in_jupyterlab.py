@@ -260,7 +260,7 @@ def from_gaps_to_a_download(notebook, view, folder, tallest=600):
 
     box = panel(view, 1).locator(".plotarea_events").bounding_box()
     notebook.page.mouse.click(box["x"] + box["width"] * 1.5 / 9, box["y"] + box["height"] / 28)
-    expect(sentence).to_contain_text("II with 2 groups")
+    expect(sentence).to_contain_text("EII with 2 groups")
     view.locator("button", has_text="Rival:").first.click()
     rival = answer.rivals[0]
     expect(sentence).to_contain_text(f"{rival.structure} with {rival.n_components} groups")

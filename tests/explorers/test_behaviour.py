@@ -8,6 +8,7 @@ from sklearn.mixture import GaussianMixture
 from sklearn.neighbors import NearestCentroid
 
 import cmix_widgets as cm
+from cmix_widgets.core.structures import STRUCTURES
 from tests import oracles
 
 
@@ -160,6 +161,15 @@ def test_only_structures_on_the_chart_are_labelled(closing):
     explorer = closing(cm.StructureExplorer(cm.datasets.load("iris"), [1, 2, 3]))
     chart, lowest = explorer._chart, explorer.result.table.groupby("structure")["bic"].min()
     seen = lowest <= chart.y.end
-    assert set(chart._names.widget.text) == set(lowest.index[seen])
+    assert set(chart._names.widget.text) == {STRUCTURES[n].mclust_name for n in lowest.index[seen]}
     assert not seen.all()
-    assert all(name in chart.note for name in lowest.index[~seen])
+    assert all(STRUCTURES[name].mclust_name in chart.note for name in lowest.index[~seen])
+
+
+def test_with_one_variable_the_structures_are_shown_as_e_and_v(acidity):
+    explorer = cm.StructureExplorer(acidity, [1, 2], selected=("GI", 2))
+    assert set(explorer._chart._names.widget.text) == {"E", "V"}
+    assert [label for label, _ in explorer._menu.options[1:]] == ["E 1", "V 1", "E 2", "V 2"]
+    assert explorer._menu.label == "V 2" and explorer.sentence.startswith("V with G = 2")
+    assert sorted(explorer.result._shown()["structure"]) == ["E", "E", "V", "V"]
+    assert explorer.selected == ("GI", 2) and len(explorer.result.table) == 16

@@ -107,7 +107,7 @@ def test_rivals_of_one_model_have_different_labels(petals):
 def test_stability_is_that_of_the_fit_on_display(closing, blobs):
     explorer = closing(cm.ClusterExplorer(blobs, [2, 4], structures="EE", selected=("EE", 4)))
     explorer.check_stability(4)
-    assert explorer.fit.n_components == 4 and "EE with 4 groups" in explorer.sentence
+    assert explorer.fit.n_components == 4 and "EEE with 4 groups" in explorer.sentence
     shown = [float(text) for text in re.findall("<b>(.*?)</b>", explorer._groups.value)]
     assert len(shown) == 4 and min(shown) < 0.85 < explorer.result.stability(4)["jaccard"].min()
     exec(explorer.to_code(), namespace := {"data": blobs})
@@ -133,4 +133,4 @@ def test_cancel_goes_back_to_the_rival_on_display(closing, blobs):
         explorer.trim = 0.1
         explorer._lists[1].index = 0  # a fit of the question that is being replaced
         explorer.cancel()
-    assert (explorer.trim, explorer.selected, explorer._lists[1].label) == (0, ("EE", 3), "EE 3")
+    assert (explorer.trim, explorer.selected, explorer._lists[1].label) == (0, ("EE", 3), "EEE 3")

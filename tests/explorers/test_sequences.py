@@ -27,6 +27,7 @@ from hypothesis.stateful import (
 
 import cmix_widgets as cm
 from cmix_widgets.canvases.mixture import MixtureCanvas
+from cmix_widgets.core.structures import structure_named
 from cmix_widgets.shell.inputs.log_slider import LogSlider
 from cmix_widgets.support.interrupt import checkpoint
 from tests import oracles
@@ -185,7 +186,9 @@ class Session(RuleBasedStateMachine):
                 continue
             shown = float(widget.box.value.replace("∞", "inf")) if box else widget.value
             value = getattr(e, TRAITS[label])
-            if isinstance(value, float):
+            if label == "structure":
+                assert shown == structure_named(value).shown_name(e.table.n_dims)
+            elif isinstance(value, float):
                 assert shown == pytest.approx(
                     value, rel=0.05, abs=0.01 if label == "start at" else 0
                 )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from ...core.structures import structure_named
 from .. import axis
 from ..key import Swatch
 from ..marks import Curves, Dots, Texts
@@ -19,8 +20,9 @@ _CORNERS = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) * [[0.48], [0.46]]
 class ModelGridCanvas(Panel):
     """A row for each structure, and a column for each count. The closest contenders are darkest."""
 
-    def __init__(self) -> None:
+    def __init__(self, n_dims: int = 2) -> None:
         super().__init__(width=470)
+        self._n_dims = n_dims
         self._names: list[str] = []
         self._cells = Curves(self, ACCENT, width=0, filled=0.7)
         self._selected = Curves(self, width=2.5, filled=0.001)
@@ -32,9 +34,10 @@ class ModelGridCanvas(Panel):
         """`table` has structure, n_components, bic, and the flags sound and dropped."""
         self._names, self._counts = (list(table[k].unique()) for k in ("structure", "n_components"))
         stride = 1 + (len(self._counts) - 1) // MOST_PRINTED
+        shown = [structure_named(name).shown_name(self._n_dims) for name in self._names]
         self.frame(
             _categories("groups (click a cell)", self._counts, stride),
-            _categories("structure", self._names, downwards=True),
+            _categories("structure", shown, downwards=True),
         )
         table = table.dropna(subset="bic")
         x = table["n_components"].map(self._counts.index).to_numpy()
@@ -48,11 +51,11 @@ class ModelGridCanvas(Panel):
         printed = ~unsound & (stride == 1)
         ink = np.where(table["dropped"], GREY, INK)[printed].tolist()
         self._figures.show(x[printed], y[printed], map(_brief, behind[printed]), ink)
-        self.caption("grey: unfinished" * bool(table["dropped"].any()))
-        self.legend(
-            (Swatch("area", ACCENT, filled=0.6), "BIC above the best"),
-            *[self._crosses.means("unsound")] * bool(unsound.any()),
-        )
+        self.caption("grey: unfinished" if table["dropped"].any() else "")
+        entries = [(Swatch("area", ACCENT, filled=0.6), "BIC above the best")]
+        if unsound.any():
+            entries.append(self._crosses.means("unsound"))
+        self.legend(*entries)
 
     def draw(self, structure: str, count: int) -> None:
         if structure not in self._names or count not in self._counts:

@@ -102,7 +102,7 @@ def _groups(fit: Fit) -> str:
         sizes = [f"{fit.sizes.min():,.0f} to {fit.sizes.max():,.0f}"]
     return (
         f"{fit.n_components} groups, of {series(sizes)} rows. They {_meaning(fit)} "
-        f"({fit.structure})."
+        f"({fit.structure_name})."
     )
 
 

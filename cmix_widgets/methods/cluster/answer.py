@@ -105,7 +105,8 @@ class Answer(Report, ScoredAgainstClasses):
         from ...results.plots import curves, mixtures
 
         if checks.choice("kind", kind, (*mixtures.KINDS, "bic")) == "bic":
-            return curves.bic(self._table, (self._fit.n_components, self._fit.bic), ax)
+            fit = self._fit
+            return curves.bic(self._table, (fit.n_components, fit.bic), ax, fit.data.n_dims)
         return self._fit.plot(kind, columns=columns, ax=ax)
 
     def stability(

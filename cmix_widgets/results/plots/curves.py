@@ -10,31 +10,38 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...core.arrays import Array
+from ...core.structures import structure_named
 from .palette import GREY
 from .paper import INK, colour, figure_of, marker, panel
 
 LOGLIK = "log-likelihood"
 
 
-def bic(table: pd.DataFrame, best: tuple[int, float], ax: Axes | None) -> Figure:
-    """A line for each structure. Unsound and dropped fits are hollow; the poorest are cut off."""
+def bic(table: pd.DataFrame, best: tuple[int, float], ax: Axes | None, n_dims: int = 2) -> Figure:
+    """A line for each structure. Unsound fits are hollow, and unfinished ones are small dots.
+
+    The poorest fits are cut off.
+    """
     table = table.dropna(subset="bic")
-    sound = table["reason"] == ""
-    # Structures that are one model, as all but two are for one column, share a line.
-    lines: dict[bytes, list[str]] = {}
-    for name, rows in table.groupby("structure", sort=False):
-        lines.setdefault(rows[["n_components", "bic"]].to_numpy().tobytes(), []).append(name)
+    names = [structure_named(name).shown_name(n_dims) for name in table["structure"]]
+    # With one variable, several structures are one model, and share a line.
+    table = table.assign(structure=names).drop_duplicates(["structure", "n_components"])
+    unfinished = table["status"] == "unfinished"
+    unsound = (table["reason"] != "") & ~unfinished
+    hollow: dict[str, Any] = {"linestyle": "", "markerfacecolor": "white"}
     with panel(ax, "components", "BIC (lower is better)", size=(6.8, 4.6)) as ax:
-        for k, names in enumerate(lines.values()):
-            name = next((n for n in ("VV", "EE") if n in names), names[0])
-            own = table["structure"] == name
+        for k, (name, rows) in enumerate(table.groupby("structure", sort=False)):
             style: dict[str, Any] = {"color": colour(k), "marker": marker(k), "markersize": 5}
-            counts, values = table[own]["n_components"], table[own]["bic"]
+            counts, values = rows["n_components"], rows["bic"]
             line: dict[str, Any] = {"linestyle": "-" if k < 8 else "--", "linewidth": 1}
-            ax.plot(counts, values, **style, **line, markevery=sound[own].tolist(), label=name)
-            ax.plot(counts[~sound], values[~sound], **style, linestyle="", markerfacecolor="white")
-        if not sound.all():
-            ax.plot([], [], "o", color=GREY, markerfacecolor="white", label="unsound or dropped")
+            sound = ~(unsound | unfinished)[rows.index]
+            ax.plot(counts, values, **style, **line, markevery=sound.tolist(), label=name)
+            ax.plot(counts[unsound], values[unsound], **style, **hollow)
+            ax.plot(counts[unfinished], values[unfinished], ".", color=GREY, markersize=4)
+        if unsound.any():
+            ax.plot([], [], marker="o", color=GREY, **hollow, label="unsound")
+        if unfinished.any():
+            ax.plot([], [], ".", color=GREY, markersize=4, label="unfinished")
         _ring(ax, *best, "chosen")
         worse = table["bic"][table["bic"] >= best[1]] - best[1]
         span = max(worse.quantile(0.7 if len(worse) > 20 else 1), 10)

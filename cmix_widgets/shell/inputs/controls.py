@@ -9,6 +9,7 @@ from typing import Any
 import ipywidgets as w
 
 from ...canvases.axis import LONGEST_LABEL
+from ...core.structures import ONE_VARIABLE, structure_named
 from ...data.names import short_names
 from ...data.projection import COMPONENTS, DISCRIMINANTS
 from .log_slider import LogSlider
@@ -144,6 +145,15 @@ class Controls:
                 dropdown.options = [*dropdown.options, value]
 
         return self.bind(dropdown, name, make_room=make_room, **conversions)
+
+    def structures(self, names: Sequence[str], n_dims: int) -> Any:
+        """A dropdown for the trait `structure`. With one variable, every structure is E or V."""
+
+        def shown(name: str) -> str:
+            return structure_named(name).shown_name(n_dims)
+
+        choices = list(ONE_VARIABLE) if n_dims == 1 else [shown(name) for name in names]
+        return self.dropdown("structure", "structure", choices, shown=shown)
 
     def menu(self, name: str, label: str, default: str) -> Any:
         """A list of what can be clicked in a chart, which `offer` fills. `default` means None."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import ipywidgets as w
 
+from ...core.structures import structure_named
 from ...methods.cluster.answer import Answer
 from ...results.fit import Fit
 from .controls import Controls, labelled, row, show_if
@@ -28,11 +29,13 @@ class FitChoices:
 
     def offer(self, answer: Answer, models: Sequence[Model], selected: Choice) -> None:
         best = answer.fit.structure, answer.fit.n_components
-        first = (f"Answer: {best[0]} {best[1]}", ())  # None would mean that nothing is chosen
+        n_dims = answer.fit.data.n_dims
+        first = (f"Answer: {label_of(best, n_dims)}", ())  # None would mean that nothing is chosen
         rivals, rejected = _options("rival", answer.rivals), _options("rejected", answer.rejected)
         room = max(MOST_BUTTONS // 2, MOST_BUTTONS - len(rejected))
         few = [*rivals[:room], *rejected][:MOST_BUTTONS]
-        cells = [(f"{name} {count}", (name, count)) for name, count in sorted({*models} - {best})]
+        cells = [(label_of(model, n_dims), model) for model in {*models} - {best}]
+        cells.sort(key=lambda cell: (cell[0].split()[0], cell[1]))
         now = () if selected in (None, best) else selected
         with self._controls.muted():
             for choices, others in zip(self.lists, (few, rivals + rejected + cells), strict=True):
@@ -47,11 +50,16 @@ class FitChoices:
             self._picked(change["owner"].options[change["new"]][1] or None)
 
 
+def label_of(model: Model, n_dims: int) -> str:
+    """Such as "EEV 4"."""
+    return f"{structure_named(model[0]).shown_name(n_dims)} {model[1]}"
+
+
 def _options(kind: str, fits: Sequence[Fit]) -> list[tuple[str, Model]]:
     """A label for each fit. A browser tells buttons apart by their labels, so none is repeated."""
     options, seen = [], Counter[str]()
     for i, fit in enumerate(fits):
-        label = f"{kind.capitalize()}: {fit.structure} {fit.n_components}"
+        label = f"{kind.capitalize()}: {fit.structure_name} {fit.n_components}"
         seen[label] += 1
         options.append((label if seen[label] == 1 else f"{label} (no. {seen[label]})", (kind, i)))
     return options

@@ -14,6 +14,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 import cmix_widgets as cm
 from cmix_widgets.canvases.style import PALETTE
 from cmix_widgets.data.projection import discriminant_projection
+from cmix_widgets.results.plots import curves
 from tests import oracles
 
 KINDS = ("groups", "pairs", "uncertainty", "density", "bic")
@@ -102,3 +103,15 @@ def test_show_displays_the_figure_in_a_notebook(faithful, monkeypatch):
     monkeypatch.setattr("IPython.display.display", shown.append)
     figure.show()
     assert (shown, pyplot.get_fignums()) == ([figure], [])
+
+
+def test_an_unfinished_model_is_not_drawn_as_unsound():
+    table = pd.DataFrame(
+        [("VV", 1, 30, "", "sound"), ("VV", 2, 20, "Few rows.", "unsound"),
+         ("VV", 3, 40, "Dropped.", "unfinished")],
+        columns=["structure", "n_components", "bic", "reason", "status"],
+    )  # fmt: skip
+    lines = curves.bic(table, (1, 30), None).axes[0].lines
+    hollow = [line for line in lines if line.get_markerfacecolor() == "white"]
+    assert [count for line in hollow for count in line.get_xdata()] == [2]
+    assert {"VVV", "unsound", "unfinished"} <= {line.get_label() for line in lines}
