@@ -19,10 +19,12 @@ MOVED = {
     **{
         f"canvases.{name}": [f"canvases.charts.{name}"]
         for name in (
-            "climb", "cut", "eigenvalues", "maxima", "profile", "pruning", "selection",
+            "cut", "eigenvalues", "maxima", "profile", "pruning", "selection",
             "shrinking", "weight_profile",
         )
     },
+    "canvases.charts.climb": ["canvases.charts.loglik"],
+    "canvases.climb": ["canvases.charts.loglik"],
     "core.acceleration": ["core.fast.squarem"],
     "core.common_axes": ["core.structures.common_axes"],
     "core.constraints": ["_old_signatures"],
@@ -76,6 +78,7 @@ MOVED = {
     "methods.invariant": [
         f"methods.invariant.{name}" for name in ("fit", "likelihood", "exact", "ensemble")
     ],
+    "methods.invariant.summit": ["methods.invariant.shortfall"],
     "methods.jobs": ["support.jobs"],
     "methods.options": ["support.checks", "search.options", "search.specification"],
     "methods.problem": ["_old_signatures", "search.preparation", "search.options"],
@@ -113,6 +116,7 @@ MOVED = {
 }  # fmt: skip
 # For a module, the old names in it with the new ones. "Class.name" is an attribute or an argument.
 RENAMED = {
+    "canvases.charts.loglik": {"ClimbCanvas": "LoglikCanvas"},
     "core.batch": {"Batch.wanted": "unconstrained"},
     "core.convergence": {"Watch": "Convergence"},
     "core.engine": {"LEAP_EVERY": "ACCELERATE_EVERY", "Stopping.leap_after": "accelerate_after"},
@@ -133,6 +137,7 @@ RENAMED = {
         "GAPS_REFINED": "INTERVALS_REFINED", "POINTS_PER_GAP": "POINTS_PER_INTERVAL",
     },
     "results.advice": {"main_doubt": "main_fault"},
+    "results.plots.curves": {"climb": "iterations"},
     "results.prediction": {"Usable": "Predictor"},
     "search.grid": {"filled_up": "padded"},
     "search.neighbours": {"Moves": "Neighbours", "Neighbours.stay": "same"},

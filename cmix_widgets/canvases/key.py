@@ -44,5 +44,6 @@ Entry = tuple[Swatch, str]
 
 def key_html(entries: Sequence[Entry], note: str) -> str:
     items = [f"<span>{swatch.svg()}{escape(text)}</span>" for swatch, text in entries]
-    items += [f"<small>{escape(note)}</small>"] * bool(note)
+    if note:
+        items.append(f"<small>{escape(note)}</small>")
     return f'<div class="cmix-key tex2jax_ignore mathjax_ignore">{"".join(items)}</div>'

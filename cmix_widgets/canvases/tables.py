@@ -47,7 +47,8 @@ def row_html(headline: str, columns: Sequence[str], values: Array) -> str:
         f"<td>{'missing' if np.isnan(value) else f'{value:.8g}'}</td></tr>"
         for name, value in zip(short_names(columns, 28)[:MOST_CELLS], values, strict=False)
     ]
-    cells += ["<tr><td>…</td></tr>"] * (len(columns) > MOST_CELLS)
+    if len(columns) > MOST_CELLS:
+        cells.append("<tr><td>…</td></tr>")
     return (
         f'<div class="cmix-tip {PLAIN}"><b>{escape(headline)}</b>'
         f"<table>{''.join(cells)}</table></div>"

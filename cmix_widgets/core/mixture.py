@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 from scipy.special import logsumexp, softmax
 
-from ..support.wording import counted, listed
+from ..support.wording import counted, listed, significant
 from .arrays import Array, Integers, read_only
 from .errors import DataError
 from .missing import LOG_2PI, conditioned, patterns
@@ -214,7 +214,7 @@ def _in_parts(rows: Integers, cells_per_row: int) -> list[Integers]:
 
 
 def _brief(values: Array) -> str:
-    text = ", ".join(f"{v:.4g}" for v in values[:4])
+    text = ", ".join(significant(v) for v in values[:4])
     if len(values) > 4:
         text += ", ..."
     return text if len(values) == 1 else f"({text})"

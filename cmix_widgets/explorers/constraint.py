@@ -92,11 +92,12 @@ class ConstraintExplorer(Explorer):
         # The plane is that of the first fit that the bound leaves alone: the later ones are spikes.
         self._free = free = next((f for f in path.fits if not f.enforced), path.fits[-1])
         inputs = state.n_components, state.scale, state.structure, id(state.init)
+        around = [path.fits[0].mixture, free.mixture] if self.table.n_dims == 2 else [free.mixture]
         self._picture.set_data(
             self.table, state.scale, self.axes, parting=self._parting(free.mixture, *inputs),
-            around=[path.fits[0].mixture] * (self.table.n_dims == 2) + [free.mixture],
+            around=around,
         )  # fmt: skip
-        self._picture.legend(dashed="without the bound", crossed="trimmed" * bool(state.trim))
+        self._picture.legend(dashed="without the bound", crossed="trimmed" if state.trim else "")
         given = [state.init] if self._follows(state) else []  # its components keep their numbers
         self._slots = self._picture.slots_along([*(fit.mixture for fit in path.fits), *given])
         floor = min(fit.eigenvalues.min() for fit in path.fits) / 10
@@ -131,16 +132,17 @@ class ConstraintExplorer(Explorer):
             fit.wanted_eigenvalues[order], fit.eigenvalues[order], sorted(slots), band
         )
 
-        trimmed = f" Trimming leaves out {counted(round(fit.trimmed), 'row')}." * bool(fit.trimmed)
-        height = f"The log-likelihood is {fit.loglik:.2f}.{trimmed}"
+        loglik = f"The log-likelihood is {fit.loglik:.2f}."
+        if fit.trimmed:
+            loglik += f" Trimming leaves out {counted(round(fit.trimmed), 'row')}."
         if fit.enforced:
             return (
                 f"The bound c = {number(self.ratio)} is binding: unconstrained, "
-                f"{wanted_in_words(fit)}. {height}"
+                f"{wanted_in_words(fit)}. {loglik}"
             )
         return (
             f"The bound c = {number(self.ratio)} is not binding: the fit's own ratio is "
-            f"{number(fit.ratio)}. {height}"
+            f"{number(fit.ratio)}. {loglik}"
         )
 
     def _opening(self) -> float:

@@ -8,7 +8,7 @@ import ipywidgets as w
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.charts.climb import ClimbCanvas
+from ..canvases.charts.loglik import LoglikCanvas
 from ..core.arrays import Array
 from ..core.mixture import Mixture
 from ..core.structures import MCLUST_STRUCTURES, structure_named
@@ -101,7 +101,7 @@ class EMExplorer(Explorer):
     def _build(self) -> Layout:
         controls = self._controls
         self._picture = self._panel(Picture(self.table.n_dims, tween=150))
-        self._climb = self._panel(ClimbCanvas())
+        self._logliks = self._panel(LoglikCanvas())
         self._picture.canvas.on_handle_moved(
             lambda *drop: self._guarded(lambda: self._dropped(*drop))
         )
@@ -232,7 +232,7 @@ class EMExplorer(Explorer):
         )  # fmt: skip
         own = run.trace if isinstance(run.trace, OwnTrace) else None
         self._picture.legend(handles="a start: drag it", faint="the library's" if own else "")
-        self._climb.set_run(run.trace.logliks, library=own.library.logliks if own else ())
+        self._logliks.set_run(run.trace.logliks, library=own.library.logliks if own else ())
         self._stepper.set_length(2 * len(run.trace))
         if len(self._moved.options) != self._state.n_components:
             self._moved.options = range(self._state.n_components)
@@ -256,7 +256,7 @@ class EMExplorer(Explorer):
         self._picture.show(
             now.mixture, tinted_by=tinted_by, handles=steps[0].mixture.means, faint=faint
         )
-        self._climb.draw(k)
+        self._logliks.draw(k)
         if expecting and k == len(steps) - 1 and (creep := self._outcome.creep) > PLATEAU:
             onwards = f"by {number(creep)}" if np.isfinite(creep) else "to a collapse"
             return (
@@ -285,21 +285,21 @@ def _name_of(function: Any) -> str:
 
 def _sentence(steps: Trace, k: int, expecting: bool) -> str:
     now = steps[k]
-    height = f"log-likelihood {now.loglik:.2f}"
+    loglik = f"log-likelihood {now.loglik:.2f}"
     if expecting and k == len(steps) - 1:
-        return f"After {counted(k, 'step')}, {height}. {ENDINGS[steps.status]}"
+        return f"After {counted(k, 'step')}, {loglik}. {ENDINGS[steps.status]}"
     if expecting:
         return (
             f"E-step {k + 1}: the components hold still, and each point is tinted by how "
-            f"likely each is to have made it ({height})."
+            f"likely each is to have made it ({loglik})."
         )
     if k == 0:
-        return f"The start: a guess, with {height}. No point has been assigned yet."
+        return f"The start: a guess, with {loglik}. No point has been assigned yet."
     gain = number(max(now.loglik - steps[k - 1].loglik, 0))  # a loss here is rounding error
     binding = f" The bound is binding: unconstrained, {wanted_in_words(now)}."
     return (
         f"M-step {k}: the tints hold still, and each component moves to fit its points. That "
-        f"gains {gain}, to {height}.{binding if now.enforced else ''}"
+        f"gains {gain}, to {loglik}.{binding if now.enforced else ''}"
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..canvases.axis import number
-from ..canvases.charts.climb import ClimbCanvas
+from ..canvases.charts.loglik import LoglikCanvas
 from ..canvases.charts.shrinking import ImportanceCanvas, IntegrandCanvas, ShrinkingCanvas
 from ..canvases.panel import Panel
 from ..core.arrays import Array
@@ -37,11 +37,11 @@ class _Curves:
 
 
 @dataclass(frozen=True)
-class _Climb:
+class _Run:
     call: Call
     fit: InvariantFit
     exact: InvariantFit
-    heights: Array  # the exact invariant log-likelihood at every step
+    logliks: Array  # the exact invariant log-likelihood at every step
 
 
 class InvarianceExplorer(ShrinkingExplorer):
@@ -63,7 +63,7 @@ class InvarianceExplorer(ShrinkingExplorer):
         self._shrinking = row(*self._spike_controls())
         self._curves = self._panel(ShrinkingCanvas(470, names=("ordinary", "invariant")))
         self._integrand = self._panel(IntegrandCanvas(470))
-        self._climb = self._panel(ClimbCanvas(470))
+        self._logliks = self._panel(LoglikCanvas(470))
         self._weights = self._panel(ImportanceCanvas(470))
         self._stepper = Stepper(controls, "step", interval=250)
         self._rewind_on(step=0)
@@ -73,7 +73,7 @@ class InvarianceExplorer(ShrinkingExplorer):
         self._playing = row(self._stepper.widget, controls.whole("draws", "draws", 2, 5000), again)
         return [controls.views(VIEWS), self._shrinking, self._playing], []
 
-    def _compute(self, state: State) -> _Curves | _Climb:
+    def _compute(self, state: State) -> _Curves | _Run:
         if state.view == "spike":
             row, sds = self._checked_row(state), self._widths(DECADES, 41)
             invariant = [invariant_loglik(self.table, spike(self.table, row, sd)) for sd in sds]
@@ -81,19 +81,19 @@ class InvarianceExplorer(ShrinkingExplorer):
         options = {"method": "monte_carlo", "draws": state.draws, "seed": state.seed}
         call = Call(fit_invariant, self._data, **options)
         fit, exact = self._run(call), self._run(Call(fit_invariant, self._data), "exact")
-        heights = [shift_integral(self.table, step.shape).log_value for step in fit.steps]
-        return _Climb(call, fit, exact, np.array(heights))
+        logliks = [shift_integral(self.table, step.shape).log_value for step in fit.steps]
+        return _Run(call, fit, exact, np.array(logliks))
 
     def _present(self) -> None:
-        outcome, climbing = self._outcome, isinstance(self._outcome, _Climb)
-        show_if(self._shrinking, not climbing)
-        show_if(self._playing, climbing)
-        if climbing:
+        outcome, iterating = self._outcome, isinstance(self._outcome, _Run)
+        show_if(self._shrinking, not iterating)
+        show_if(self._playing, iterating)
+        if iterating:
             self._picture.set_data(self.table, False, self.axes)
             goal = outcome.exact.invariant_loglik
-            self._climb.set_run(outcome.heights, "log-likelihood", goal)
+            self._logliks.set_run(outcome.logliks, "log-likelihood", goal)
             self._weights.set_draws(self._state.draws)
-            self._stepper.set_length(len(outcome.heights))
+            self._stepper.set_length(len(outcome.logliks))
             return
         self._present_spike(outcome.sds)
         low, high = min(outcome.invariant.min(), outcome.ordinary.min()), outcome.ordinary.max()
@@ -105,7 +105,7 @@ class InvarianceExplorer(ShrinkingExplorer):
         return spike(self.table, self._outcome.row, self.sd)
 
     def _draw(self) -> str:
-        return self._draw_climb() if isinstance(self._outcome, _Climb) else self._draw_spike()
+        return self._draw_run() if isinstance(self._outcome, _Run) else self._draw_spike()
 
     def _draw_spike(self) -> str:
         now, curves = self._spike(), self._outcome
@@ -138,16 +138,16 @@ class InvarianceExplorer(ShrinkingExplorer):
             f"invariant one {integral.log_value:.2f}. {ending}"
         )
 
-    def _draw_climb(self) -> str:
-        climb = self._outcome
-        self._adjust(step=min(self.step, len(climb.heights) - 1))
-        now = climb.fit.steps[self.step]
+    def _draw_run(self) -> str:
+        run = self._outcome
+        self._adjust(step=min(self.step, len(run.logliks) - 1))
+        now = run.fit.steps[self.step]
         # A shape has no location, so draw it with the data's own mean.
         first_mean = self.table.centre[0] - (1 - now.shape.weight) * now.shape.gap
         self._picture.show(located(now.shape, first_mean))
-        self._climb.draw(self.step)
+        self._logliks.draw(self.step)
         self._weights.draw(now.weights)
-        gap = climb.exact.invariant_loglik - climb.heights[self.step]
+        gap = run.exact.invariant_loglik - run.logliks[self.step]
         return (
             f"Step {self.step}, in round {now.round} of fresh draws: the invariant log-likelihood "
             f"is {abs(gap):.3f} {'below' if gap >= 0 else 'above'} the exact method's. The "
@@ -155,8 +155,8 @@ class InvarianceExplorer(ShrinkingExplorer):
         )
 
     def _panels(self) -> Sequence[Panel]:
-        if isinstance(self._outcome, _Climb):
-            return [self._picture.canvas, self._climb, self._weights]
+        if isinstance(self._outcome, _Run):
+            return [self._picture.canvas, self._logliks, self._weights]
         return [self._picture.canvas, self._curves, self._integrand]
 
     def _spike_call(self) -> Call:
@@ -167,11 +167,11 @@ class InvarianceExplorer(ShrinkingExplorer):
         return self._fit() or self._spike_call().run()
 
     def _fit(self) -> Fit | None:
-        return self._outcome.fit if isinstance(self._outcome, _Climb) else None
+        return self._outcome.fit if isinstance(self._outcome, _Run) else None
 
     def _fit_code(self) -> str:
         return "result"
 
     def _code(self) -> list[str]:
-        call = self._outcome.call if isinstance(self._outcome, _Climb) else self._spike_call()
+        call = self._outcome.call if isinstance(self._outcome, _Run) else self._spike_call()
         return [f"result = {call.code()}"]

@@ -1,4 +1,4 @@
-"""Why EM climbs: a lower bound that touches the log-likelihood, and is climbed in its place."""
+"""Why EM never lowers the log-likelihood: it maximises a lower bound that touches it."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -207,14 +207,14 @@ class MaximaExplorer(Explorer):
         higher = int((self._maxima["loglik"] > fit.loglik + 1e-3).sum())
         return (
             f"{self._found_in_words()} At c = {number(self.ratio)} the winner has log-likelihood "
-            f"{fit.loglik:.2f}{', on the bound' * fit.enforced}, and "
+            f"{fit.loglik:.2f}{', on the bound' if fit.enforced else ''}, and "
             f"{counted(higher, 'higher maximum is', 'higher maxima are')} forbidden. {smallest}"
         )
 
     def _found_in_words(self) -> str:
         starts, hit = self._outcome.maxima.starts, int((self._maxima["hits"] > 0).sum())
         more = len(self._maxima) - hit
-        tight = f", and tight groups led to {more:,} more" * bool(more)
+        tight = f", and tight groups led to {more:,} more" if more else ""
         return f"{counted(starts, 'start')} found {counted(hit, 'maximum', 'maxima')}{tight}."
 
     def _slots(self, fit: Fit) -> list[int]:
@@ -224,7 +224,7 @@ class MaximaExplorer(Explorer):
     def _draw_fit(self, fit: Fit) -> int:
         members = fit.data.values[fit.labels == fit.mixture.weights.argmin()]
         ringed = 0 < len(members) <= MOST_RINGED and fit.n_components > 1
-        self._picture.legend(picked="rows of the smallest component" * ringed)
+        self._picture.legend(picked="rows of the smallest component" if ringed else "")
         self._picture.show(fit.mixture, self._slots(fit), picked=members if ringed else None)
         return len(members)
 
@@ -251,8 +251,8 @@ class MaximaExplorer(Explorer):
 
     def _short_list_in_words(self) -> str:
         entries = [
-            f"{name}: c = {number(low)}{f' to {number(high)}' * (high > low)}"
-            f"{' (not bound)' * (not fit.enforced)}"
+            f"{name}: c = {number(low)}{f' to {number(high)}' if high > low else ''}"
+            f"{'' if fit.enforced else ' (not bound)'}"
             for name, fit, (low, high) in zip(
                 self._names, self._short_list, self._short_list.ranges, strict=True
             )
@@ -260,7 +260,7 @@ class MaximaExplorer(Explorer):
         count = f"{len(entries)} solutions, at a tolerance of {self.tolerance:.0%} of the rows."
         if len(entries) == 1:
             count = f"Every bound gives one solution, to within {self.tolerance:.0%} of the rows."
-        return f"{count} {'; '.join(entries[:10])}{'; …' * (len(entries) > 10)}."
+        return f"{count} {'; '.join(entries[:10])}{'; …' if len(entries) > 10 else ''}."
 
     def _panels(self) -> Sequence[Panel]:
         listed = self.view == "monitor" and self._outcome.path

@@ -105,7 +105,7 @@ class PruningExplorer(Explorer):
             self.table, state.scale, self.axes, around=[best],
             parting=self._parting(best, state.n_components, state.scale, state.penalty),
         )  # fmt: skip
-        name = "the toll λD" if pruning.penalty == "log" else "removed below this"
+        name = "the threshold λD" if pruning.penalty == "log" else "removed below this"
         self._weights.set_run(self._weight_history, self._slots, pruning.threshold, name)
         self._strengths.set_table(self._outcome.by_bic.table)
         removals = self._removed[np.isfinite(self._removed)]
@@ -127,9 +127,10 @@ class PruningExplorer(Explorer):
         chosen = ", chosen by BIC" if self._state.strength is None else ""
         at = f"λ = {number(pruning.strength)}{chosen}"
         if step == self._length - 1:
+            survive = "survives" if len(living) == 1 else "survive"
             return (
                 f"After {counted(step, 'step')} at {at}, {len(living)} of "
-                f"{counted(weights.shape[1], 'component')} survive{'s' * (len(living) == 1)}. "
+                f"{counted(weights.shape[1], 'component')} {survive}. "
                 f"BIC is {pruning.fit.bic:.1f}."
             )
         if step == 0:

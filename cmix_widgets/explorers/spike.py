@@ -75,17 +75,17 @@ class SpikeExplorer(ShrinkingExplorer):
             least = spike(self.table, curve.row, SMALLEST_SD, ratio=self.ratio)
             tamed = np.where(curve.sds < least.sd, least.loglik, curve.logliks)
         self._curve.draw(self.sd, [now.loglik], tamed)
-        height = f"the log-likelihood is {now.loglik:.2f}"
+        loglik = f"the log-likelihood is {now.loglik:.2f}"
         if now.enforced:
             further = "smaller" if self.sd < now.sd else "larger"
             return (
                 f"The bound is binding: c = {number(self.ratio)} holds the spike's σ at "
-                f"{number(now.sd)}, so {height} for any {further} σ too."
+                f"{number(now.sd)}, so {loglik} for any {further} σ too."
             )
         gap = now.loglik - curve.sensible
         verdict = f"{abs(gap):.2f} {'above' if gap > 0 else 'below'} the best sensible fit"
         ending = "The bound does not bind yet." if self.bounded else self._on_shrinking(now)
-        return f"With σ = {number(self.sd)} {height}, {verdict}. {ending}"
+        return f"With σ = {number(self.sd)} {loglik}, {verdict}. {ending}"
 
     def _on_shrinking(self, now: Spike) -> str:
         """A wide spike also explains its neighbours, and loses them as it shrinks."""

@@ -75,8 +75,9 @@ class Pruning(Report):
 
     def _headline(self) -> str:
         return (
-            f"The {self._penalty} penalty at λ = {self._strength:.3g} keeps {self.fit.n_components}"
-            f" of {len(self._trace.removed_at)} components (BIC {self.fit.bic:.2f})."
+            f"The {self._penalty} penalty at strength {self._strength:.3g} keeps "
+            f"{self.fit.n_components} of {len(self._trace.removed_at)} components "
+            f"(BIC {self.fit.bic:.2f})."
         )
 
 

@@ -83,7 +83,7 @@ class Trace(Sequence[Step]):
         """A matplotlib Figure of the log-likelihood at every step."""
         from ..results.plots import curves
 
-        return curves.climb(self.logliks, self.objectives, ax)
+        return curves.iterations(self.logliks, self.objectives, ax)
 
     def __repr__(self) -> str:
         first, last = self.logliks[[0, -1]]

@@ -12,6 +12,7 @@ from ..core.mixture import LOG_2PI, Mixture
 from ..data.given_models import as_mixture
 from ..data.table import as_table
 from ..support import checks
+from ..support.wording import significant
 
 MOST_STEPS = 200
 SETTLED = 1e-3  # of the component's standard deviation
@@ -50,8 +51,8 @@ class MeanClimb:
     def __repr__(self) -> str:
         first, last = self.loglik(self.means[[0, -1]])
         return (
-            f"{len(self.means) - 1} EM steps move the mean from {self.means[0]:.4g} to "
-            f"{self.means[-1]:.4g}, and the log-likelihood from {first:.4f} to {last:.4f}."
+            f"{len(self.means) - 1} EM steps move the mean from {significant(self.means[0])} to "
+            f"{significant(self.means[-1])}, and the log-likelihood from {first:.4f} to {last:.4f}."
         )
 
 

@@ -60,10 +60,10 @@ def solution_counts(
 
 def _concordance(starts: int, tolerance: float, seed: int, n: int, p: int, c: float) -> Rows:
     data = simulate("two_groups", n=n, dims=p, seed=seed)
-    true_height = fit(data, 2, ratio=c, init=data.truth).loglik
+    true_loglik = fit(data, 2, ratio=c, init=data.truth).loglik
     maxima = local_maxima(data, 2, ratio=c, starts=starts, seed=seed, n_jobs=1)
     near = np.array([discrepancy(f.data, f, data.truth) < tolerance for f in maxima.fits], bool)
-    hits, higher = maxima.table["hits"], maxima.table["loglik"] > true_height + 1e-6
+    hits, higher = maxima.table["hits"], maxima.table["loglik"] > true_loglik + 1e-6
     counts = {"concordant": hits[near].sum(), "spurious": hits[~near & higher].sum()}
     return [{"n": n, "p": p, "c": c, **counts, "unconverged": maxima.unconverged}]
 

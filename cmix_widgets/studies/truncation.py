@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..results.fit import Fit
+from ..support.wording import significant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +52,7 @@ class Truncation:
     def __repr__(self) -> str:
         return (
             f"At c = {self.ratio:g} the best of {len(self.candidates)} candidates is "
-            f"m = {self.best:.4g}, which costs {self.cost(self.best)[0]:.4f}."
+            f"m = {significant(self.best)}, which costs {self.cost(self.best)[0]:.4f}."
         )
 
 

@@ -20,3 +20,10 @@ def listed(items: Iterable[Any], most: int = 8) -> str:
     every = list(items)
     rest = f" and {len(every) - most:,} more" if len(every) > most else ""
     return ", ".join(map(str, every[:most])) + rest
+
+
+def significant(value: float, digits: int = 4) -> str:
+    """Such as "0.7441" and "74410". Only a very large or a very small number gets an exponent."""
+    if 10**digits - 0.5 <= abs(value) < 1e12:
+        return f"{value:.0f}"
+    return f"{value:.{digits}g}"

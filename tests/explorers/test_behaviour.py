@@ -116,14 +116,14 @@ def test_the_climb_is_drawn_only_as_far_as_it_was_played_and_its_start_is_in_vie
     closing, faithful
 ):
     explorer = closing(cm.EMExplorer(faithful, 2, frame=0))
-    marks = [mark for mark in explorer._climb.figure.marks if mark.visible]
+    marks = [mark for mark in explorer._logliks.figure.marks if mark.visible]
     assert {mark.x.size for mark in marks} == {1}
-    assert explorer._climb.y.start < explorer.result[0].loglik
+    assert explorer._logliks.y.start < explorer.result[0].loglik
     canvas = explorer._picture.canvas
     shares = canvas.x.share(canvas._shapes.widget.x), canvas.y.share(canvas._shapes.widget.y)
     assert 0 < np.min(shares) < np.max(shares) < 1
     explorer.frame = 6
-    assert explorer._climb._played.widget.x.size == 4
+    assert explorer._logliks._played.widget.x.size == 4
 
 
 def test_the_plane_shows_the_crabs_four_kinds_and_holds_still_for_a_new_start(closing):

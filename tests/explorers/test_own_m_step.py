@@ -64,7 +64,7 @@ def test_it_opens_on_a_mistake_and_names_it(explore, step, words):
 def test_the_librarys_run_is_drawn_behind_only_while_there_is_an_own_step(explore):
     explorer = explore(altered(2, lambda covariances: 1.2 * covariances))
     explorer.frame = 4
-    marks = [explorer._picture.canvas._faint.widget, explorer._climb._faint.widget]
+    marks = [explorer._picture.canvas._faint.widget, explorer._logliks._faint.widget]
     assert all(mark.visible for mark in marks)
     assert "In M-step 1 your covariances differed from the library's" in explorer.sentence
     explorer.m_step = None

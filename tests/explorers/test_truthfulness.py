@@ -214,4 +214,4 @@ def test_every_variable_of_the_host_has_a_fallback():
 def test_the_top_of_a_climb_is_clear_of_the_frame(closing):
     data = cm.datasets.simulate("model_1", n=20)
     explorer = closing(cm.InvarianceExplorer(data, view="monte_carlo"))
-    assert explorer._climb.y.share(explorer._outcome.heights.max()) < 0.99
+    assert explorer._logliks.y.share(explorer._outcome.logliks.max()) < 0.99

@@ -1,3 +1,4 @@
+import re
 from html import escape
 
 import numpy as np
@@ -43,3 +44,30 @@ def test_a_mean_is_as_precise_as_its_spread():
     assert mean_and_sd(-5.0061, 0.3496) == ("−5.01", "0.35")
     assert mean_and_sd(1115.7, 219.6) == ("1,116", "220")
     assert mean_and_sd(2e-9, 0) == ("2e-09", "0")
+
+
+@pytest.mark.filterwarnings("ignore::cmix_widgets.FitWarning")
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda x: cm.fit(x, 2, starts=2),
+        lambda x: cm.cluster(x, [1, 2]),
+        lambda x: cm.select(x, [1, 2], structures="V"),
+        lambda x: cm.prune(x, 3, strength=0.02),
+        lambda x: cm.trace(x, 2),
+        lambda x: cm.local_maxima(x, 2, starts=5),
+        lambda x: cm.monitor(x, 2, ratios=[1, 10], starts=2),
+        lambda x: cm.monitor(x, 2, ratios=[1, 10], starts=2).distinct(),
+        lambda x: cm.profile(x, grid=5, starts=2),
+        lambda x: cm.weight_profile(x, weights=[0.1], starts=2),
+        lambda x: cm.order_test(x[:30], resamples=19),
+        lambda x: cm.spike(x, 0, 1.0),
+        lambda x: cm.fit_invariant(x[:30]),
+        lambda x: cm.fit_smoothed(x, bandwidth=1e6, starts=2),
+        lambda x: cm.truncation(cm.fit(x, 2, ratio=2, starts=2)),
+        lambda x: cm.climb_one_mean(x, cm.fit(x, 2, starts=2)),
+    ],
+)
+def test_a_result_prints_on_windows_and_without_needless_exponents(acidity, make):
+    printed = str(make(20_000 * np.ravel(acidity))).encode("cp1252")
+    assert not re.search(rb"\de\+0[45]", printed)

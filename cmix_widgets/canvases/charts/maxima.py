@@ -16,7 +16,7 @@ CROWD = 30  # maxima; fewer can be told apart on an even scale
 
 
 class MaximaCanvas(Panel):
-    """Every local maximum by its ratio and height, under the path of the constrained fit."""
+    """Every local maximum by ratio and log-likelihood, under the constrained fit's path."""
 
     def __init__(self, width: int = 420) -> None:
         super().__init__(width=width)
@@ -34,8 +34,8 @@ class MaximaCanvas(Panel):
     def set_maxima(self, maxima: pd.DataFrame, path: pd.DataFrame | None, largest: float) -> None:
         self._maxima, self._best = maxima, path
         self._view: float | None = None  # the zoom at which the axes were last set
-        heights = np.r_[maxima["loglik"], [] if path is None else path["loglik"]]
-        low, high = (heights.min(), heights.max()) if heights.size else (0, 1)
+        logliks = np.r_[maxima["loglik"], [] if path is None else path["loglik"]]
+        low, high = (logliks.min(), logliks.max()) if logliks.size else (0, 1)
         self._whole_x = axis.logarithmic("eigenvalue ratio", 1, largest, pad=0.03)
         self._whole_y = axis.linear("log-likelihood", low, high, pad=0.09)
         # A few spikes and the tightest bounds would squeeze all the rest into a thin band.
@@ -45,7 +45,7 @@ class MaximaCanvas(Panel):
             if 0.01 < upper - lower < (high - low) / 6:
                 self._crowd = middle, (upper - lower) / 2
                 room = 0.4 * (middle - low), 0.25 * (high - middle)
-                self._whole_y = self._heights(low - room[0] - 0.5, high + room[1] + 0.5)
+                self._whole_y = self._loglik_axis(low - room[0] - 0.5, high + room[1] + 0.5)
 
     def draw(
         self,
@@ -66,7 +66,7 @@ class MaximaCanvas(Panel):
         self._winner.show(*(winner or ([], [])))
         self._selected.show(row["ratio"], row["loglik"])
 
-    def _heights(self, low: float, high: float) -> axis.Axis:
+    def _loglik_axis(self, low: float, high: float) -> axis.Axis:
         if self._crowd is None:
             return axis.linear("log-likelihood", low, high)
         return axis.magnified("log-likelihood", low, high, *self._crowd)

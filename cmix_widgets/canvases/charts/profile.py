@@ -32,19 +32,19 @@ class ProfileCanvas(Panel):
         )
 
     def set_curve(self, table: pd.DataFrame, modes: list[tuple[float, float]]) -> None:
-        k, heights = table["k"].to_numpy(), table["loglik"].to_numpy()
+        k, logliks = table["k"].to_numpy(), table["loglik"].to_numpy()
         smallest, power = float(k[0]), math.ceil(math.log10(k[0]) - 1e-9)
         values = [10.0**power, *([10.0 ** (power // 2)] if power < -3 else []), 0.1, 0.4, 0.7, 1.0]
         ticks = {value: axis.number(value) for value in values}
         label = "k = smallest σ / largest σ"
         x = axis.Axis(label, smallest / 2, 1.06, ticks, lambda v: position(v, smallest))
         # The blow-up may leave the chart rather than flatten the rest.
-        best = max([height for _, height in modes] + [heights[-1]])
-        top = min(heights.max(), best + max(best - heights.min(), 3))
+        best = max([loglik for _, loglik in modes] + [logliks[-1]])
+        top = min(logliks.max(), best + max(best - logliks.min(), 3))
         self.frame(
-            x, axis.linear("profile log-likelihood p(k)", heights.min(), max(top, best), pad=0.12)
+            x, axis.linear("profile log-likelihood p(k)", logliks.min(), max(top, best), pad=0.12)
         )
-        self._curve.show(k, heights)
+        self._curve.show(k, logliks)
         self._modes.show(*np.reshape(modes, (-1, 2)).T)
 
     def draw(self, now: tuple[float, float], cut: float, chosen: tuple[float, float]) -> None:
@@ -54,5 +54,5 @@ class ProfileCanvas(Panel):
         self._ring.show(*now)
 
     def on_move(self, moved: Callable[[float], None]) -> None:
-        self._now.on_drag(lambda _, k, height: moved(k), sideways=True)
-        self.on_click(lambda k, height: moved(k))
+        self._now.on_drag(lambda _, k, loglik: moved(k), sideways=True)
+        self.on_click(lambda k, loglik: moved(k))

@@ -86,7 +86,9 @@ class StrengthCanvas(Panel):
         # A trial that was cut short may yet lose components.
         unfinished = stretches["status"].agg(lambda ends: (ends == "max_iter").all())
         at_most = dict(zip(middles.index, unfinished, strict=True))
-        texts = [f"{'≤' * at_most[i]}{int(n)}" for i, n in labelled["n_components"].items()]
+        texts = [
+            f"{'≤' if at_most[i] else ''}{int(n)}" for i, n in labelled["n_components"].items()
+        ]
         self._counts.show(labelled["strength"], labelled["bic"], texts)
 
     def draw(self, strength: float) -> None:

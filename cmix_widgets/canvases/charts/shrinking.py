@@ -38,7 +38,7 @@ class ShrinkingCanvas(Panel):
             self._tamed.hide()
         else:
             self._tamed.show(self._sds, tamed)
-        curves = [self._unbounded, *[self._tamed] * (tamed is not None)]
+        curves = [self._unbounded] if tamed is None else [self._unbounded, self._tamed]
         self.legend(*map(Curves.means, curves, self._curve_names))
         self._now.show(np.full(len(heights), sd), heights)
 

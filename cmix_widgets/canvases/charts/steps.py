@@ -1,4 +1,4 @@
-"""Inside one step of EM: the lower bound that it climbs, and the cost that it lowers."""
+"""Inside one step of EM: the lower bound that it maximises, and the cost that it lowers."""
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class LowerBoundCanvas(Panel):
         self._curve.show(means, logliks)
 
     def draw(self, mean: float, loglik: float, bounds: list[Array], below: float | None) -> None:
-        """The last of `bounds` is in force. `below` is its height here, if it does not touch."""
+        """The last of `bounds` is in force. `below` is its value here, if it does not touch."""
         self._now.show(mean, loglik)
         self._earlier.show(self._means, bounds[:-1])
         self._bound.show(self._means, bounds[-1:])

@@ -98,8 +98,9 @@ class Case:
         )
         if score >= self.bar:
             return Feedback("right", scores)
-        elsewhere = " Was it fitted to this case's data, in its own units?" * (score < self.bar - 9)
-        return Feedback("wrong", f"That is the cause, but not yet its cure. {scores}{elsewhere}")
+        if score < self.bar - 9:
+            scores += " Was it fitted to this case's data, in its own units?"
+        return Feedback("wrong", f"That is the cause, but not yet its cure. {scores}")
 
     def hint(self) -> Feedback:
         return Feedback(

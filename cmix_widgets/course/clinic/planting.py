@@ -170,9 +170,9 @@ def _with_component(rows: Array, rest: Mixture, mean: Array, covariance: Array, 
 def _outbids(bad: Fit, sound: Fit, merged: Mixture) -> bool:
     """The bad fit is the higher one, and yet BIC sees two groups in the sound one."""
     rows = sound.data.values
-    toll = 6 * np.log(len(rows))  # for the second component's six parameters
+    penalty = 6 * np.log(len(rows))  # for the second component's six parameters
     gain = 2 * (sound.loglik - merged.logpdf(rows).sum())
-    return bool(bad.loglik > sound.loglik and gain > toll + 4 and _solid(sound))
+    return bool(bad.loglik > sound.loglik and gain > penalty + 4 and _solid(sound))
 
 
 def _solid(found: Fit) -> bool:

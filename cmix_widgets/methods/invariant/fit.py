@@ -19,13 +19,14 @@ from ...search.settings import Settings
 from ...search.specification import Specification
 from ...support import checks
 from ...support.jobs import Progress
+from ...support.wording import significant
 from .ensemble import best_kmeans, ensemble_mean
 from .exact import LEAST_VARIANCE, exact_maximum
 from .integral import ShiftIntegral
 from .likelihood import check_two, located, one_variable, shape_of, shift_integral
 from .monte_carlo import ENOUGH, MonteCarloStep, monte_carlo_em
 from .narrow import narrow_rival
-from .summit import NEAR, invariant_shortfall, ordinary_shortfall
+from .shortfall import NEAR, invariant_shortfall, ordinary_shortfall
 
 METHODS = ("exact", "monte_carlo", "ensemble")
 MOST_CELLS = 20_000_000  # draws × rows, for the two methods that simulate
@@ -162,16 +163,16 @@ def _notes(table: Table, steps: list[MonteCarloStep]) -> Iterator[Finding]:
         )
 
 
-def _rival_notes(table: Table, height: float) -> Iterator[Finding]:
-    if rival := narrow_rival(table, height):
+def _rival_notes(table: Table, loglik: float) -> Iterator[Finding]:
+    if rival := narrow_rival(table, loglik):
         mixture = rival.mixture
         rows = np.flatnonzero(mixture.labels(table.values) == 0)
         yield Finding(
             "narrow_maximum",
-            f"A narrow component on {len(rows)} close values near {mixture.means[0, 0]:.4g} "
-            f"reaches a higher invariant log-likelihood, {rival.invariant_loglik:.2f}. Few rows "
-            "can lie close by chance, so it was passed over: this fit is not the global "
-            "maximum. Compare the two with cm.profile.",
+            f"A narrow component on {len(rows)} close values near "
+            f"{significant(mixture.means[0, 0])} reaches a higher invariant log-likelihood, "
+            f"{rival.invariant_loglik:.2f}. Few rows can lie close by chance, so it was passed "
+            "over: this fit is not the global maximum. Compare the two with cm.profile.",
             rows=tuple(rows.tolist()),
             serious=False,
         )

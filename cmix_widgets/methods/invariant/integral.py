@@ -59,11 +59,11 @@ class ShiftIntegral:
 
         left, width = self._intervals()
         offsets = width[:, None] * (NODES + 1) / 2
-        heights = self._log_integrand(left.repeat(len(NODES)), offsets.ravel())
-        masses = heights + np.log(width[:, None] * NODE_WEIGHTS / 2).ravel()
+        logliks = self._log_integrand(left.repeat(len(NODES)), offsets.ravel())
+        masses = logliks + np.log(width[:, None] * NODE_WEIGHTS / 2).ravel()
         self.log_value = float(logsumexp(masses))
         self.positions: Array = (left[:, None] + offsets).ravel() - self._shift
-        self.log_heights: Array = heights
+        self.log_heights: Array = logliks
         self.posterior: Array = np.exp(masses - self.log_value)  # each node's share of the area
 
     def log_integrand(self, positions: Array) -> Array:

@@ -63,15 +63,15 @@ class Draws:
 def monte_carlo_em(
     x: Array, shape: Shape, draws: int, rounds: int, least_variance: float, rng: np.random.Generator
 ) -> list[MonteCarloStep]:
-    """Climb the simulated likelihood, then draw afresh around the result, and so on."""
+    """Maximise the simulated likelihood, then draw afresh around the result, and so on."""
     steps: list[MonteCarloStep] = []
     for number in range(1, rounds + EXTRA_ROUNDS + 1):
-        sample, height = draw(x, shape, draws, rng), -np.inf
+        sample, loglik = draw(x, shape, draws, rng), -np.inf
         for _ in range(MOST_EM_STEPS):
             log_ratios = sample.log_ratios(shape)
             steps.append(MonteCarloStep(number, shape, read_only(softmax(log_ratios))))
-            previous, height = height, logsumexp(log_ratios)
-            if height - previous < EM_TOL:
+            previous, loglik = loglik, logsumexp(log_ratios)
+            if loglik - previous < EM_TOL:
                 break
             shape = sample.maximiser(steps[-1].weights, least_variance)
         if number >= rounds and steps[-1].effective_size >= ENOUGH * draws:

@@ -31,13 +31,15 @@ class Rival:
 
 
 def narrow_rival(table: Table, height: float) -> Rival | None:
-    """The best such mixture found above `height`. Spikes on ties, which have no top, are left out.
+    """The best such mixture whose invariant log-likelihood is above `height`.
+
+    Spikes on ties, which have no maximum, are left out.
 
     The search is not exhaustive, but the value of what it finds is exact.
     """
     (x, counts), best = centred(table), None
     for start in _starts(x, counts):
-        peak, position, shape = _climb_one_peak(x, counts, *start)
+        peak, position, shape = _maximise_one_peak(x, counts, *start)
         if peak > height - WITHIN_REACH and shape.second_variance > NARROW * shape.first_variance:
             value = shift_integral(table, shape).log_value
             if value > height + 1e-3:
@@ -45,7 +47,7 @@ def narrow_rival(table: Table, height: float) -> Rival | None:
     return best
 
 
-def _climb_one_peak(
+def _maximise_one_peak(
     x: Array, counts: Array, position: float, shape: Shape
 ) -> tuple[float, float, Shape]:
     """EM on the integrand's peak at `position`. The whole integral has a peak at every row."""
@@ -55,8 +57,8 @@ def _climb_one_peak(
         positions = position + np.sqrt(shape.first_variance) * NODES
         u = x - positions[:, None]
         first, second = shape.log_terms(u)
-        heights = np.logaddexp(first, second) @ counts
-        shares = softmax(heights)
+        logliks = np.logaddexp(first, second) @ counts
+        shares = softmax(logliks)
         inside, outside = (shares[:, None] * counts * expit(s * (first - second)) for s in (1, -1))
         gap = np.average(u, weights=outside)
         narrow = np.average(u**2, weights=inside)
@@ -64,7 +66,7 @@ def _climb_one_peak(
             return -np.inf, position, shape
         wide = np.average((u - gap) ** 2, weights=outside)
         shape, position = Shape(inside.sum() / counts.sum(), gap, narrow, wide), shares @ positions
-    return float(logsumexp(heights) + np.log(positions[1] - positions[0])), position, shape
+    return float(logsumexp(logliks) + np.log(positions[1] - positions[0])), position, shape
 
 
 def _starts(x: Array, counts: Array) -> Iterator[tuple[float, Shape]]:

@@ -104,7 +104,7 @@ def _shaped(returned: Any, count: int, n_dims: int) -> list[Array]:
 def _check_weights(weights: Array, n_rows: int) -> None:
     total = weights.sum()
     if abs(total - 1) > ROUNDING:
-        counts = " Those are numbers of rows." * bool(np.isclose(total, n_rows))
+        counts = " Those are numbers of rows." if np.isclose(total, n_rows) else ""
         raise Fault("weights", f"Your weights sum to {total:.7g}, and must sum to one.{counts}")
     if weights.min() <= 0:
         raise Fault("weights", f"One of your weights is {weights.min():.3g}. All must be positive.")

@@ -85,7 +85,7 @@ def weight_profile(table: pd.DataFrame, single: float, ax: Axes | None) -> Figur
     return figure_of(ax)
 
 
-def climb(logliks: Array, objectives: Array, ax: Axes | None) -> Figure:
+def iterations(logliks: Array, objectives: Array, ax: Axes | None) -> Figure:
     with panel(ax, "step", LOGLIK) as ax:
         penalised = (objectives != logliks).any()
         ax.plot(logliks, "o-", color=colour(0), markersize=3, label="plain" if penalised else None)

@@ -38,7 +38,7 @@ class MixturePlot:
         self.rows, self.gaps = fit.mixture.completed(values), np.isnan(values)
         self.labels = fit.labels[self.shown]
         some = len(self.shown) < len(counted_rows)
-        self.note = f"{len(self.shown):,} of {len(counted_rows):,} rows drawn" * some
+        self.note = f"{len(self.shown):,} of {len(counted_rows):,} rows drawn" if some else ""
 
     def groups(self, ax: Axes | None) -> Figure:
         plane = self._plane()
@@ -79,10 +79,10 @@ class MixturePlot:
             levels = np.quantile(seen.logpdf(drawn), 1 - shares)
             low, high = np.quantile(drawn, [0.0005, 0.9995], axis=0)
             x, y = np.meshgrid(*np.linspace(low, high, 250).T)
-            heights = seen.logpdf(np.c_[x.ravel(), y.ravel()]).reshape(x.shape)
+            logpdf = seen.logpdf(np.c_[x.ravel(), y.ravel()]).reshape(x.shape)
             for level, share in zip(levels, shares, strict=True):
                 look: dict[str, Any] = {"alpha": 1.25 - share if share > 0.25 else 1}
-                ax.contour(x, y, heights, [level], colors=colour(0), linestyles="solid", **look)
+                ax.contour(x, y, logpdf, [level], colors=colour(0), linestyles="solid", **look)
                 ax.plot([], [], color=colour(0), label=f"holds {share:.0%}", **look)
             self._finish(ax, plane)
         return figure_of(ax)
@@ -108,11 +108,14 @@ class MixturePlot:
                 if j:
                     cell.sharey(grid[i, 0])
             up = "density" if i == 0 else table.columns[columns[i]]
-            name_axes(cell, table.columns[columns[j]] * (i == size - 1), up * (j == 0))
+            across = table.columns[columns[j]] if i == size - 1 else ""
+            name_axes(cell, across, up if j == 0 else "")
             cell.tick_params(labelsize="small", labelleft=j == 0 and i > 0, left=i != j)
             cell.xaxis.set_major_locator(MaxNLocator(4))
         left_out = self.columns is None and size < table.n_dims
-        title = [f"The {size} of {table.n_dims} columns that best part the groups"] * left_out
+        title = []
+        if left_out:
+            title.append(f"The {size} of {table.n_dims} columns that best part the groups")
         figure.suptitle("; ".join(filter(None, [*title, self.note])), fontsize="medium")
         figure.legend(loc="upper right", bbox_to_anchor=(1, 0.95), frameon=False, markerscale=1.8)
         choose_fonts(figure)

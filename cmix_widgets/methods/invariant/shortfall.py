@@ -12,7 +12,7 @@ from .exact import Surface
 from .integral import Shape
 
 NEAR = 0.05  # of log-likelihood: about a third of a standard error from the top
-FLAT = 1e-6  # the least curvature of a summit, with each parameter in its own units
+FLAT = 1e-6  # the least curvature at a maximum, with each parameter in its own units
 NUDGE = 1e-4
 
 
