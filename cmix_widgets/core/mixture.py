@@ -20,13 +20,17 @@ from .missing import LOG_2PI, conditioned, patterns
 class Mixture:
     """A mixture of G normal distributions in p variables.
 
+    The methods that take rows `x` refuse NaN. With `missing="fit"` they go by the cells that a row
+    has.
+
     Parameters
     ----------
-    weights : (G,), not negative, summing to one. If typed to a few decimals, they are rescaled.
-    means : (G, p), or (G,) for one variable.
-    covariances : (G, p, p), positive definite, or the (G,) variances for one variable.
-
-    The methods that take rows refuse NaN. With `missing="fit"` they go by the cells that a row has.
+    weights : array-like of shape (G,)
+        Not negative, and summing to one. If typed to a few decimals, they are rescaled.
+    means : array-like of shape (G, p)
+        Or (G,) for one variable.
+    covariances : array-like of shape (G, p, p)
+        Positive definite. Or the (G,) variances of one variable.
     """
 
     weights: Array
@@ -96,26 +100,26 @@ class Mixture:
         return self.log_joint(x, missing=missing).argmax(axis=1)
 
     def sample(self, n: int, *, seed: Any = None) -> Array:
-        """Draw n rows. Shape (n, p)."""
+        """Draw `n` rows, afresh unless there is a `seed`. Shape (n, p)."""
         rng = np.random.default_rng(seed)
         sources = rng.choice(self.n_components, size=n, p=self.weights / self.weights.sum())
         return self.sample_from(sources, seed=rng)
 
     def sample_from(self, sources: Integers, *, seed: Any = None) -> Array:
-        """Draw one row from each of the listed components. Shape (len(sources), p)."""
+        """Draw a row from each component in `sources`, afresh unless there is a `seed`."""
         rows = np.random.default_rng(seed).normal(size=(len(sources), self.n_dims))
         for g, factor in enumerate(self._factors):
             rows[sources == g] = self.means[g] + rows[sources == g] @ factor.T
         return rows
 
     def reordered(self, order: ArrayLike) -> "Mixture":
-        """The same mixture with its components listed in another order."""
+        """The same mixture with its components listed in this `order`."""
         index = np.asarray(order)
         parts = self.weights[index], self.means[index], self.covariances[index]
         return self._like(*parts, range(self.n_dims))
 
     def marginal(self, columns: Any) -> "Mixture":
-        """The mixture of some columns alone, each given by its name or position."""
+        """The mixture of these `columns` alone, each given by its name or position."""
         kept = self.positions(columns)
         if not kept:
             raise ValueError("Give at least one column.")
@@ -123,7 +127,7 @@ class Mixture:
         return self._like(self.weights, self.means[:, kept], covariances, kept)
 
     def conditional(self, values: Mapping[Any, float]) -> "Mixture":
-        """The mixture of the other columns, given {name or position: value} for some."""
+        """The mixture of the other columns, given `values`, a {name or position: value}."""
         row, values = np.full((1, self.n_dims), np.nan), dict(values)
         for j, (column, value) in zip(self.positions(values), values.items(), strict=True):
             if not isinstance(value, Real) or not np.isfinite(float(value)):
@@ -156,7 +160,7 @@ class Mixture:
         return counted(self.n_dims, "variable")
 
     def positions(self, columns: Any) -> list[int]:
-        """Where these columns are, each given by its name or position."""
+        """Where these `columns` are, each given by its name or position."""
         several = isinstance(columns, Iterable) and not isinstance(columns, str)
         places = [self._position(column) for column in (columns if several else [columns])]
         if len(set(places)) < len(places):

@@ -11,7 +11,23 @@ from ..core.mixture import Mixture
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """A bundled or simulated data set. Every method accepts one as its `data`."""
+    """A bundled or simulated data set. Every method accepts one as its `data`.
+
+    Attributes
+    ----------
+    name, source : str
+        What it is called, and where it comes from.
+    frame : DataFrame
+        The measurements.
+    classes : Series or None
+        Each row's known group.
+    truth : Mixture or None
+        The mixture that a simulated set was drawn from.
+    code : str or None
+        The expression that makes it, for an explorer's code.
+    row_names : Index or None
+        What an explorer calls the rows.
+    """
 
     name: str
     frame: pd.DataFrame  # the measurements

@@ -56,8 +56,26 @@ class _Found:
 class ClusterExplorer(Explorer):
     """The groups in a table. `.result` is the answer of `cluster`, and `.fit` the fit on display.
 
-    `selected` is None for the answer, a pair such as ("EEV", 4), or one such as ("rival", 0) or
-    ("rejected", 0). With `resamples` above 0, the stability of that fit's groups is shown.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int or iterable of int, default 1 to 9
+        The numbers of groups to try.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    structures, trim, seed
+        As for `cluster`.
+    selected : tuple or None
+        None for the answer, or a pair such as ("EEV", 4), ("rival", 0) or ("rejected", 0).
+    resamples : int
+        Above 0, the stability of that fit's groups is shown.
+    view : {"bic", "table"}
+        What stands beside the picture.
     """
 
     n_components = settings.counts([1])

@@ -37,8 +37,24 @@ class _Path:
 class ConstraintExplorer(Explorer):
     """The best fit at every bound c. `.result` is the fit at `ratio`.
 
-    Give a Mixture, a fit or a fitted scikit-learn model, as `init` or in place of
-    `n_components`, to follow that one fit through the bounds.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int, default 2
+        The number of components. It may also be what `init` takes.
+    init : Mixture, Fit or fitted scikit-learn model, optional
+        Follow this one fit through the bounds.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    ratio, max_ratio : float
+        The bound on display, and the end of its slider.
+    structure, trim, seed
+        As for `fit`.
     """
 
     n_components = settings.components()

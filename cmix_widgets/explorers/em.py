@@ -61,11 +61,30 @@ class _Run:
 class EMExplorer(Explorer):
     """Play EM from a start of your choosing. `.result` is the `trace`.
 
-    Frame 2k is the mixture after k M-steps, and frame 2k + 1 the E-step that follows it.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int, default 2
+        The number of components.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
 
-    `m_step(rows, responsibilities)` is a step of your own, which returns weights, means and
-    covariances. The library's run is then drawn faintly behind yours, with no bound unless you
-    give a `ratio`, and the explorer opens at the step where a mistake shows.
+    Attributes
+    ----------
+    ratio, structure, seed
+        As for `fit`.
+    start : Mixture or None
+        None means a random start.
+    added : tuple of points
+        Rows added to the data.
+    frame : int
+        Frame 2k is the mixture after k M-steps, and frame 2k + 1 the E-step that follows it.
+    m_step : callable or None
+        A step of your own, as for `trace`. The library's run is then drawn faintly behind yours,
+        with no bound unless you give a `ratio`, and the explorer opens at the step where a mistake
+        shows.
     """
 
     n_components = settings.components()

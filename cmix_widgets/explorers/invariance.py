@@ -45,9 +45,27 @@ class _Run:
 
 
 class InvarianceExplorer(ShrinkingExplorer):
-    """In the "spike" view `.result` is the invariant log-likelihood of the mixture on display.
+    """The invariant likelihood of a spike, and the Monte Carlo EM that maximises that likelihood.
 
-    In the "monte_carlo" view it is the fit that the Monte Carlo EM reaches.
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    view : {"spike", "monte_carlo"}
+        `.result` is the invariant log-likelihood of the mixture on display, or the fit that the
+        Monte Carlo EM reaches.
+    row, sd
+        As for `spike`.
+    draws, seed : int
+        As for `fit_invariant`.
+    step : int
+        The Monte Carlo step on display.
     """
 
     view = settings.choice(VIEWS, "input")

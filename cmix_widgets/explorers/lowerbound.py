@@ -29,10 +29,22 @@ class _Run:
 
 
 class LowerBoundExplorer(Explorer):
-    """EM on the upper mean of two, from `start`. `.result` is that of `climb_one_mean`.
+    """EM on the upper mean of two. `.result` is that of `climb_one_mean`.
 
-    All else is held at the best fit. Frame 2k is the mixture after k M-steps, and frame 2k + 1
-    the E-step that follows it.
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    start : float or None
+        Where the mean starts. All else is held at the best fit.
+    frame : int
+        Frame 2k is the mixture after k M-steps, and frame 2k + 1 the E-step that follows it.
     """
 
     start = settings.number(None, "input", least=-np.inf)

@@ -42,9 +42,32 @@ class _Survey:
 class MaximaExplorer(Explorer):
     """Log-likelihood against eigenvalue ratio. `.result` is that of `local_maxima`.
 
-    `selected` is a row of its table, or None for the winner at `ratio`. `step` replays the run
-    that led to the selected maximum; None shows the maximum itself. `zoom` magnifies the
-    chart around the fit on display.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int, default 2
+        The number of components.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    starts, tight, seed : int
+        As for `local_maxima`.
+    ratio : float
+        The bound c.
+    selected : int or None
+        A row of the result's table, or None for the best fit at `ratio`.
+    step : int or None
+        Replays the run that led to the selected maximum. None shows the maximum itself.
+    view : str
+        The maxima, or with "monitor" the essentially different solutions.
+    tolerance : float
+        The discrepancy below which two solutions count as one.
+    zoom : float
+        Magnifies the chart around the fit on display.
     """
 
     n_components = settings.components()

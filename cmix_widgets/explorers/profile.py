@@ -28,7 +28,25 @@ class _Curve:
 
 
 class ProfileExplorer(Explorer):
-    """p(k) with its modes. `.result` is the `profile`, and `.fit` the fit at `k`."""
+    """p(k) with its modes. `.result` is the `profile`, and `.fit` the fit at `k`.
+
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    n_components : int, default 2
+        The number of components.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    k, cut : float
+        The smallest σ over the largest in the fit on display, and the least that is allowed.
+    seed : int
+        As for `fit`.
+    """
 
     n_components = settings.components(least=2)
     seed = settings.count(0, "input")

@@ -31,7 +31,27 @@ class _Runs:
 
 
 class PruningExplorer(Explorer):
-    """Play a pruning run. `.result` is that of `prune`; a `strength` of None lets BIC choose."""
+    """Play a pruning run. `.result` is that of `prune`.
+
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int, default 10
+        The number of components to start with.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    penalty, strength, ratio, seed
+        As for `prune`. A `strength` of None lets BIC choose.
+    step : int
+        The step on display.
+    view : str
+        The weights, or with "strength" BIC against λ.
+    """
 
     n_components = settings.components(10)
     penalty = settings.choice(PENALTIES, "input")

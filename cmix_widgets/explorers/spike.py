@@ -28,7 +28,23 @@ class _Curve:
 
 
 class SpikeExplorer(ShrinkingExplorer):
-    """Shrink a component onto one row, with or without a ratio bound. `.result` is the `spike`."""
+    """Shrink a component onto one row, with or without a ratio bound. `.result` is the `spike`.
+
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    row, sd, ratio
+        As for `spike`.
+    bounded : bool
+        Whether `ratio` is in force.
+    """
 
     bounded = settings.flag(False, "view")
     ratio = settings.ratio(100.0, "view", finite=True)

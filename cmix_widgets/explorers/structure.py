@@ -57,8 +57,29 @@ class _Comparison:
 class StructureExplorer(Explorer):
     """BIC for every structure and count. `.result` is that of `select`.
 
-    `selected` is a pair such as ("EEV", 4), or None for the best. The race view runs that
-    combination with no constraint, plainly and with dynamic initialisation.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int or iterable of int, default 1 to 6
+        The numbers of components to try.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    structures, bounds, seed
+        As for `select`, but `bounds` is "data" by default.
+    selected : tuple or None
+        A pair such as ("EEV", 4), or None for the best.
+    view : {"bic", "eigenvalues", "race"}
+        The race runs the selected model with no constraint, plainly and with dynamic
+        initialisation.
+    dynamic, race_seed, step
+        The bounds that the race opens, its start, and the step on display.
+    zoom : bool
+        Whether the chart keeps to the better fits.
     """
 
     n_components = settings.counts([1])

@@ -29,9 +29,26 @@ class _Choice:
 
 
 class TruncationExplorer(Explorer):
-    """The M-step of the best fit at `ratio`, with its `floor` in your hands.
+    """The M-step of the best fit at `ratio`, with a movable floor. `.result` is the `truncation`.
 
-    `.result` is the `truncation`. A `floor` of None puts the band's top on the largest eigenvalue.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int, default 2
+        The number of components.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    ratio, seed
+        As for `fit`.
+    floor : float or None
+        The band's lower end. None puts its top on the largest eigenvalue.
+    curve : bool
+        Whether the cost is drawn for every floor.
     """
 
     n_components = settings.components()

@@ -25,7 +25,20 @@ def _fitted_weight(name: str, value: Any) -> float:
 class WeightExplorer(Explorer):
     """The best two-component fit with one weight held fixed. `.result` is the `weight_profile`.
 
-    `weight` goes to the nearest of the weights that are fitted, from 0.0001 to 0.4.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    **state
+        Starting values of the traits below, and of `scale` and `axes`. With `wait=False` the
+        constructor returns at once.
+
+    Attributes
+    ----------
+    weight : float
+        It goes to the nearest of the weights that are fitted, from 0.0001 to 0.4.
+    seed : int
+        As for `fit`.
     """
 
     seed = settings.count(0, "input")

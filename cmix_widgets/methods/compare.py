@@ -21,10 +21,27 @@ KINDS = ("classification", "mixture")
 
 
 def discrepancy(data: Any, first: Any, second: Any, *, kind: str = "classification") -> float:
-    """How differently two mixtures or fits treat the rows, from 0 to 1, whatever their label order.
+    """How differently two mixtures treat the rows, whatever the order of their components.
 
-    "classification" is the share of rows that they classify differently, and "mixture" is half
-    the mean L1 distance between their responsibilities (García-Escudero et al., section 4).
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    first, second : Mixture or Fit
+        The two to compare.
+    kind : {"classification", "mixture"}, default "classification"
+        The share of rows that they classify differently, or half the mean L1 distance between their
+        responsibilities.
+
+    Returns
+    -------
+    float
+        From 0 to 1.
+
+    References
+    ----------
+    García-Escudero, Gordaliza, Matrán and Mayo-Iscar, "Avoiding spurious local maximizers in
+    mixture modeling", section 4.
     """
     table, kind = (
         as_table(fitted_columns(data, first), missing="fit"),
@@ -44,7 +61,18 @@ def matching_order(table: Table, reference: Mixture, other: Mixture) -> Integers
 
 
 def cross_table(classes: Any, labels: Any) -> pd.DataFrame:
-    """How many rows of each known class went to each component."""
+    """How many rows of each known class went to each component.
+
+    Parameters
+    ----------
+    classes, labels : array-like of shape (n,)
+        Each row's known class, and its component.
+
+    Returns
+    -------
+    DataFrame
+        A row for each class, and a column for each component.
+    """
     classes = along(labels.index if isinstance(labels, pd.Series) else None, classes, "classes")
     classes, labels = np.asarray(classes), np.asarray(labels)
     if classes.ndim != 1 or classes.shape != labels.shape:
@@ -55,7 +83,18 @@ def cross_table(classes: Any, labels: Any) -> pd.DataFrame:
 
 
 def adjusted_rand_index(classes: Any, labels: Any) -> float:
-    """The agreement of two partitions: 1 if they are the same, and about 0 by chance."""
+    """The agreement of two partitions of the same rows.
+
+    Parameters
+    ----------
+    classes, labels : array-like of shape (n,)
+        Each row's group in either partition. The groups' names do not matter.
+
+    Returns
+    -------
+    float
+        1 if they are the same, and about 0 by chance.
+    """
     counts = cross_table(classes, labels).to_numpy()
     together = comb(counts, 2).sum()
     in_class, in_component = comb(counts.sum(axis=1), 2).sum(), comb(counts.sum(axis=0), 2).sum()

@@ -22,9 +22,21 @@ SCIKIT_LEARN_STRUCTURES = {"full": "VVV", "tied": "EEE", "diag": "VVI", "spheric
 
 
 def diagnose(data: Any, model: Any, *, sample_weight: Any = None) -> Findings:
-    """Audit a Mixture, a fit, or a fitted scikit-learn GaussianMixture of any covariance type.
+    """Look for reasons to distrust a mixture, whoever fitted it.
 
-    Each finding names a component, gives its rows and says what to try. A sound fit gets none.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows that it was fitted to.
+    model : Mixture, Fit or sklearn.mixture.GaussianMixture
+        A scikit-learn model must be fitted, and may have any covariance type.
+    sample_weight
+        As for `fit`.
+
+    Returns
+    -------
+    Findings
+        A tuple of `Finding`. Each says what is wrong and what to try.
     """
     mixture, fit = as_mixture(model), getattr(model, "fit", model)  # an answer holds its fit
     table = as_table(fitted_columns(data, model), sample_weight, missing="fit")

@@ -42,9 +42,13 @@ BATCH = 500
 class Maxima(Report):
     """Distinct local maxima, best first.
 
-    `.table` has one row for each: loglik, ratio, enforced (whether it sits on the bound), hits
-    (how many starts ended there) and smallest (the rows in its smallest component, soft-counted).
-    Only random starts are counted, so a maximum that only a tight group led to has no hits.
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each: loglik, ratio, enforced (whether it is on the bound), hits (how many random
+        starts ended there) and smallest (its smallest component's rows, counting fractions).
+    starts : int
+        The number of random starts.
     """
 
     _groups: Sequence[Integers] = ()  # the tight ones. Their starts are numbered up to -1
@@ -99,7 +103,7 @@ class Maxima(Report):
         return [self._fit(i) for i in np.flatnonzero(smaller).tolist()]
 
     def replay(self, index: int) -> Trace:
-        """Plain EM from a start that led to the maximum in this row of the table."""
+        """Plain EM from a start that led to the maximum in row `index` of the table."""
         number = int(self._start_numbers[self._order[index]])
         start = _starts(self._problem, self._seed, self._groups, range(number, number + 1))
         return Trace(self._problem, start, self._max_iter, self._tol)
@@ -112,7 +116,20 @@ class Maxima(Report):
         n_jobs: int | None = None,
         on_update: Callable[["Maxima"], None] | None = None,
     ) -> "Maxima":
-        """A new result with further starts: the one that asking for them all would have given."""
+        """Add random starts.
+
+        Parameters
+        ----------
+        starts : int
+            How many more.
+        progress, n_jobs, on_update
+            As for `local_maxima`.
+
+        Returns
+        -------
+        Maxima
+            A new result: the one that asking for all the starts at once would have given.
+        """
         # A run's rounding depends on its batch, so a short last batch is run again, filled up.
         result = self if self._before_short_batch is None else self._before_short_batch
         numbers = range(result.starts, self.starts + checks.whole_number("starts", starts))
@@ -129,7 +146,7 @@ class Maxima(Report):
         return result
 
     def plot(self, *, ax: Any = None) -> Any:
-        """A matplotlib Figure of the maxima, by ratio and log-likelihood."""
+        """Draw each ratio and log-likelihood in `ax` or a new Figure, which it returns."""
         from ..results.plots import curves
 
         return curves.maxima(self._table, ax)
@@ -207,10 +224,31 @@ def local_maxima(
 ) -> Maxima:
     """Run EM from many random starts and list the distinct maxima that it reaches.
 
-    The default ratio is 1e10, which forbids next to nothing. `on_update` is given the result so
-    far after every batch of starts. `tight` adds up to that many starts, each with one component
-    on a small group of neighbouring rows: random starts seldom find such a group's maximum. They
-    count neither in `starts` nor in `hits`. Other options are as for `fit`.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int
+        The number of components.
+    starts : int, default 1000
+        The number of random starts.
+    tight : int, default 0
+        Up to this many more starts, each with one component on a few neighbouring rows: random
+        starts seldom find such a maximum. They count neither in `starts` nor in `hits`.
+    ratio : float, optional
+        As for `fit`, but the default is 1e10, which forbids next to nothing.
+    bounds, constraint, structure, scale, sample_weight, trim, max_iter, tol, seed, progress, n_jobs
+        As for `fit`.
+    on_update : callable, optional
+        It is given the result so far after every batch of starts.
+
+    Returns
+    -------
+    Maxima
+
+    See Also
+    --------
+    monitor : The best fit under each of many bounds.
     """
     settings = Settings(starts, seed, max_iter, tol)
     if ratio is bounds is constraint is None and not structure_named(structure).ties:

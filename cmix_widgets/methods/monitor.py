@@ -30,7 +30,15 @@ PAPER_RATIOS = (*(2.0**k for k in range(10)), *(10.0**k for k in range(3, 11)))
 
 
 class Monitoring(Report):
-    """The best fit at each bound c. `.table` has c, loglik, ratio (the one reached), enforced."""
+    """The best fit at each bound c.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each bound: c, loglik, ratio (the one reached) and enforced.
+    fits : tuple of Fit
+        In the table's order.
+    """
 
     def __init__(self, sweep: RatioPath, runs: Runs) -> None:
         self._sweep, self._runs = sweep, runs
@@ -44,7 +52,7 @@ class Monitoring(Report):
         return self._fits
 
     def at(self, ratio: float) -> Fit:
-        """The fit at any finite bound. Off the grid, EM runs from the neighbouring solutions."""
+        """The fit at any finite `ratio`. Off the grid, EM runs from the neighbouring solutions."""
         ratio = checks.number("ratio", checked_ratio(ratio), least=1)
         grid = self._sweep.ratios
         nearest = int(np.abs(np.log(grid / ratio)).argmin())
@@ -54,7 +62,7 @@ class Monitoring(Report):
         return self._sweep.best_fit(ratio, self._runs.batch[near].moments())
 
     def plot(self, *, ax: Any = None) -> Any:
-        """A matplotlib Figure of the best log-likelihood at each bound."""
+        """Draw the log-likelihood at each bound in `ax` or a new Figure, which it returns."""
         from ..results.plots import curves
 
         return curves.monitoring(self._table, ax)
@@ -62,8 +70,17 @@ class Monitoring(Report):
     def distinct(self, tolerance: float = 0.05, *, kind: str = "classification") -> "ShortList":
         """The essentially different solutions, in order of rising c.
 
-        A fit joins the first solution whose founding fit it differs from by less than
-        `tolerance`, measured by `discrepancy`. Otherwise it founds a new one.
+        Parameters
+        ----------
+        tolerance : float, default 0.05
+            A fit joins the first solution whose founding fit it differs from by less than this.
+            Otherwise it founds a new one.
+        kind : str, default "classification"
+            As for `discrepancy`, which measures the difference.
+
+        Returns
+        -------
+        ShortList
         """
         tolerance, kind = (
             checks.number("tolerance", tolerance),
@@ -86,8 +103,15 @@ class Monitoring(Report):
 class ShortList(Report):
     """A sequence of essentially different fits.
 
-    `.table` gives the first and last c at which each holds. Each is represented by its first
-    fit that the bound does not touch, or by its last fit if the bound touches all.
+    Each solution is represented by its first fit that the bound does not touch, or by its last fit
+    if the bound touches all.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each: c_from, c_to, loglik, ratio, enforced and smallest.
+    ranges : tuple of (float, float)
+        The first and the last c at which each holds.
     """
 
     def __init__(self, monitoring: Monitoring, groups: list[list[int]]) -> None:
@@ -149,12 +173,36 @@ def monitor(
     progress: Progress = False,
     n_jobs: int | None = None,
 ) -> Monitoring:
-    """The best fit along a grid of ratio bounds (García-Escudero et al., section 6).
+    """The best fit along a grid of ratio bounds.
 
-    Each bound gets `starts` starts of its own, more near its best solution, and then its
-    neighbours' solutions, so the log-likelihood never falls as c grows. `known` lists fits or
-    mixtures to try at every bound as well. With `init` there is no search: that one mixture is
-    followed through the bounds. Other options are as for `fit`.
+    Each bound also starts from its neighbours' solutions, so the log-likelihood never falls as the
+    bound c grows.
+
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int
+        The number of components.
+    ratios : iterable of float, optional
+        The bounds. The default is the paper's 18, from 1 to 1e10.
+    starts : int, default 200
+        The number of starts at each bound.
+    init : Mixture or Fit, optional
+        Follow this one mixture through the bounds, with no search.
+    known : iterable of Mixture or Fit, optional
+        Further starts, tried at every bound.
+    structure, scale, sample_weight, trim, max_iter, tol, seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    Monitoring
+
+    References
+    ----------
+    García-Escudero, Gordaliza, Matrán and Mayo-Iscar, "Avoiding spurious local maximizers in
+    mixture modeling", section 6.
     """
     grid = checks.checked_grid("ratios", ratios, 1, LARGEST_RATIO)
     settings = Settings(starts, seed, max_iter, tol, progress, n_jobs)

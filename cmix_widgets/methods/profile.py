@@ -58,7 +58,13 @@ def _bend(smallest: float) -> float:
 
 
 class Profile(Report):
-    """The profile log-likelihood p(k). `.table` has k and loglik."""
+    """The profile log-likelihood p(k).
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each point of the grid: k and loglik.
+    """
 
     def __init__(self, sweep: RatioPath, runs: Runs, grid: Array, starts: ProfileStarts) -> None:
         self._sweep, self._runs, self._grid, self._starts = sweep, runs, grid, starts
@@ -72,14 +78,14 @@ class Profile(Report):
         return self._modes
 
     def at(self, k: float) -> Fit:
-        """The best fit whose smallest standard deviation is exactly k times its largest."""
+        """The best fit whose smallest standard deviation is exactly `k` times its largest."""
         k = _checked_k("k", k)
         for i in np.flatnonzero(self._grid == k).tolist():
             return self._sweep.fit(k**-2, self._runs, i)
         return self._sweep.best_fit(k**-2, self._starts_near(k))
 
     def constrained(self, cut: float) -> Fit:
-        """The best fit with k ≥ cut. Its `.enforced` says whether it lies on that boundary."""
+        """The best fit with k ≥ `cut`. Its `.enforced` says whether it lies on that boundary."""
         cut = _checked_k("cut", cut)
         starts = [self._starts_near(cut)]
         if (allowed := np.flatnonzero(self._grid >= cut)).size:
@@ -113,7 +119,7 @@ class Profile(Report):
         return float(np.exp(high if excess(high) >= 0 else brentq(excess, low, high, xtol=1e-6)))
 
     def plot(self, *, ax: Any = None) -> Any:
-        """A matplotlib Figure of p(k) and its modes."""
+        """Draw p(k) and its modes in `ax` or a new Figure, which it returns."""
         from ..results.plots import curves
 
         return curves.profile(self._table, [(k_of(m), m.loglik) for m in self._modes], ax)
@@ -165,11 +171,26 @@ def profile(
     progress: Progress = False,
     n_jobs: int | None = None,
 ) -> Profile:
-    """The best log-likelihood at each k = smallest σ / largest σ, for one variable.
+    """The best log-likelihood at each k = smallest σ / largest σ.
 
-    `grid` lists the values of k, or says how many to take from `smallest` to 1. Each gets
-    `starts` starts of its own and then its neighbours' solutions. Other options are as for
-    `fit`.
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    n_components : int, default 2
+        The number of components.
+    grid : int or iterable of float, default 200
+        The values of k, or how many to take from `smallest` to 1.
+    smallest : float, default 1e-4
+        The lowest k, if `grid` is a number.
+    starts : int, default 30
+        The number of starts at each k. Its neighbours' solutions are tried as well.
+    sample_weight, max_iter, tol, seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    Profile
     """
     n_components = checks.whole_number("n_components", n_components, 2, MOST_COMPONENTS)
     if isinstance(grid, Integral):

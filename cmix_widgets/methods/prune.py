@@ -28,9 +28,17 @@ STARTS = {"log": 1, "scad": 8}
 
 
 class Pruning(Report):
-    """A pruned fit. `.table` has strength, n_components, loglik, bic and status for each λ.
+    """A pruned fit, and the strengths that were tried.
 
-    With `ratio="auto"` it also has sound, and λ is chosen among the sound rows.
+    Attributes
+    ----------
+    fit : Fit
+        The components that survived.
+    penalty : str
+        "log" or "scad".
+    table : DataFrame
+        A row for each λ: strength, n_components, loglik, bic and status. With `ratio="auto"` it
+        also has sound, and λ is chosen among the sound rows.
     """
 
     def __init__(self, penalty: str, table: pd.DataFrame, trace: Trace) -> None:
@@ -61,7 +69,19 @@ class Pruning(Report):
         return self._trace.threshold
 
     def plot(self, kind: str = "weights", *, ax: Any = None) -> Any:
-        """A matplotlib Figure of the "weights" at every step, or of the "bic" at every λ."""
+        """Draw the run, or the choice of λ.
+
+        Parameters
+        ----------
+        kind : {"weights", "bic"}, default "weights"
+            The weights at every step, or BIC at every λ.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
         from ..results.plots import curves
 
         if checks.choice("kind", kind, ("weights", "bic")) == "bic":
@@ -102,11 +122,30 @@ def prune(
 ) -> Pruning:
     """Start from k-means with too many components, and let a penalty remove the needless ones.
 
-    `penalty` is "log" or "scad", and `strength` is its λ. With None, λ is chosen by BIC: on a
-    coarse grid first, and then between grid values where the number of survivors changes.
-    Each λ is run from `starts` k-means starts, and keeps the run with the lowest BIC. The default
-    is 1 for "log", and 8 for "scad", whose result depends far more on its start.
-    Other options are as for `fit`.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int, default 10
+        The number of components to start with.
+    penalty : {"log", "scad"}, default "log"
+        The penalty on the weights.
+    strength : float, optional
+        Its λ. By default BIC chooses: on a coarse grid first, and then between grid values where
+        the number of survivors changes.
+    starts : int, optional
+        Each λ is run from this many k-means starts, and keeps the run with the lowest BIC. The
+        default is 1 for "log", and 8 for "scad", which depends far more on its start.
+    ratio, bounds, constraint, scale, sample_weight, init, max_iter, tol, seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    Pruning
+
+    See Also
+    --------
+    select : Fit every number of components in turn.
     """
     rule = PENALTIES[checks.choice("penalty", penalty, PENALTIES)]
     starts = STARTS[penalty] if starts is None else starts

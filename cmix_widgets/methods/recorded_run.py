@@ -80,7 +80,7 @@ class Trace(Sequence[Step]):
         return read_only(np.multiply(limits, self._problem.stretch[0] ** 2))
 
     def plot(self, *, ax: Any = None) -> Any:
-        """A matplotlib Figure of the log-likelihood at every step."""
+        """Draw the log-likelihood at every step in `ax` or a new Figure, which it returns."""
         from ..results.plots import curves
 
         return curves.iterations(self.logliks, self.objectives, ax)

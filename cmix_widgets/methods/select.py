@@ -37,9 +37,12 @@ COLLAPSED = "Every start collapsed. Set a finite ratio or a lower bound."
 class Selection(Report, ScoredAgainstClasses):
     """Fits compared by BIC.
 
-    `.table` has structure, n_components, loglik, bic, n_parameters, status, and reason (why a
-    combination could not be fitted, or with `ratio="auto"` is not sound).
-    With known classes it also has ari.
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each model: structure, n_components, loglik, bic, n_parameters, status, and reason
+        (why it could not be fitted, or with `ratio="auto"` is not sound). With known classes it
+        also has ari. Printing shows mclust's names; the table keeps Browne's.
     """
 
     def __init__(
@@ -69,7 +72,7 @@ class Selection(Report, ScoredAgainstClasses):
         return _best_of(list(self._fits.values()))
 
     def plot(self, *, ax: Any = None) -> Any:
-        """A matplotlib Figure of BIC for every structure and count."""
+        """Draw BIC for every model in `ax` or a new Figure, which it returns."""
         from ..results.plots import curves
 
         best = self.best

@@ -33,7 +33,15 @@ KERNEL_SDS = 7
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SmoothedFit(Fit):
-    """A doubly smoothed fit. Its mixture is the model before smoothing."""
+    """A doubly smoothed fit. Its mixture is the model before smoothing.
+
+    Attributes
+    ----------
+    smoothed_loglik : float
+        What was maximised. `loglik` is the ordinary log-likelihood.
+    bandwidth : float
+        The kernel's variance.
+    """
 
     smoothed_loglik: float = math.nan
     bandwidth: float = math.nan
@@ -53,7 +61,25 @@ def fit_smoothed(
     progress: Progress = False,
     n_jobs: int | None = None,
 ) -> SmoothedFit:
-    """The doubly smoothed estimator for one variable. `bandwidth` is the kernel's variance h."""
+    """Maximise the doubly smoothed likelihood, in which one kernel smooths data and model.
+
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    n_components : int, default 2
+        The number of components.
+    bandwidth : float, default 0.01
+        The normal kernel's variance h, in the data's units.
+    starts : int, default 50
+        The number of starts.
+    seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    SmoothedFit
+    """
     table, bandwidth = as_table(x), checks.number("bandwidth", bandwidth)
     settings = Settings(starts, seed, progress=progress, n_jobs=n_jobs)
     if table.n_dims != 1:

@@ -19,7 +19,17 @@ SMALLEST_SD = 1e-150  # its square is still a float
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spike:
-    """A mixture built by hand to show the likelihood's blow-up. Component 1 is the spike."""
+    """A mixture built by hand to show that the likelihood is unbounded.
+
+    Attributes
+    ----------
+    mixture : Mixture
+        Component 1 is the spike.
+    loglik, sd : float
+        The log-likelihood, and the spike's standard deviation.
+    enforced : bool
+        Whether the bound changed that standard deviation.
+    """
 
     mixture: Mixture
     loglik: float
@@ -36,7 +46,20 @@ class Spike:
 def spike(x: Any, row: int, sd: float, *, ratio: float = math.inf) -> Spike:
     """Put a component of weight 1 / n on one row, and fit one normal to all the others.
 
-    The spike has standard deviation `sd`, or the nearest that a finite `ratio` allows.
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    row : int
+        The row's position.
+    sd : float
+        The spike's standard deviation.
+    ratio : float, default inf
+        A bound on the ratio of the variances. The spike takes the nearest `sd` that it allows.
+
+    Returns
+    -------
+    Spike
     """
     table, ratio = spike_table(x), checked_ratio(ratio)
     values = table.values[:, 0]

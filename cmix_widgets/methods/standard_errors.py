@@ -38,12 +38,33 @@ def standard_errors(
     progress: Progress = False,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
-    """The means, covariances and weights of a fit, with columns `estimate` and `se`.
+    """The standard errors of a fit's means, covariances and weights.
 
-    "observed" inverts the observed information. "sandwich" also holds when the mixture is not
-    the true distribution. Both are for untrimmed fits of structure VV at which no constraint
-    binds. "bootstrap" refits `replicates` resamples under the fit's own options, each from the
-    fit itself, and matches their labels to it. The fit's sample weights count as repeats.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows that were fitted.
+    fit : Fit
+        Its sample weights count as repeats.
+    method : {"sandwich", "observed", "bootstrap"}, default "sandwich"
+        "observed" inverts the observed information. "sandwich" also holds when the mixture is not
+        the true distribution. Both are for untrimmed fits of structure VVV at which no constraint
+        binds. "bootstrap" refits resamples under the fit's own options, each from the fit itself,
+        and matches their labels to it.
+    replicates : int, default 200
+        The number of resamples.
+    seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each parameter, with columns estimate and se.
+
+    Raises
+    ------
+    ValueError
+        If the method does not cover this kind of fit.
     """
     method = checks.choice("method", method, METHODS)
     replicates = checks.whole_number("replicates", replicates, least=2)

@@ -31,11 +31,28 @@ def trace(
     tol: float = 1e-5,
     seed: int | None = 0,
 ) -> Trace:
-    """Record one run of plain EM, from `init` or from a random start. Options are as for `fit`.
+    """Record one run of plain EM, from `init` or from a random start.
 
-    `m_step(rows, responsibilities)` is a step of your own. It gets shapes (n, p) and (n, G), in the
-    data's units, and returns weights, means and covariances. No bound is put on them. The options
-    then concern the start and `.library`, the run to compare with, and `.fault` names a mistake.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components : int
+        The number of components.
+    ratio, bounds, constraint, structure, scale, sample_weight, trim, dynamic, init
+        As for `fit`.
+    m_step : callable, optional
+        A step of your own, `m_step(rows, responsibilities)`. It gets shapes (n, p) and (n, G), in
+        the data's units, and returns weights, means and covariances. No bound is put on them: the
+        options then concern only the start and the run to compare with.
+    max_iter, tol, seed
+        As for `fit`.
+
+    Returns
+    -------
+    Trace
+        With `m_step` it also has `.library`, the run to compare with, and `.fault`, which names a
+        mistake.
     """
     if m_step is not None:
         checked_step("m_step", m_step)

@@ -36,7 +36,15 @@ class FixedWeight(WeightRule):
 
 
 class WeightProfile(Report):
-    """`.table` has weight and loglik. In each of `.mixtures`, component 1 has that weight."""
+    """The best log-likelihood at each fixed weight.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each: weight and loglik.
+    mixtures : tuple of Mixture
+        In the table's order. Component 1 has the fixed weight.
+    """
 
     def __init__(self, table: pd.DataFrame, mixtures: tuple[Mixture, ...], single: float) -> None:
         self._table, self._mixtures, self._single = table, mixtures, single
@@ -51,7 +59,7 @@ class WeightProfile(Report):
         return self._single
 
     def plot(self, *, ax: Any = None) -> Any:
-        """A matplotlib Figure of the log-likelihood at each weight."""
+        """Draw the log-likelihood at each weight in `ax` or a new Figure, which it returns."""
         from ..results.plots import curves
 
         return curves.weight_profile(self._table, self._single, ax)
@@ -68,7 +76,23 @@ def weight_profile(
     starts: int = 30,
     seed: int | None = 0,
 ) -> WeightProfile:
-    """The best two-component fit at each of several fixed weights, at the default ratio bound."""
+    """The best two-component fit at each of several fixed weights, at the default ratio bound.
+
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    weights : iterable of float, optional
+        The weights at which to hold the second component.
+    starts : int, default 30
+        The number of starts at each weight.
+    scale, seed
+        As for `fit`.
+
+    Returns
+    -------
+    WeightProfile
+    """
     grid = checks.checked_grid("weights", weights, 1e-12, 0.5)
     settings, table = Settings(starts, seed, tol=1e-4), as_table(data)
     problem = prepare(table, 2, specify(table, scale=scale))

@@ -97,7 +97,18 @@ class SavedModel(Predictor):
 
 
 def load(path: str | PathLike[str]) -> SavedModel:
-    """Read a model that `.save` wrote. Nothing in the file is run."""
+    """Read a model that `.save` wrote. Nothing in the file is run.
+
+    Parameters
+    ----------
+    path : str or path
+        A JSON file.
+
+    Returns
+    -------
+    SavedModel
+        It predicts and imputes as the fit did.
+    """
     path = Path(path).expanduser()
     check_file_size(path.stat().st_size)
     try:

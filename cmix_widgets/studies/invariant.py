@@ -34,9 +34,23 @@ def estimator_comparison(
 ) -> pd.DataFrame:
     """Bias and spread of every estimator, and its sandwich standard error beside that spread.
 
-    Components are labelled by the order of their means. `sd` is the spread of the estimates over
-    the samples, and `se` the median standard error over the `with_se` samples that have one.
-    `draws` is for Monte Carlo, and `starts` for constrained EM.
+    Parameters
+    ----------
+    examples, sizes : iterable
+        Names for `datasets.simulate`, and the numbers of rows.
+    replicates : int, default 500
+        The number of samples of each.
+    draws, starts : int
+        The draws of Monte Carlo, and the starts of constrained EM.
+    seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    DataFrame
+        Components are labelled by the order of their means. `sd` is the spread of the estimates
+        over the samples, and `se` the median standard error over the `with_se` samples that have
+        one.
     """
     work = partial(_estimates, draws, starts)
     rows = gather(work, examples, sizes, seeds(seed, replicates), progress=progress, n_jobs=n_jobs)

@@ -20,7 +20,19 @@ SETTLED = 1e-3  # of the component's standard deviation
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MeanClimb:
-    """The run of `climb_one_mean`. `means[k]` is the moving mean after k M-steps."""
+    """The run of `climb_one_mean`.
+
+    Attributes
+    ----------
+    x : ndarray
+        The data.
+    start : Mixture
+        It gives the parameters that are held.
+    component : int
+        The one whose mean moves.
+    means : ndarray
+        `means[k]` is that mean after k M-steps.
+    """
 
     x: Array
     start: Mixture
@@ -28,18 +40,18 @@ class MeanClimb:
     means: Array
 
     def mixture(self, mean: float) -> Mixture:
-        """The starting mixture, with the moving mean put here."""
+        """The starting mixture, with the moving mean put at `mean`."""
         means = self.start.means.copy()
         means[self.component] = mean
         return Mixture(self.start.weights, means, self.start.covariances)
 
     def loglik(self, means: Any) -> Array:
-        """The log-likelihood at each of these values of the moving mean."""
+        """The log-likelihood with the moving mean at each of `means`."""
         joints = (self.mixture(mean).log_joint(self.x) for mean in np.ravel(means))
         return np.array([logsumexp(joint, axis=1).sum() for joint in joints])
 
     def bound(self, step: int, means: Any) -> Array:
-        """The lower bound that the E-step makes at `self.means[step]`. It is a parabola."""
+        """The lower bound that the E-step makes after `step` steps, at `means`: a parabola."""
         g, variance = self.component, self.start.covariances[self.component, 0, 0]
         tau = self.mixture(self.means[step]).responsibilities(self.x)
         others = np.delete(tau * np.nan_to_num(self.start.log_joint(self.x)), g, axis=1).sum()
@@ -57,7 +69,23 @@ class MeanClimb:
 
 
 def climb_one_mean(x: Any, mixture: Any, *, component: int = -1, start: Any = None) -> MeanClimb:
-    """Run EM on the mean of one component, from `start`, with all else held as in `mixture`."""
+    """Run EM on the mean of one component, with all else held.
+
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    mixture : Mixture or Fit
+        It gives the parameters that are held.
+    component : int, default -1
+        The one whose mean moves.
+    start : float, optional
+        Where that mean starts.
+
+    Returns
+    -------
+    MeanClimb
+    """
     table, mixture = as_table(x), as_mixture(mixture)
     if table.n_dims != 1 or mixture.n_dims != 1:
         raise DataError("The lower bound is drawn for one variable. Choose a column.")

@@ -38,8 +38,25 @@ def order_selection(
 ) -> pd.DataFrame:
     """How often each method finds the true number of components, too few, or too many.
 
-    `design` maps each example to its starting counts. `searches` adds AIC and BIC searches over
-    1 to 10 components, and `scikit_learn` adds its BIC search and its Bayesian mixture.
+    Parameters
+    ----------
+    design : mapping, optional
+        For each example, the numbers of components to start from. The default is the paper's.
+    penalties : iterable of str
+        As for `prune`.
+    searches : bool, default True
+        Add AIC and BIC searches over 1 to 10 components.
+    scikit_learn : bool, default False
+        Add its BIC search and its Bayesian mixture.
+    replicates : int, default 100
+        The number of samples of each example.
+    seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each example and method.
     """
     counts = {example: tuple(starting) for example, starting in design.items()}
     work = partial(_orders, counts, tuple(penalties), searches, scikit_learn)

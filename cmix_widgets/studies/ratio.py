@@ -29,9 +29,28 @@ def concordance(
 ) -> pd.DataFrame:
     """Table 1: how many random starts end near the truth, and how many at a spurious maximum.
 
-    A start is concordant if its classification discrepancy from the generating mixture is below
-    `tolerance`. It is spurious if it is not, and its likelihood beats that of the maximum that
-    EM reaches from the generating mixture.
+    Parameters
+    ----------
+    sizes, dims, ratios : iterable
+        The numbers of rows, the numbers of columns, and the bounds. Every combination is run.
+    starts : int, default 1000
+        The number of random starts.
+    tolerance : float, default 0.2
+        A start is concordant if its classification discrepancy from the generating mixture is below
+        this. It is spurious if it is not, and its likelihood beats that of the maximum that EM
+        reaches from the generating mixture.
+    seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    DataFrame
+        The concordant and the spurious starts of each combination.
+
+    References
+    ----------
+    García-Escudero, Gordaliza, Matrán and Mayo-Iscar, "Avoiding spurious local maximizers in
+    mixture modeling".
     """
     work = partial(_concordance, starts, tolerance, checks.fixed_seed(seed))
     return gather(work, sizes, dims, ratios, progress=progress, n_jobs=n_jobs)
@@ -50,7 +69,26 @@ def solution_counts(
 ) -> pd.DataFrame:
     """Table 3: the essentially different solutions along the paper's 18 values of c.
 
-    `first` is the count for the first sample, and `most` the largest over all samples.
+    Parameters
+    ----------
+    sizes, dims, tolerances : iterable
+        The numbers of rows, the numbers of columns, and the tolerances of `distinct`.
+    replicates : int, default 5
+        The number of samples of each size.
+    starts : int, default 200
+        The number of starts at each bound.
+    seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    DataFrame
+        `first` is the count for the first sample, and `most` the largest over all samples.
+
+    References
+    ----------
+    García-Escudero, Gordaliza, Matrán and Mayo-Iscar, "Avoiding spurious local maximizers in
+    mixture modeling".
     """
     work = partial(_solution_counts, tuple(tolerances), starts)
     rows = gather(work, sizes, dims, seeds(seed, replicates), progress=progress, n_jobs=n_jobs)

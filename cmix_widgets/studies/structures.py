@@ -41,10 +41,30 @@ def robustness(
 ) -> pd.DataFrame:
     """Do bounds keep BIC at the true two groups when the tails are heavy or there is noise?
 
-    `two` counts the samples on which BIC chose two components, `components` is the mean number
-    chosen, and `ari` the mean adjusted Rand index on the rows that are not noise.
-    Each model gets a search from ten starts, on the raw columns. `as_published` follows the paper
-    instead: it standardises the columns, and runs EM once for each model, from k-means.
+    Parameters
+    ----------
+    examples : iterable of str
+        Names for `datasets.simulate`.
+    n_components, structures : iterable
+        As for `select`.
+    replicates : int, default 20
+        The number of samples of each example.
+    as_published : bool, default False
+        Follow the paper: standardise the columns, and run EM once for each model, from k-means.
+        Otherwise each model gets a search from ten starts, on the raw columns.
+    seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    DataFrame
+        `two` counts the samples on which BIC chose two components, `components` is the mean number
+        chosen, and `ari` the mean adjusted Rand index on the rows that are not noise.
+
+    References
+    ----------
+    Browne, Subedi and McNicholas, "Constrained optimization for a subset of the Gaussian
+    parsimonious clustering models".
     """
     names = tuple(checked_structures(structures))
     choose = partial(_from_kmeans if as_published else _searched, tuple(n_components), names)
@@ -68,8 +88,27 @@ def initialisations(
 ) -> pd.DataFrame:
     """Plain EM and the three dynamic initialisations, unconstrained, from the same random starts.
 
-    `highest` counts the starts from which a variant ended within 0.001 of the best of the four,
-    so ties count for each. `degenerate` counts the starts from which it collapsed.
+    Parameters
+    ----------
+    data : array-like, DataFrame or Dataset
+        The rows. One dimension means one column.
+    n_components, structures : iterable
+        Every combination is run.
+    starts : int, default 50
+        The number of random starts.
+    seed, progress, n_jobs
+        As for `fit`.
+
+    Returns
+    -------
+    DataFrame
+        `highest` counts the starts from which a variant ended within 0.001 of the best of the four,
+        so ties count for each. `degenerate` counts the starts from which it collapsed.
+
+    References
+    ----------
+    Browne, Subedi and McNicholas, "Constrained optimization for a subset of the Gaussian
+    parsimonious clustering models".
     """
     starts, seed = checks.whole_number("starts", starts), checks.fixed_seed(seed)
     work = partial(_initialisations, data, starts, seed)

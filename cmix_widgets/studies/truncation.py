@@ -13,7 +13,17 @@ from ..support.wording import significant
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Truncation:
-    """The choice that an M-step faces: the eigenvalues (G, p) that it wants, and the bound."""
+    """The choice that an M-step faces under a ratio bound.
+
+    Attributes
+    ----------
+    wanted : ndarray of shape (G, p)
+        The unconstrained eigenvalues.
+    weights : ndarray of shape (G,)
+        The components' weights.
+    ratio : float
+        The bound.
+    """
 
     wanted: Array
     weights: Array
@@ -24,7 +34,7 @@ class Truncation:
         return self.wanted.clip(floor, self.ratio * floor)
 
     def cost(self, floors: Any) -> Array:
-        """The cost at each of these floors."""
+        """The cost at each of these `floors`."""
         given = np.array([self.allowed(floor) for floor in np.ravel(floors)])
         return (np.log(given) + self.wanted / given).sum(axis=2) @ self.weights
 
@@ -57,7 +67,17 @@ class Truncation:
 
 
 def truncation(fit: Fit) -> Truncation:
-    """The last M-step of a fit that was made under a finite ratio bound."""
+    """The last M-step of a fit, as a choice of the eigenvalues' floor.
+
+    Parameters
+    ----------
+    fit : Fit
+        One that was made under a finite ratio bound.
+
+    Returns
+    -------
+    Truncation
+    """
     if not isinstance(fit, Fit):
         raise TypeError(f"fit must be the result of a fit; got {type(fit).__name__}.")
     if not np.isfinite(fit.limits.ratio):

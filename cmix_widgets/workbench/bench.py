@@ -352,9 +352,17 @@ class Workbench(w.VBox):
 
 
 def explore(data: Any = None, **state: Any) -> Workbench:
-    """Open the workbench on a DataFrame, an array, a bundled set, a path, or an upload.
+    """Open the workbench, on the answer of `cluster`.
 
-    It opens on the answer of `cluster`.
-    `state` may set `columns`, `n_components`, `scale` and `tab`.
+    Parameters
+    ----------
+    data : DataFrame, array, Dataset or path, optional
+        Without it, the workbench asks for a file.
+    **state
+        Any of `columns`, `n_components`, `scale` and `tab`.
+
+    Returns
+    -------
+    Workbench
     """
     return Workbench(data, **state)

@@ -29,7 +29,17 @@ def names() -> list[str]:
 
 
 def load(name: str) -> Dataset:
-    """A bundled data set, with `.frame`, `.classes` (or None) and `.source`."""
+    """A bundled data set.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    Dataset
+    """
     if name not in names():
         raise ValueError(f"Unknown data set {name!r}. Choose from {', '.join(names())}.")
     file = files(__package__) / "sets" / f"{'iris' if name == 'virginica' else name}.csv"

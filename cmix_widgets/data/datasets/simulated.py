@@ -107,9 +107,23 @@ def examples() -> list[str]:
 def simulate(
     name: str, *, n: int | None = None, dims: int | None = None, seed: int | None = 0
 ) -> Dataset:
-    """A sample from one of the papers' examples, with its `.classes` and its `.truth`.
+    """A sample from one of the papers' examples.
 
-    `n` defaults to the paper's size. `dims` adds standard normal columns up to that number.
+    Parameters
+    ----------
+    name : str
+        One of `examples()`.
+    n : int, optional
+        The number of rows. The default is the paper's.
+    dims : int, optional
+        Add standard normal columns up to this number.
+    seed : int or None, default 0
+        None draws a fresh one.
+
+    Returns
+    -------
+    Dataset
+        With its `.classes` and its `.truth`.
     """
     if name not in examples():
         raise ValueError(f"Unknown example {name!r}. Choose from {', '.join(examples())}.")

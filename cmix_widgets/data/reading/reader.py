@@ -33,23 +33,41 @@ def read_table(
     text: Collection[str] = (),
     numbers: Collection[str] = (),
 ) -> pd.DataFrame:
-    """Read CSV, TSV, space-aligned text or xlsx. Number columns are float64.
-
-    Every option is detected from the content. Where the file can be read two ways, a DataError
-    names the option that settles it. Whatever was skipped or guessed is logged, and listed in
-    the result's `attrs["notes"]`.
+    """Read CSV, TSV, space-aligned text or xlsx. Every option is detected from the content.
 
     Parameters
     ----------
-    source : a path, an open file, or bytes.
-    sep : the character between cells; " " means any run of spaces.
-    decimal : "." or ","; the other one is then a thousands separator.
-    header : whether the first row holds the columns' names.
-    encoding, sheet : of a text file, and of a workbook.
-    skip_lines : lines to ignore at the top.
-    missing : further cell contents that mean "no value", such as "?" or "-999".
-    text : names of columns to keep as text.
-    numbers : names of columns to read as numbers, though they look like identifiers.
+    source : path, open file or bytes
+        What to read.
+    sep : str, optional
+        The character between cells; " " means any run of spaces.
+    decimal : {".", ","}, optional
+        The other one is then a thousands separator.
+    header : bool, optional
+        Whether the first row holds the columns' names.
+    encoding : str, optional
+        Of a text file.
+    sheet : str or int, optional
+        Of a workbook.
+    skip_lines : int, default 0
+        Lines to ignore at the top.
+    missing : collection of str
+        Further cell contents that mean "no value", such as "?" or "-999".
+    text : collection of str
+        Columns to keep as text.
+    numbers : collection of str
+        Columns to read as numbers, though they look like identifiers.
+
+    Returns
+    -------
+    DataFrame
+        Number columns are float64. Whatever was skipped or guessed is logged, and listed in
+        `attrs["notes"]`.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read, or can be read two ways. It names the option that settles it.
     """
     _check_options(sep, decimal, header, skip_lines)
     frame = read_file(

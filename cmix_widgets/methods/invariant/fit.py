@@ -34,7 +34,17 @@ MOST_CELLS = 20_000_000  # draws × rows, for the two methods that simulate
 
 @dataclass(frozen=True, eq=False, repr=False)
 class InvariantFit(Fit):
-    """A fit whose shape maximises the invariant likelihood, and whose location was added after."""
+    """A fit whose shape maximises the invariant likelihood, and whose location was added after.
+
+    Attributes
+    ----------
+    invariant_loglik : float
+        The invariant log-likelihood. `loglik` is the ordinary one.
+    method : str
+        As given to `fit_invariant`.
+    steps : tuple of MonteCarloStep
+        The steps of the Monte Carlo EM, if that was the method.
+    """
 
     invariant_loglik: float = math.nan
     method: str = "exact"
@@ -80,13 +90,28 @@ def fit_invariant(
 ) -> InvariantFit:
     """Estimate weights, variances and the gap between the means first, and the location second.
 
-    "exact" maximises the integral itself, from each of the best ordinary maxima. "monte_carlo"
-    is the paper's importance sampling with `draws` draws, repeated for `rounds` rounds, and for
-    more while the effective sample size is low. "ensemble" is its section 6: the mean of
-    ordinary EM over `draws` shifted copies of the data.
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    n_components : int, default 2
+        Only 2 is possible.
+    method : {"exact", "monte_carlo", "ensemble"}, default "exact"
+        "exact" maximises the invariant likelihood itself, from each of the best ordinary maxima.
+        "monte_carlo" is the paper's importance sampling. "ensemble" is its section 6: the mean of
+        ordinary EM over shifted copies of the data.
+    draws : int, default 500
+        The number of Monte Carlo draws, or of shifted copies.
+    rounds : int, default 3
+        How often Monte Carlo draws afresh. It goes on while the effective sample size is low.
+    seed, progress, n_jobs
+        As for `fit`.
 
-    The status is "converged" only if the likelihood bends down in every direction at the estimate,
-    and its top is within 0.05. For "ensemble" that is the ordinary likelihood.
+    Returns
+    -------
+    InvariantFit
+        Its status is "converged" only if the likelihood bends down in every direction at the
+        estimate, and its maximum is within 0.05. For "ensemble" that is the ordinary likelihood.
     """
     method, settings = (
         checks.choice("method", method, METHODS),

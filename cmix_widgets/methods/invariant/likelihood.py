@@ -10,7 +10,19 @@ from .integral import Shape, ShiftIntegral
 
 
 def invariant_loglik(x: Any, mixture: Any) -> float:
-    """The log of the likelihood integrated over a common shift of the data (equation 3)."""
+    """The log of the likelihood integrated over a common shift of the data (equation 3).
+
+    Parameters
+    ----------
+    x : array-like, Series or Dataset
+        The values of one variable.
+    mixture : Mixture or Fit
+        Of two components. Its location has no effect.
+
+    Returns
+    -------
+    float
+    """
     return shift_integral(one_variable(x), shape_of(mixture)).log_value
 
 
