@@ -52,14 +52,14 @@ def compared(*rows: tuple[str, str, str, str]) -> str:
 
 def ratio_results() -> Iterator[tuple[str, str, str, str]]:
     flowers = load("virginica")
-    fits = {c: cm.fit(flowers, 2, ratio=c, starts=3000) for c in (4, 16, 128, 256, 1000)}
+    fits = {c: cm.fit(flowers, 2, ratio=c, starts=3000) for c in (4, 16, 128, 256, 512, 1000)}
     for c, fit in fits.items():
         ours = f"{fit.loglik:.4f}; {np.bincount(fit.labels).min()} flowers in the smaller component"
         yield (
             f"virginica, c = {c}",
             "S1 (nine flowers), or nearly",
             ours,
-            "A wider search finds higher maxima" * (c > 128),
+            "A wider search finds higher maxima" if c > 128 else "",
         )
     table = cm.local_maxima(flowers, 2, starts=50_000).table
     higher = table[table["loglik"] > fits[128].loglik + 1e-3]
