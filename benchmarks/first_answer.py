@@ -44,7 +44,7 @@ def first_answer() -> Iterator[Row]:
             "Ours, s": f"{ours:.2f}",
             "mclust, s": f"{r[0]:.2f}" if r else "not installed",
             "Times faster": f"{gains[-1]:.1f}",
-            "Our answer": f"{fit.structure},{fit.n_components}",
+            "Our answer": f"{fit.structure_name},{fit.n_components}",
             "mclust's": f"{r[1]},{r[2]}" if r else "",
             "Our BIC less mclust's": f"{fit.bic - r[3]:.1f}".replace("-0.0", "0.0") if r else "",
         }

@@ -129,7 +129,7 @@ def selection() -> Iterator[Row]:
         data, found = load(name).standardised(), []
         time = seconds(lambda: found.append(cm.select(data, bounds="data").best))  # noqa: B023
         best, r = found[0], in_r("select", data)
-        model = f"{best.structure},{best.n_components}"
+        model = f"{best.structure_name},{best.n_components}"
         yield {
             "Data": name,
             "Ours, 20 starts": f"{time:.1f} s, {model}, BIC {best.bic:.2f}",

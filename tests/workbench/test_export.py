@@ -123,7 +123,7 @@ def test_an_export_from_a_run_says_that_it_holds_the_end(
     bench = closing(cm.explore(blobs[::2], tab=tab))
     press(bench, "Export")
     count = cm.load("labelled-model.json").mixture.n_components
-    said = f"the finished fit, VV with {count} groups, whichever step is on screen"
+    said = f"the finished fit, VVV with {count} groups, whichever step is on screen"
     assert any(said in text for text in words(bench))
 
 
