@@ -1,69 +1,69 @@
 """Is another component more than chance would give? (McLachlan, 1987)"""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array, Mask, outer
-from ..core.batch import Batch, Moments, side_by_side
 from ..core.constraints import Constraint
-from ..core.e_step import posterior, weighted_moments
-from ..core.engine import Runs
-from ..core.fast.replicates import Replicates
-from ..core.mixture import Mixture
-from ..core.sample import Sample
 from ..data.limits import MAX_COMPONENTS
-from ..data.table import as_table
-from ..results.acceptance import LooksSound
+from ..data.table import Table, as_frame, as_table
 from ..results.tabulated import Report
-from ..search.grid import Grid, Starts
-from ..search.hierarchy import starts_for_each
-from ..search.neighbours import halved
 from ..search.options import specify
 from ..search.preparation import prepare
-from ..search.problem import Problem
-from ..search.search import Search, StartPlan
 from ..search.settings import Settings
 from ..support import checks
 from ..support.jobs import Progress
 from ..support.wording import counted
-from .best_fit import best_maxima
+from .order.bootstrap import LEVEL, against_one_more
+from .order.obstacles import why_not_normal
 
-LEVEL = 0.05
-# The data and every resample get this short search.
-SHORT = Settings(
-    max_iter=37,
-    tol=3e-2,
-    n_jobs=1,
-    first_steps=3,
-    margin=4,
-    reduction=3,
-    finalists=2,
-    cheap_work=0,
-    search_rows=np.inf,
-)
-NULL_STARTS = 20  # for the mixture from which the resamples are drawn
-TREE_ROWS = 100
-MOST_RESAMPLES, MOST_CELLS = 200, 4_000_000  # of one batch; its cells are rows × features
+COLUMNS = ["n_components", "statistic", "p_value"]
 
 
 class OrderTest(Report):
-    """`.table` has n_components, statistic and p_value, for each count against one more."""
+    """`.table` has n_components, statistic and p_value, for each count tested against one more."""
 
-    def __init__(self, table: pd.DataFrame, resamples: int, limit: str) -> None:
+    _reason, _testable = "", True  # older pickles lack these
+
+    def __init__(
+        self,
+        table: pd.DataFrame,
+        resamples: int,
+        limit: str = "Raise max_components.",
+        reason: str = "",
+        *,
+        testable: bool = True,
+    ) -> None:
         self._table, self._resamples, self._limit = table, resamples, limit
+        self._reason, self._testable = reason, testable
 
     @property
-    def n_components(self) -> int:
-        """The first count that one more does not beat at the 5% level."""
+    def n_components(self) -> int | None:
+        """The first count that one more does not beat at the 5% level.
+
+        If the test ended before it found one, this is a lower bound. It is None if a column or a
+        cell ruled the test out.
+        """
+        if self._table.empty:
+            return 1 if self._testable else None
         count, p_value = self._table[["n_components", "p_value"]].iloc[-1]
         return int(count + (p_value <= LEVEL))
 
+    @property
+    def reason(self) -> str:
+        """Why the test could not be made, or could not go on. Empty if nothing stood in its way."""
+        return self._reason
+
     def _headline(self) -> str:
-        found = counted(self.n_components, "component")
+        if (count := self.n_components) is None or self._table.empty:
+            return f"The test could not be made. {self._reason}"
+        found = counted(count, "component")
+        if self._reason:
+            return (
+                f"The test needs at least {found}, but could not be made for {count} against "
+                f"{count + 1}. {self._reason}"
+            )
         if self._table["p_value"].iloc[-1] <= LEVEL:
             return f"The test needs at least {found}. {self._limit}"
         return (
@@ -82,78 +82,83 @@ def order_test(
     progress: Progress = False,
     n_jobs: int | None = None,
 ) -> OrderTest:
-    """The parametric bootstrap of 2 log LR for G against G + 1, from G = 1 until p exceeds 0.05.
+    """Test G components against G + 1, from G = 1 until the p-value exceeds 0.05.
 
-    Each resample is drawn from the fit with G components. It gets the very search that the data
-    gets, under the guard of `ratio="auto"`, and collapsed fits are passed over. That search is
-    shorter than `cluster`'s. `progress` counts each G's batches.
+    This is McLachlan's parametric bootstrap of 2 log LR, twice the log of the likelihood ratio.
+
+    Parameters
+    ----------
+    data : array, list, Series, DataFrame or bundled set
+        One dimension means one column. NaN marks a gap, and every resample gets the same gaps.
+        Rows with nothing observed are left out.
+    structure : str, default "VV"
+        What the covariances share: any structure of `cm.fit`, or "E" or "V" for one column. The
+        columns are standardised.
+    constraint : cm.Constraint, optional
+        Takes the place of the guard of `ratio="auto"`, and acts in standardised units. A fit on
+        which it binds is passed over.
+    resamples : int, default 199
+        For each count; at least 19. The smallest possible p-value is 1 / (resamples + 1).
+    max_components : int, default 9
+        The largest G + 1.
+    seed : int or None, default 0
+        The same seed gives the same result, whatever `n_jobs` is. None draws a fresh one.
+    progress : bool or callable, default False
+        True for a bar, or a function of (batches done, batches in all). It starts anew for each G.
+    n_jobs : int, optional
+        joblib's number of workers.
+
+    Returns
+    -------
+    OrderTest
+        `.table` has a row for each G that was tested, with `n_components`, `statistic` and
+        `p_value`. `.n_components` is the first G that is not rejected. Where a G could not be
+        tested, `.reason` says why, and `.n_components` is a lower bound. It is None for a table
+        with a gross outlier or a column of two values, on which no test is tried.
+
+    Raises
+    ------
+    DataError
+        If the data is not a table of numbers, or has fewer than three distinct rows.
+
+    See Also
+    --------
+    cluster : Chooses the structure and the count by BIC.
+
+    Notes
+    -----
+    The data's fit with G components comes from a full search, and the resamples are drawn from it.
+    The data and each resample then get the same short search for G + 1, so a statistic can be
+    lower than `cm.fit` would make it. Collapsed fits, and those with a component on very few rows,
+    are passed over in both.
+
+    References
+    ----------
+    McLachlan, G. J. (1987). On bootstrapping the likelihood ratio test statistic for the number of
+    components in a normal mixture. Applied Statistics 36, 318-324.
+
+    Examples
+    --------
+    >>> import cmix_widgets as cm
+    >>> cm.order_test(cm.datasets.load("acidity"), structure="E", resamples=99).n_components
+    2
     """
     resamples = checks.whole_number("resamples", resamples, least=round(1 / LEVEL) - 1)
     most = checks.whole_number("max_components", max_components, 2, MAX_COMPONENTS)
-    settings, table = Settings(seed=seed, progress=progress, n_jobs=n_jobs), as_table(data)
-    ratio = "auto" if constraint is None else None
+    settings = Settings(seed=seed, progress=progress, n_jobs=n_jobs)
+    if not isinstance(data, Table):
+        data = as_frame(data).dropna(how="all")
+    table, ratio = as_table(data, missing="fit"), "auto" if constraint is None else None
     problem = prepare(table, 2, specify(table, ratio, None, structure, True, constraint=constraint))
-    # Repeated rows are spelled out again, as they are in a resample.
-    rows = problem.sample.columns.repeat(problem.sample.weights.astype(int), axis=1)
-    n_dims, n_rows = rows.shape
-    size = max(1, min(MOST_RESAMPLES, MOST_CELLS // (n_rows * (n_dims + 1) ** 2)))
-    batches = [range(resamples)[i : i + size] for i in range(0, resamples, size)]
-    carried, results = problem.sample.n_rows - 1, []
-    for count in range(1, min(most, carried)):
+    if reason := why_not_normal(table):
+        return OrderTest(pd.DataFrame(columns=COLUMNS), resamples, reason=reason, testable=False)
+    results = []
+    for count in range(1, most):
         null = replace(problem, n_components=count)
-        fitted = best_maxima(null, Settings(NULL_STARTS, settings.seed, tol=1e-3)).runs.batch[:1]
-        observed = _statistics(null, fitted, rows[None])
-        work = partial(_simulated, null, fitted, n_rows, settings.seed)
-        simulated = np.concatenate(list(settings.run(work, batches)))
-        results.append((count, observed[0], (1 + (simulated >= observed).sum()) / (1 + resamples)))
-        if results[-1][-1] > LEVEL:
+        statistic, p_value, reason = against_one_more(null, resamples, settings)
+        if reason:
             break
-    limit = "Raise max_components." if most < carried else "The distinct rows carry no more."
-    columns = ["n_components", "statistic", "p_value"]
-    return OrderTest(pd.DataFrame(results, columns=columns), resamples, limit)
-
-
-def _simulated(null: Problem, fitted: Batch, n_rows: int, seed: int, numbers: range) -> Array:
-    truth = Mixture(fitted.weights[0], fitted.means[0], fitted.matrices(fitted.eigenvalues)[0])
-    drawn = truth.sample(len(numbers) * n_rows, seed=[seed, null.n_components, numbers.start])
-    return _statistics(null, fitted, drawn.reshape(len(numbers), n_rows, -1).mT.copy())
-
-
-def _statistics(null: Problem, fitted: Batch, tables: Array) -> Array:
-    """2 log LR for each of the tables (R, p, n), which `fitted` describes or has generated."""
-    centres, spreads = tables.mean(axis=2), tables.std(axis=2)
-    tables = (tables - centres[..., None]) / spreads[..., None]
-    count, every = null.n_components, np.arange(len(tables))
-    weights = np.ones(tables.shape[2])
-    null = replace(null, sample=Replicates.of([Sample(columns, weights) for columns in tables]))
-    few = np.random.default_rng(0).permutation(len(weights))[: max(TREE_ROWS, 20 * count)]
-    trees: dict[int, list[Starts]] = {count: [], count + 1: []}
-    for owners, starts in starts_for_each(tables[..., few], weights[few], list(trees)):
-        trees[starts.counts.shape[1]].append((starts, owners))
-
-    # A null fit that stopped short of its maximum would inflate the statistic.
-    truth = fitted.moments()[np.zeros_like(every)]
-    truth.means[:] = (truth.means - centres[:, None]) / spreads[:, None]
-    truth.scatters[:] /= outer(spreads)[:, None]
-    fewer, _ = _best(null, [(truth, every), *trees[count]])
-    splits = [(starts, every) for starts in _splits(tables[:, None], fewer.batch)]
-    more, sound = _best(replace(null, n_components=count + 1), splits + trees[count + 1])
-    return np.where(sound, 2 * (more.loglik - fewer.loglik), 0).clip(min=0)
-
-
-def _best(problem: Problem, starts: list[Starts]) -> tuple[Runs, Mask]:
-    """Each table's best run, and whether that looks sound."""
-    # By chance a resample gives a small group fewer rows, and its fit must still be able to say so.
-    acceptance = LooksSound(enough_rows=problem.sample.n_dims + 2)
-    search = Search(Grid.of(problem, len(starts[0][1])), SHORT, acceptance=acceptance)
-    found = search.run(StartPlan(starts))
-    best = found[search.best_of_each(found)]
-    return best.runs, search.accepted(best)
-
-
-def _splits(columns: Array, batch: Batch) -> list[Moments]:
-    """For each component in turn, every table's mixture with that one cut in two."""
-    shares = posterior(columns, batch)[1] + 1e-200
-    whole, (halves, _) = weighted_moments(columns, shares), halved(columns, shares)
-    components = np.arange(shares.shape[1])
-    return [side_by_side(whole[:, components != g], halves[:, g]) for g in components]
+        results.append((count, statistic, p_value))
+        if p_value > LEVEL:
+            break
+    return OrderTest(pd.DataFrame(results, columns=COLUMNS), resamples, reason=reason)

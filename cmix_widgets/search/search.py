@@ -19,7 +19,7 @@ Each method supplies the parts. The criterion is BIC, which within one model is 
     profile     exact ratios        random, spikes     other values       no collapse
     prune       strengths, starts   k-means            none               no collapse
     order_test  resamples           Ward's trees, the  none               looks sound
-                                    null, its splits
+                                    null, splits, birth
 
 With ratio="auto", fit and select accept only sound fits and keep to REGROUPING, and prune accepts
 those that look sound.
