@@ -10,7 +10,7 @@ import numpy as np
 
 from .core.arrays import Array, Mask
 from .core.batch import Batch, Moments
-from .core.constraints import optimal_threshold
+from .core.constraints import Guard, optimal_threshold
 from .core.engine import Runs
 from .data.table import Table, as_table
 from .methods.best_fit import best_maxima
@@ -69,6 +69,10 @@ def search(
 
 def optimal_floor(wanted: Array, shares: Array, ratio: float | Array) -> Array:
     return optimal_threshold(wanted, shares, ratio)
+
+
+def beyond_guard(eigenvalues: Array, shares: Array) -> Mask:
+    return np.asarray(Guard().too_thin(eigenvalues, shares).any(axis=1))
 
 
 def binding(batch: Batch) -> Mask:

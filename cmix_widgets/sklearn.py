@@ -1,6 +1,7 @@
 """`fit` as a scikit-learn estimator."""
 
 import warnings
+from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
 
@@ -11,6 +12,8 @@ from .core.constraints import Constraint
 from .core.errors import FitWarning
 from .core.mixture import Mixture
 from .core.structures import structure_named
+from .data.named_mixture import named
+from .results.classifier import Classification, Classifier
 from .results.findings import quietly, warn_about
 
 try:
@@ -45,7 +48,9 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
     """
 
     covariance_type = "full"
-    constraint: Constraint | None = None  # for an estimator that was pickled before it had one
+    # For an estimator that was pickled before it had these.
+    constraint: Constraint | None = None
+    noise = False
 
     def __init__(
         self,
@@ -57,6 +62,7 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
         structure: str = "VV",
         scale: bool = False,
         trim: float = 0.0,
+        noise: bool = False,
         dynamic: str | None = None,
         n_init: int = STARTS,
         max_iter: int = MAX_ITER,
@@ -71,6 +77,7 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
         self.structure = structure
         self.scale = scale
         self.trim = trim
+        self.noise = noise
         self.dynamic = dynamic
         self.n_init = n_init
         self.max_iter = max_iter
@@ -110,17 +117,15 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
         return self.fit(X, sample_weight=sample_weight).predict(X)
 
     def predict(self, X: Any) -> Integers:
-        """The most probable component of each row. Only `fit_.labels` marks trimmed rows."""
-        rows = self._rows(X)
-        return self._mixture().labels(rows)
+        """The most probable component of each row, or -1 if it is noise or would be trimmed."""
+        return self._classified(X).labels
 
     def predict_proba(self, X: Any) -> Array:
-        rows = self._rows(X)
-        return self._mixture().responsibilities(rows)
+        """Shape (n, G). With noise, what a row lacks of 1 is its probability of being noise."""
+        return self._classified(X).probabilities
 
     def score_samples(self, X: Any) -> Array:
-        rows = self._rows(X)
-        return self._mixture().logpdf(rows)
+        return self._classified(X).logpdf
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean log-likelihood of the rows."""
@@ -153,7 +158,15 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
         return Mixture(weights / weights.sum(), self.means_, roots.mT @ roots)
 
     def _n_parameters(self) -> int:
+        if hasattr(self, "fit_") and np.shape(self.means_) == self.fit_.mixture.means.shape:
+            return self.fit_.n_parameters
         return structure_named(self.structure).n_parameters(*np.shape(self.means_))
+
+    def _classified(self, X: Any) -> Classification:
+        rows = self._rows(X)
+        mixture = named(self._mixture(), [""] * rows.shape[1])
+        rule = self.fit_.classifier if hasattr(self, "fit_") else Classifier(mixture)
+        return replace(rule, mixture=mixture).classify(rows)
 
     def _rows(self, X: Any) -> Array:
         check_is_fitted(self)

@@ -14,6 +14,7 @@ from .arrays import Array, Mask, Stacked, outer
 # spread inside the engine, so neither is an absolute floor.
 THINNEST_SHAPE = 1e-14  # relative to the component's own largest eigenvalue
 SMALLEST_VARIANCE = 1e-28
+LEAST_NOISE = 1e-15  # a weight of zero could never grow again
 BINDING = 1e-7  # the relative change in an eigenvalue that counts as the constraint acting
 
 
@@ -30,7 +31,7 @@ class Moments(Stacked):
 class Batch(Stacked):
     """B mixtures, with each covariance held as axes and eigenvalues."""
 
-    weights: Array  # (B, G); zero marks a removed component
+    weights: Array  # (B, G); zero marks a removed component, and what they lack of 1 is noise
     means: Array  # (B, G, p)
     axes: Array  # (B, G, p, p), one axis per column
     eigenvalues: Array  # (B, G, p)
@@ -61,6 +62,11 @@ class Batch(Stacked):
             return np.zeros(len(self), dtype=bool)
         lost = self.eigenvalues <= resolution(self.eigenvalues)
         return np.asarray((lost & (self.weights > 0)[..., None]).any(axis=(1, 2)))
+
+
+def noise_weights(weights: Array) -> Array:
+    """What the normal components' weights (B, G) leave to a noise component. Shape (B,)."""
+    return np.maximum(1 - weights.sum(axis=1), LEAST_NOISE)
 
 
 def merged(first: Moments, second: Moments) -> Moments:

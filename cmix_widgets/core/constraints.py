@@ -17,7 +17,8 @@ from .arrays import Array, Mask, Stacked
 from .structures.structure import Structure
 
 OPENING_STEPS = 25
-GUARD = 1e4  # lets one component be a hundred times as wide as another
+GUARD = 1e4  # lets one component be a hundred times as wide as another,
+WIDEST = 1e8  # or ten thousand times, if the narrow one has many rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,27 +100,47 @@ class Limits(Constraint):
 class Guard(Constraint):
     """A generous ratio bound on each axis alone: first against first, second against second.
 
-    It compares the components with one another, so it never touches a shape that they share.
+    It compares the components with one another, so it never touches a shape that they share. A
+    component with many rows may be narrower still, unless it is flat along a slanting axis alone:
+    that is how rows that nearly obey a linear relation look.
     """
 
     # Under one volume the likelihood is bounded already, and clipping would break that volume.
     clips: bool | Mask = True
+    along_columns: bool | Mask = False  # whether the structure's axes are the columns
+    many: float = math.inf  # the share of the rows that counts as many
 
     @classmethod
     def of(cls, structure: Structure) -> "Guard":
-        return cls(structure.ties != "volume")
+        return cls(structure.ties != "volume", structure.axes == "columns")
 
     def apply(self, unconstrained: Array, shares: Array) -> Array:
-        allowed = unconstrained.copy(order="K")
-        beyond = beyond_guard(unconstrained, shares) & np.reshape(self.clips, (-1, 1))
-        members, axes = beyond.nonzero()
+        allowed, thin = unconstrained.copy(order="K"), self.too_thin(unconstrained, shares)
+        members, axes = (thin.any(axis=1) & np.reshape(self.clips, (-1, 1))).nonzero()
         if members.size:
+            limits = self._limits(unconstrained, shares)[members]
+            bound = Limits(limits.min(axis=1, where=thin[members, :, axes], initial=WIDEST))
             along = unconstrained[members, :, axes, None]
-            allowed[members, :, axes, None] = Limits(GUARD).apply(along, shares[members])
+            allowed[members, :, axes, None] = bound.apply(along, shares[members])
         return allowed
 
+    def too_thin(self, eigenvalues: Array, shares: Array) -> Mask:
+        """Which eigenvalues (B, G, p) are as far below another component's as is allowed."""
+        widest, alive = _widest(eigenvalues, shares), shares[..., None] > 0
+        thin = (widest > GUARD * (1 - 1e-9) * eigenvalues) & alive
+        if thin.any():
+            thin &= widest > self._limits(eigenvalues, shares)[..., None] * (1 - 1e-9) * eigenvalues
+        return thin
+
+    def _limits(self, eigenvalues: Array, shares: Array) -> Array:
+        narrow = (_widest(eigenvalues, shares) > GUARD**0.5 * eigenvalues).all(axis=2)
+        exempt = (shares >= self.many) & (narrow | np.reshape(self.along_columns, (-1, 1)))
+        return np.where(exempt, WIDEST, GUARD)
+
     def for_structures(self, structures: Sequence[Structure]) -> "Guard":
-        return Guard(np.array([Guard.of(structure).clips for structure in structures]))
+        each = [Guard.of(structure) for structure in structures]
+        clips, along_columns = np.array([(guard.clips, guard.along_columns) for guard in each]).T
+        return Guard(clips, along_columns, self.many)
 
     def options(self) -> dict[str, Any]:
         return {"ratio": "auto"}
@@ -171,11 +192,14 @@ class Opening(Constraint):
         return OPENING_STEPS - 1
 
 
-def beyond_guard(eigenvalues: Array, shares: Array) -> Mask:
-    """The axes (B, p) along which the components are as unequal as the guard allows, or more."""
-    alive = (shares > 0)[..., None]
-    narrowest = eigenvalues.min(axis=1, where=alive, initial=np.inf)
-    return eigenvalues.max(axis=1, where=alive, initial=0) > GUARD * (1 - 1e-9) * narrowest
+def _widest(eigenvalues: Array, shares: Array) -> Array:
+    """The largest eigenvalue of any living component along each axis. Shape (B, 1, p)."""
+    return eigenvalues.max(axis=1, where=shares[..., None] > 0, initial=0, keepdims=True)
+
+
+def many_rows(n_dims: int) -> int:
+    """So many different rows do not lie very close together by chance."""
+    return max(20, 4 * (n_dims + 1))
 
 
 def optimal_threshold(unconstrained: Array, shares: Array, ratio: float | Array) -> Array:

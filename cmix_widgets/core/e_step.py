@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from .arrays import Array
-from .batch import Batch, Moments
+from .batch import Batch, Moments, noise_weights
 from .missing import LOG_2PI, conditioned, patterns
 from .sample import Sample, kept_weights
 
@@ -15,7 +15,7 @@ def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
     """The log-likelihoods (B,) and the responsibility-weighted moments of a batch."""
     if sample.n_missing:
         return _expect_with_missing_cells(sample, batch)
-    loglik, responsibilities = _weighted_posterior(sample, log_joint(sample.columns, batch))
+    loglik, responsibilities = weighted_posterior(sample, batch, log_joint(sample.columns, batch))
     return loglik, weighted_moments(sample.columns, responsibilities)
 
 
@@ -53,11 +53,26 @@ def weighted_moments(columns: Array, responsibilities: Array) -> Moments:
     return Moments(counts, means, (deviations * shares[..., None, :]) @ deviations.mT)
 
 
-def _weighted_posterior(sample: Sample, joint: Array) -> tuple[Array, Array]:
+def weighted_posterior(sample: Sample, batch: Batch, joint: Array) -> tuple[Array, Array]:
     """The log-likelihoods, and the responsibilities times the weight with which each row counts."""
-    log_densities, responsibilities = bayes_rule(joint)
+    log_densities, responsibilities = bayes_rule(with_other_sources(sample, batch.weights, joint))
     kept = kept_weights(log_densities, sample.weights, sample.trimmed)
-    return (kept * log_densities).sum(axis=-1), responsibilities * kept[:, None]
+    return (kept * log_densities).sum(axis=-1), responsibilities[:, : joint.shape[1]] * kept[
+        :, None
+    ]
+
+
+def with_other_sources(
+    sample: Sample, weights: Array, joint: Array, rows: slice = slice(None), axis: int = 1
+) -> Array:
+    """Every E-step passes log(weight × density) through here, just before Bayes' rule.
+
+    A noise component (Banfield and Raftery, 1993) is added after the normal ones, along `axis`.
+    """
+    if sample.noise_widths is None:
+        return joint
+    noise = np.log(noise_weights(weights))[:, None] + sample.log_noise[rows]
+    return np.concatenate([joint, np.expand_dims(noise, axis)], axis=axis)
 
 
 def _expect_with_missing_cells(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
@@ -72,7 +87,7 @@ def _expect_with_missing_cells(sample: Sample, batch: Batch) -> tuple[Array, Mom
         )
         conditional_covariances.append((members, conditional))
     joint = _log_weights(batch)[..., None] + log_densities
-    loglik, responsibilities = _weighted_posterior(sample, joint)
+    loglik, responsibilities = weighted_posterior(sample, batch, joint)
     moments = weighted_moments(completed, responsibilities)
     for members, conditional in conditional_covariances:
         share = responsibilities[..., members].sum(axis=-1) / moments.counts.clip(min=1e-300)

@@ -11,6 +11,7 @@ from .structures.structure import Structure
 from .weight_rules import WeightRule
 
 STARTING_WIDTH = 1e-6
+STARTING_NOISE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,15 +21,19 @@ class Model(Stacked):
     structure: Structure
     constraint: Constraint
     weight_rule: WeightRule = field(default_factory=WeightRule)
+    noise: bool = False  # whether a uniform component takes the weight that the others leave
 
     def maximise(self, moments: Moments, previous: Batch, step: int) -> Batch:
         """The best allowed mixtures for these moments."""
         weights = self.weight_rule.weights(_shares(moments.counts), previous.weights)
+        if self.noise:
+            weights = weights * moments.counts.sum(axis=1, keepdims=True).clip(max=1)
         return self._shaped(weights, moments, previous, step)
 
     def start(self, moments: Moments) -> Batch:
         """Allowed mixtures to start from. No component is removed, and none has collapsed."""
-        batch = self._shaped(_shares(moments.counts), moments, None, step=0)
+        weights = _shares(moments.counts) * (1 - STARTING_NOISE if self.noise else 1)
+        batch = self._shaped(weights, moments, None, step=0)
         # A start from tied or too few rows has no width; give it a little, so that EM can begin.
         lost = batch.eigenvalues <= resolution(batch.eigenvalues)
         width = STARTING_WIDTH * np.maximum(batch.eigenvalues.max(axis=-1, keepdims=True), 1)

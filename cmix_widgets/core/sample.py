@@ -18,6 +18,7 @@ class Sample:
     columns: Array  # (p, n); NaN marks a missing cell
     weights: Array  # (n,)
     trimmed: float = 0.0  # the weight of least likely rows to leave out at each step
+    noise_widths: Array | None = None  # (p,): the box on which a noise component is uniform
 
     @property
     def n_dims(self) -> int:
@@ -50,6 +51,12 @@ class Sample:
         return int(np.isnan(self.columns).sum())
 
     @cached_property
+    def log_noise(self) -> Array:
+        """The noise component's log-density at each row, in the cells that the row has."""
+        assert self.noise_widths is not None
+        return -np.log(self.noise_widths) @ ~np.isnan(self.columns)
+
+    @cached_property
     def zeroed(self) -> Array:
         """The columns, with zero in the missing cells."""
         return np.nan_to_num(self.columns) if self.n_missing else self.columns
@@ -75,9 +82,8 @@ class Sample:
             return self
         rows = np.sort(rng.choice(self.n_rows, size=n_rows, replace=False))
         weights = self.weights[rows]
-        return Sample(
-            self.columns[:, rows], weights, self.trimmed * weights.sum() / self.weights.sum()
-        )
+        trimmed = self.trimmed * weights.sum() / self.weights.sum()
+        return Sample(self.columns[:, rows], weights, trimmed, self.noise_widths)
 
 
 @cache

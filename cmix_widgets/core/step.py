@@ -26,6 +26,8 @@ class Iterate(Stacked):
 def evaluate(sample: Sample, model: Model, batch: Batch, expect: EStep = e_step.expect) -> Iterate:
     """The E-step, and then the weight rule's penalty."""
     loglik, moments = expect(sample, batch)
+    if model.noise:  # as shares of all rows, so that the M-step sees what the noise has taken
+        moments.counts[:] /= sample.size
     penalty = sample.size * model.weight_rule.penalty(batch.weights)
     return Iterate(batch, moments, loglik, loglik - penalty)
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..core.mixture import Mixture
 from .named_mixture import NamedMixture, named
@@ -45,8 +46,12 @@ def is_model(value: Any) -> bool:
 
 
 def fitted_columns(data: Any, model: Any) -> Any:
-    """The columns of a table on which a model was fitted, in its order."""
+    """The columns of a table on which a model was fitted, in its order and its units."""
     mixture = as_mixture(model)
+    if (classifier := getattr(model, "classifier", None)) and classifier.preprocessing.logs:
+        frame, _, rows = classifier.read(data)
+        rows = classifier.in_model_units(rows, frame.index)
+        return pd.DataFrame(rows, frame.index, classifier.mixture.columns)
     if not isinstance(mixture, NamedMixture) or isinstance(data, np.ndarray | list):
         return data
     frame = as_frame(data, limited=False)

@@ -45,7 +45,7 @@ def why_identifier(name: str, column: pd.Series) -> str | None:
         return "it counts the rows"
     if named_as_identifier(name):
         return "its name says so"
-    steps, words = np.diff(np.sort(values)), _words(name)
+    steps, words = np.diff(np.sort(values)), name_in_words(name)
     if len(values) < _FEWEST_COUNTED or not steps.all():
         return None
     if _PERHAPS_LABEL.fullmatch(words) and (np.diff(values) > 0).all():
@@ -73,9 +73,10 @@ def why_not_a_float(name: str, cells: Iterable[str]) -> str | None:
 
 
 def named_as_identifier(name: str) -> bool:
-    return bool(_LABEL.fullmatch(_words(name)))
+    return bool(_LABEL.fullmatch(name_in_words(name)))
 
 
-def _words(name: str) -> str:
+def name_in_words(name: str) -> str:
+    """Its words, in lower case and joined by single spaces."""
     spaced = re.sub(r"(?<=[a-z])(?=I[Dd]|[A-Z][a-z])", " ", name)  # patientID, ZipCode
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))

@@ -50,6 +50,10 @@ class NamedMixture(Mixture):
             self._check_width(frame.shape)
         return places or list(range(self.n_dims))
 
+    def rows_of(self, x: Any) -> Array:
+        """The values (n, p) of this mixture's columns, with NaN for a missing cell."""
+        return self._as_rows(x, allow_missing=True)
+
     def _as_rows(self, x: Any, allow_missing: bool = False) -> Array:
         if isinstance(x, np.ndarray) and x.dtype.kind == "f" and not np.ma.isMA(x):
             return super()._as_rows(x, allow_missing)

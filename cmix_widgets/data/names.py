@@ -1,7 +1,8 @@
 """Wherever names meet names, they are matched. Whatever has none goes by position."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -61,6 +62,26 @@ def positions(wanted: Sequence[str], offered: Sequence[Any], lacker: str) -> lis
     if twice := [name for name in wanted if max(wanted.count(name), offered.count(name)) > 1]:
         raise DataError(f"Several columns are called {twice[0]!r}. Give each a name of its own.")
     return [offered.index(name) for name in wanted]
+
+
+def chosen_columns(option: str, given: Any, columns: Sequence[str]) -> list[int]:
+    """The positions of the columns that an option names. An array's may be given by position."""
+    if isinstance(given, str | Integral):
+        given = [given]
+    if not isinstance(given, Iterable):
+        raise TypeError(f'{option} must be "auto" or a list of columns; got {given!r}.')
+    places = []
+    for column in given:
+        found = [j for j, name in enumerate(columns) if name == str(column)]
+        if not found and isinstance(column, Integral) and made_up(list(columns)):
+            found = [j for j in range(len(columns)) if j == column]
+        if not found:
+            raise DataError(
+                f"{option} names column {column!r}, but the columns are "
+                f"{listed(map(repr, columns))}."
+            )
+        places += found
+    return sorted(set(places))
 
 
 def along(index: pd.Index | None, values: Any, name: str) -> Any:

@@ -1,6 +1,7 @@
 """Turn whatever a user passes as `data` into checked numbers."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import Any
@@ -10,12 +11,14 @@ import pandas as pd
 from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
 from scipy.sparse import issparse
 
-from ..core.arrays import Array, read_only
+from ..core.arrays import Array, Mask, read_only
 from ..core.errors import DataError
 from ..support.wording import listed
 from .dataset import Dataset
 from .limits import check_shape
 from .names import along, made_up, unique_names
+from .preprocessing import NO_PREPROCESSING, Preprocessing
+from .totals import derived_columns
 
 MISSING = ("refuse", "fit")
 UNEVEN_SPREADS = 5.0
@@ -31,6 +34,8 @@ class Table:
     index: pd.Index
     weights: Array  # (n,)
     indexed: bool = False  # whether the index is the caller's own, and not made up for an array
+    preprocessing: Preprocessing = NO_PREPROCESSING  # what has been done to the values
+    set_aside: Mask | None = None  # the rows that get no group. Their weight is 0
 
     @property
     def n_dims(self) -> int:
@@ -79,8 +84,34 @@ class Table:
 
     @cached_property
     def n_missing(self) -> int:
-        """How many cells are missing."""
-        return int(np.isnan(self.values).sum())
+        """How many cells are missing, in the rows that have weight."""
+        return int(np.isnan(self.values)[self.weights > 0].sum())
+
+    def only(self, columns: Sequence[int]) -> "Table":
+        """The same rows, with just these columns."""
+        if len(columns) == self.n_dims:
+            return self
+        names, values = tuple(self.columns[j] for j in columns), self.values[:, list(columns)]
+        return replace(self, values=values, columns=names, preprocessing=NO_PREPROCESSING)
+
+    @property
+    def used_columns(self) -> list[int]:
+        return [j for j in range(self.n_dims) if j not in self.preprocessing.ignored]
+
+    @property
+    def used(self) -> "Table":
+        """Without the columns that are ignored."""
+        return self._without_ignored if self.preprocessing.ignored else self
+
+    @cached_property
+    def _without_ignored(self) -> "Table":
+        return self.only(self.used_columns)
+
+    @cached_property
+    def derived(self) -> dict[int, tuple[int, ...]]:
+        """The used columns that follow from others, each with those others."""
+        used, found = self.used_columns, derived_columns(self.used.distinct[0])
+        return {used[j]: tuple(used[k] for k in sources) for j, sources in found.items()}
 
     @property
     def _observed(self) -> list["Table"]:
@@ -111,7 +142,9 @@ class Table:
         return np.where(scale & (self.spread > 0), self.spread, 1.0)
 
 
-def as_table(data: Any, sample_weight: Any = None, missing: str = "refuse") -> Table:
+def as_table(
+    data: Any, sample_weight: Any = None, missing: str = "refuse", *, empty_rows: bool = False
+) -> Table:
     """Check an array, list, Series, DataFrame or bundled set. One dimension means one column."""
     if not isinstance(missing, str) or missing not in MISSING:
         raise ValueError(f"Unknown missing {missing!r}. Choose from 'refuse', 'fit'.")
@@ -131,7 +164,7 @@ def as_table(data: Any, sample_weight: Any = None, missing: str = "refuse") -> T
     )
     weights = along(frame.index if indexed else None, sample_weight, "sample_weight")
     table = Table(values, columns, frame.index, _checked_weights(weights, len(values)), indexed)
-    _check_observed(table)
+    _check_observed(table, empty_rows=empty_rows)
     _check_ranges(values, columns)
     return table
 
@@ -216,14 +249,12 @@ def _frame_from_array(data: Any, limited: bool) -> pd.DataFrame:
     return pd.DataFrame(array, columns=unique_names([""] * array.shape[1]), copy=False)
 
 
-def _check_observed(table: Table) -> None:
-    if not table.n_missing:
-        return
+def _check_observed(table: Table, *, empty_rows: bool) -> None:
     seen = ~np.isnan(table.values)
     if (empty := ~seen[table.weights > 0].any(axis=0)).any():
         names = listed(repr(table.columns[j]) for j in np.flatnonzero(empty))
         raise DataError(f"Nothing is observed in column {names}. Leave such columns out.")
-    if (empty := ~seen.any(axis=1)).any():
+    if not empty_rows and (empty := ~seen.any(axis=1)).any():
         raise DataError(
             f"Nothing is observed in row {listed(table.index[empty])}. Remove such rows with "
             'pd.DataFrame(data).dropna(how="all").'

@@ -24,7 +24,9 @@ def best_fit(problem: Problem, settings: Settings, given: Sequence[Moments] = ()
 def best_maxima(problem: Problem, settings: Settings, given: Sequence[Moments] = ()) -> Candidates:
     """That maximum, and others that came close."""
     grid, count = Grid.of(problem), problem.n_components
-    one_maximum = count == 1 and not problem.sample.trimmed and settings.tol > 0
+    one_maximum = (
+        count == 1 and settings.tol > 0 and not (problem.sample.trimmed or problem.model.noise)
+    )
     starts = 1 if one_maximum else settings.starts
     # One start, or a fixed number of steps, is a request for just those runs.
     free_to_search = settings.tol > 0 and (starts > 1 or problem.specification.automatic)

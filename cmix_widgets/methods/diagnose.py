@@ -39,10 +39,10 @@ def diagnose(data: Any, model: Any, *, sample_weight: Any = None) -> Findings:
         A tuple of `Finding`. Each says what is wrong and what to try.
     """
     mixture, fit = as_mixture(model), getattr(model, "fit", model)  # an answer holds its fit
+    if isinstance(fit, Fit) and sample_weight is None and fit.was_fitted_to(data):
+        return fit.findings
     table = as_table(fitted_columns(data, model), sample_weight, missing="fit")
     if isinstance(fit, Fit):
-        if sample_weight is None and np.array_equal(table.values, fit.data.values, equal_nan=True):
-            return fit.findings
         structure = fit.specification.structure
     else:
         structure = structure_named(

@@ -1,9 +1,10 @@
 """What is the best mixture that obeys a constraint?"""
 
+from collections.abc import Iterable
 from typing import Any
 
 from ..core.constraints import Constraint
-from ..data.table import as_table
+from ..data.table import Table, as_table
 from ..results.findings import warn_about
 from ..results.fit import Fit
 from ..results.from_runs import fit_of
@@ -14,6 +15,7 @@ from ..search.single_runs import run_from
 from ..support.jobs import Progress
 from .best_fit import best_fit
 from .default_bound import with_default_bound_checked
+from .logs import fitted_with_logs
 
 STARTS = 200
 
@@ -30,6 +32,8 @@ def fit(
     sample_weight: Any = None,
     missing: str = "refuse",
     trim: float = 0.0,
+    noise: bool = False,
+    log: Iterable[Any] | str | None = None,
     dynamic: str | None = None,
     init: Any = None,
     starts: int = STARTS,
@@ -43,43 +47,86 @@ def fit(
 
     Parameters
     ----------
-    data : array, list, Series, DataFrame or bundled set. One dimension means one column.
-    n_components : from 1 to 200.
-    ratio : the largest eigenvalue of any covariance may be at most this many times the
-        smallest. The default is 100, and `math.inf` lifts the constraint. "auto" ignores the
-        columns' units, only guards against collapse, and takes the best sound maximum.
-    bounds : instead of `ratio`, limits (a, b) on every eigenvalue; None leaves a side open.
-        "data" takes the smallest and largest eigenvalue of the sample covariance.
-    constraint : instead of `ratio` or `bounds`, a `cm.Constraint` of your own.
-    structure : what the covariances share: II, GI, EI, VI, EE, EV, VV or VE, or mclust's names.
-        VEI, EVI, VEE, EVE, VEV and EVV take ratio="auto", their default, or `math.inf`.
-    scale : constrain in standardised units. Results are still in the data's own.
-    sample_weight : one weight per row; whole numbers act as repeated rows.
-    missing : "fit" keeps rows with NaN cells, and maximises the likelihood of the others.
-    trim : the share of least likely rows to leave out at each step. They get label -1.
-    dynamic : open the "lower", the "upper" or "both" bounds gradually over the first 25 steps.
-    init : a Mixture, a fit, or one label per row. One run is made from there.
-    starts : how many starts to try: up to ten from k-means, and the rest random.
-    max_iter : the most EM steps for one start.
-    tol : stop when the log-likelihood still to be gained is estimated to be below this.
-        With 0, every start takes `max_iter` plain steps.
-    seed : the same seed gives the same fit, whatever `n_jobs` is. None draws a fresh one.
-    progress : True for a bar, or a function of (batches done, batches in all).
-    n_jobs : joblib's number of workers.
+    data : array, list, Series, DataFrame or bundled set
+        One row for each observation. One dimension means one column.
+    n_components : int
+        From 1 to 200.
+    ratio : float or "auto", default 100
+        The largest eigenvalue of any covariance may be at most this many times the smallest.
+        `math.inf` lifts the constraint. "auto" ignores the columns' units, only guards against
+        collapse, and takes the best sound maximum.
+    bounds : (float, float) or "data", optional
+        Instead of `ratio`, limits on every eigenvalue; None leaves a side open. "data" takes the
+        smallest and largest eigenvalue of the sample covariance.
+    constraint : Constraint, optional
+        Instead of `ratio` or `bounds`, a rule of your own.
+    structure : str, default "VV"
+        What the covariances share: mclust's EII, VII, EEI, VVI, EEE, EEV, VVV or VVE, Browne's
+        names for those, or E or V for one variable. VEI, EVI, VEE, EVE, VEV and EVV take
+        ratio="auto", their default, or `math.inf`.
+    scale : bool, default False
+        Constrain in standardised units. Results are still in the data's own.
+    sample_weight : array, optional
+        One weight for each row. Whole numbers act as repeated rows.
+    missing : {"refuse", "fit"}, default "refuse"
+        "fit" keeps rows with NaN cells, and maximises the likelihood of the observed ones.
+    trim : float, default 0
+        The share of least likely rows to leave out at each step. They get label -1.
+    noise : bool, default False
+        Add a uniform background component, whose rows get label -1.
+    log : "auto" or list, optional
+        The columns to fit as logarithms, as for `cluster`.
+    dynamic : {"lower", "upper", "both"}, optional
+        Open these bounds gradually over the first 25 steps.
+    init : Mixture, fit or labels, optional
+        One run is made from there, with no search.
+    starts : int, default 200
+        How many starts to try: up to ten from k-means, and the rest random.
+    max_iter : int, default 2000
+        The most EM steps for one start.
+    tol : float, default 1e-8
+        Stop when the log-likelihood still to be gained is estimated to be below this. With 0,
+        every start takes `max_iter` plain steps.
+    seed : int or None, default 0
+        The same seed gives the same fit, whatever `n_jobs` is. None draws a fresh one.
+    progress : bool or callable, default False
+        True for a bar, or a function of (stages done, stages in all).
+    n_jobs : int, optional
+        joblib's number of workers.
+
+    Returns
+    -------
+    Fit
+        The highest maximum that was found. Its serious findings are also issued as warnings.
+
+    Raises
+    ------
+    DataError
+        If the data is not finite numbers, or has no more different rows than components.
+
+    See Also
+    --------
+    cluster : Chooses the structure and the number of components too.
+
+    References
+    ----------
+    García-Escudero, Gordaliza, Matrán and Mayo-Iscar (2015), Statistics and Computing 25.
     """
     settings = Settings(starts, seed, max_iter, tol, progress, n_jobs)
-    table = as_table(data, sample_weight, missing)
-    specification = specify(table, ratio, bounds, structure, scale, trim, dynamic, constraint)
-    problem = prepare(table, n_components, specification)
-    if init is None:
-        result = best_fit(problem, settings)
-    else:
-        result = fit_of(problem, run_from(problem, problem.moments_of(init), max_iter, tol))
+    model = ratio, bounds, structure, scale, trim, dynamic, constraint, noise
+
+    def fitted(table: Table) -> Fit:
+        problem = prepare(table, n_components, specify(table, *model))
+        if init is None:
+            return best_fit(problem, settings)
+        return fit_of(problem, run_from(problem, problem.moments_of(init), max_iter, tol))
+
+    result = fitted_with_logs(as_table(data, sample_weight, missing), log, fitted, lambda fit: fit)
     result = result.made_by(
         "fit", settings, dynamic=dynamic, init=None if init is None else "given"
     )
     if result.status == "converged":
-        result = with_default_bound_checked(result, [result], specification)
+        result = with_default_bound_checked(result, [result], specify(result.data, *model))
     # With tol=0 the caller asked for exactly max_iter steps, so stopping there is no surprise.
     warn_about(f for f in result.findings if tol > 0 or f.kind != "not_converged")
     return result

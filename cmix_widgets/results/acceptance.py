@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Mask
-from ..core.constraints import Guard
 from ..search.grid import Candidates, Grid
 from ..search.search import Acceptance
 from .assessment import fewest_rows, looks_sound
@@ -28,7 +27,7 @@ class LooksSound(Acceptance):
             candidates.runs,
             grid.problem.observations,
             np.array(fewest)[grid.kinds[candidates.models]],
-            guarded=isinstance(grid.problem.model.constraint, Guard),
+            grid.problem.model.constraint[candidates.models],
         )
 
 

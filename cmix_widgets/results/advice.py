@@ -6,22 +6,27 @@ from ..data.limits import MAX_COMPONENTS
 from .fit import Fit
 
 
-def end_of_range(fit: Fit, counts: Sequence[int]) -> str:
-    """Advice to widen the counts tried, if the answer has the first or the last of several."""
+def wider_range(fit: Fit, counts: Sequence[int]) -> range | None:
+    """More counts to try, if the answer has the first or the last of several."""
     count, first, last = fit.n_components, counts[0], counts[-1]
     if first == last:
-        return ""
+        return None
     # A long range that is too short often peaks just before its end.
     at_top = count == last or (count == last - 1 and last - first > 5)
     if at_top and last < min(MAX_COMPONENTS, len(fit.data.distinct[1]) - 1):
-        end, wider = last, f"range({first}, {min(3 * last, MAX_COMPONENTS) + 1})"
-    elif count == first > 1:
-        end, wider = first, f"range(1, {last + 1})"
-    else:
+        return range(first, min(3 * last, MAX_COMPONENTS) + 1)
+    return range(1, last + 1) if count == first > 1 else None
+
+
+def end_of_range(fit: Fit, counts: Sequence[int]) -> str:
+    """That advice in words, or nothing."""
+    if not (wider := wider_range(fit, counts)):
         return ""
+    count, first, last = fit.n_components, counts[0], counts[-1]
     return (
-        f"{count} is {'at' if count == end else 'near'} the end of the range tried, {first} to "
-        f"{last}, so a better count may lie beyond. To widen it, pass n_components={wider}."
+        f"{count} is {'at' if count in (first, last) else 'near'} the end of the range tried, "
+        f"{first} to {last}, so a better count may lie beyond. To widen it, pass "
+        f"n_components={wider}."
     )
 
 

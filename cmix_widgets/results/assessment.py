@@ -6,16 +6,17 @@ from functools import partial
 import numpy as np
 
 from ..core.arrays import Integers, Mask, outer
-from ..core.constraints import GUARD, beyond_guard
+from ..core.constraints import GUARD, Constraint, Guard, many_rows
 from ..core.engine import DEGENERATE, Runs
 from ..core.structures.structure import Structure
 from ..data.table import Table
-from ..support.wording import counted, listed
+from ..support.wording import counted, listed, series
 from .degeneracy import flat_directions, tied_columns
 from .estimate import Estimate, eigenvalue_ratio
 from .findings import Finding, Findings
 
 HANDFUL = 5
+STRICT = Guard()
 EMPTY = 0.01  # of a row
 
 
@@ -34,55 +35,56 @@ def assess(fit: Estimate) -> Findings:
     )
 
 
-def looks_sound(runs: Runs, n_rows: float, fewest: Integers | int, *, guarded: bool = True) -> Mask:
+def looks_sound(
+    runs: Runs, n_rows: float, fewest: Integers | int, constraint: Constraint = STRICT
+) -> Mask:
     """The part of `assess` that needs only the parameters, for many runs at once.
 
-    It passes every run that `assess` would call sound, and some others. `guarded` says that the
-    runs were made under the automatic rule.
+    It passes every run that `assess` would call sound, and some others.
     """
     batch = runs.batch
     smallest = batch.weights.min(axis=1, where=batch.weights > 0, initial=1)
     enough = (smallest * n_rows >= fewest - 0.5) | (smallest == 1)
-    bound = (
-        beyond_guard(batch.eigenvalues, batch.weights).any(axis=1) if guarded else batch.binding()
-    )
+    if isinstance(constraint, Guard):
+        bound = constraint.too_thin(batch.eigenvalues, batch.weights).any(axis=(1, 2))
+    else:
+        bound = batch.binding()
     return enough & ~bound & (runs.status != DEGENERATE)
 
 
 def fewest_rows(structure: Structure, n_dims: int) -> int:
     """The rows on which each component of a sound fit must rest."""
-    return max(HANDFUL, n_dims + 1) + 1 if structure.own_covariances(n_dims) else 2
+    return 1 + (max(HANDFUL, n_dims + 1) if structure.own_covariances(n_dims) else HANDFUL)
 
 
 def column_findings(table: Table) -> Iterator[Finding]:
     """What is wrong with the data itself. No fit can mend it, so none is faulted for it."""
-    names = np.array([repr(name) for name in table.columns])
-    varying = table.spread > 0
-    if not varying.all():
-        yield Finding(
+    names, used = table.preprocessing.own_names(table.columns), table.used_columns
+    finding = partial(Finding, fault=False)
+    if constant := tuple(names[j] for j in used if table.spread[j] == 0):
+        yield finding(
             "constant_column",
-            f"Column {listed(names[~varying])} never varies, so its variance is set by the "
-            "constraint and the likelihood means little. Leave it out.",
-            fault=False,
+            f"Column {listed(map(repr, constant))} never varies, so its variance is arbitrary and "
+            "the likelihood means little. Leave it out.",
+            columns=constant,
         )
-    rows, weights = table.distinct
-    flat = flat_directions(table, rows, weights)
-    if len(rows) <= varying.sum():
-        yield Finding(
+    n_rows, varying = len(table.used.distinct[1]), len(used) - len(constant)
+    if n_rows <= varying:
+        rank = varying - flat_directions(table.used, *table.used.distinct).shape[1]
+        yield finding(
             "rank",
-            f"{len(rows)} distinct rows in {table.n_dims} columns have rank "
-            f"{varying.sum() - flat.shape[1]}, too low to determine a covariance. Use fewer "
-            'columns, or a structure with fewer parameters, such as "VVI".',
-            fault=False,
+            f"{n_rows} distinct rows in {len(used)} columns have rank {rank}, too low to determine "
+            "how the columns are correlated. Use fewer columns.",
+            columns=tuple(names[j] for j in used),
         )
-    elif flat.size:
-        involved = names[varying][np.abs(flat).max(axis=1) > 1e-4]
-        yield Finding(
+    elif table.derived:
+        involved = sorted({k for j, parts in table.derived.items() for k in (j, *parts)})
+        yield finding(
             "collinear_columns",
-            f"Columns {listed(involved)} are linear combinations of one another, so the data "
-            f"lacks full rank and one variance is set by the constraint. Leave {flat.shape[1]} "
-            "of them out.",
-            fault=False,
+            f"Columns {listed(repr(names[j]) for j in involved)} are linear combinations of one "
+            "another, as a total and its parts are, so the data lacks full rank. Leave out "
+            f"{series(repr(names[j]) for j in table.derived)}.",
+            columns=tuple(names[j] for j in involved),
         )
 
 
@@ -116,21 +118,23 @@ def _unit_findings(fit: Estimate) -> Iterator[Finding]:
 
 def _component_findings(fit: Estimate) -> Iterator[Finding]:
     """Components that are empty, or rest on a few rows, on tied values or on a flat slice."""
-    if fit.n_components == 1:
+    if fit.n_components == 1 and not fit.noise_widths:
         return
-    table, full_covariances = fit.data, fit.structure == "VV"
+    table, full_covariances = fit.data.used, fit.structure == "VV"
+    own_names = dict(zip(fit.data.columns, fit.classifier.columns, strict=True))
     flat_anyway = flat_directions(table, *table.distinct).shape[1]
     to_determine = table.n_dims + 1 if full_covariances else 2
     fewest = fewest_rows(fit.specification.structure, fit.eigenvalues.shape[1])
     # Weights that are not counts say nothing about how many observations there are.
     sizes = fit.kept if table.counted else (fit.kept > 0).astype(float)
+    weights = fit.mixture.weights * (1 - fit.noise_weight)
     for g in range(fit.n_components):
         members = np.flatnonzero((fit.labels == g) & (fit.kept > 0))
-        count, soft_count = sizes[members].sum(), fit.mixture.weights[g] * sizes.sum()
+        count, soft_count = sizes[members].sum(), weights[g] * sizes.sum()
         where = f"{counted(count, 'row')} ({listed(table.index[members]) or 'none'})"
         finding = partial(Finding, component=g, rows=tuple(members.tolist()))
         values = table.values[members]
-        tied = tied_columns(table, values, sizes[members]) if count > 1 else []
+        tied = tied_columns(table, values, sizes[members]) if count > 1 else {}
         too_few = bool(min(count, soft_count + 0.5) < fewest)
         handful = max(count, soft_count) < max(HANDFUL, to_determine) + 0.5
         if count == 0 and soft_count < EMPTY:
@@ -140,11 +144,13 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
                 "was too far from the data. Fit without init, or with fewer components.",
             )
         elif tied and count > 2:
+            shared = " and ".join(f"{name!r} = {value:g}" for name, value in tied.items())
             yield finding(
                 "tied_values",
-                f"Component {g} sits on tied values: its {where} have {' and '.join(tied)}. "
+                f"Component {g} sits on tied values: its {where} have {shared}. "
                 "Its likelihood reflects rounding or repeats. Try fewer components or a smaller "
                 "ratio, or treat that value separately.",
+                columns=tuple(own_names[name] for name in tied),
             )
         elif too_few and (fit.automatic or not handful):
             where = where if count < fewest else f"the weight of {soft_count:.1f} rows"
@@ -178,16 +184,15 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
 
 
 def _constraint_findings(fit: Estimate) -> Iterator[Finding]:
-    guarded = beyond_guard(fit.eigenvalues[None], fit.mixture.weights[None])[0]
-    if fit.automatic and guarded.any():
-        thinnest = int(fit.eigenvalues[:, guarded.argmax()].argmin())
+    guard = fit.specification.constraint
+    if isinstance(guard, Guard) and (thin := _thin_components(fit, guard)):
         yield Finding(
             "guard",
-            f"Component {thinnest} is at least {GUARD**0.5:.0f} times as thin as another along one "
+            f"Component {thin[0]} is at least {GUARD**0.5:.0f} times as thin as another along one "
             "axis, which is how a collapse looks. If a group really is that tight, pass a large "
             "ratio of your own to cm.fit.",
-            component=thinnest,
-            rows=tuple(np.flatnonzero(fit.labels == thinnest).tolist()),
+            component=thin[0],
+            rows=tuple(np.flatnonzero(fit.labels == thin[0]).tolist()),
         )
     elif fit.enforced:
         yield Finding(
@@ -197,3 +202,13 @@ def _constraint_findings(fit: Estimate) -> Iterator[Finding]:
             serious=False,
             fault=True,
         )
+
+
+def _thin_components(fit: Estimate, guard: Guard) -> list[int]:
+    """A narrow group of many different rows has not collapsed."""
+    eigenvalues, shares = fit.eigenvalues[None], fit.mixture.weights[None] * (1 - fit.noise_weight)
+    thin = guard.too_thin(eigenvalues, shares)[0].any(axis=1)
+    for g in np.flatnonzero(STRICT.too_thin(eigenvalues, shares)[0].any(axis=1)):
+        rows = fit.data.used.values[(fit.labels == g) & (fit.kept > 0)]
+        thin[g] |= len(np.unique(rows, axis=0)) < many_rows(eigenvalues.shape[2])
+    return np.flatnonzero(thin).tolist()

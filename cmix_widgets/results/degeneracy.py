@@ -10,9 +10,9 @@ TIED_SHARE = 0.95
 FLAT = 1e-10  # an eigenvalue of standardised rows, relative to the largest
 
 
-def tied_columns(table: Table, values: Array, weights: Array) -> list[str]:
-    """The columns in which nearly all of these rows have one value, as "name = value"."""
-    tied = []
+def tied_columns(table: Table, values: Array, weights: Array) -> dict[str, float]:
+    """The columns in which nearly all of these rows have one value, with that value."""
+    tied = {}
     # Among rows of equal weight, a value that nearly all rows share is the middle one.
     middle = np.partition(values, len(values) // 2, axis=0)[len(values) // 2]
     suspect = weights @ (values == middle) >= TIED_SHARE * weights.sum()
@@ -26,7 +26,7 @@ def tied_columns(table: Table, values: Array, weights: Array) -> list[str]:
             totals.sum() > min(2, weights.sum() - 1e-9)
             and totals.max() >= TIED_SHARE * totals.sum()
         ):
-            tied.append(f"{table.columns[j]!r} = {levels[totals.argmax()]:g}")
+            tied[table.columns[j]] = float(levels[totals.argmax()])
     return tied
 
 

@@ -1,11 +1,12 @@
 """A fitted mixture as plain values. `assessment.py` judges it, and `fit.py` presents it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import logsumexp
 
 from ..core import criteria
 from ..core.arrays import Array, Integers, read_only
@@ -13,8 +14,10 @@ from ..core.batch import THINNEST_SHAPE
 from ..core.constraints import Limits
 from ..core.mixture import Mixture
 from ..core.sample import kept_weights
+from ..data.named_mixture import named
 from ..data.table import Table
 from ..search.specification import Specification
+from .classifier import Classification, Classifier
 from .findings import Finding
 
 
@@ -28,6 +31,8 @@ class Step:
     wanted_eigenvalues: Array  # the same before the constraint acted
     wanted_covariances: Array  # (G, p, p): the covariances before it acted, in the data's units
     enforced: bool  # whether the constraint binds
+    # The weight of a noise component. The mixture holds the normal ones, rescaled to sum to 1.
+    noise_weight: float = field(default=0.0, kw_only=True)
 
     @property
     def ratio(self) -> float:
@@ -56,6 +61,8 @@ class Estimate(Step):
     trimmed: float = 0.0  # the number of rows left out
     estimator: str = "likelihood"  # or "profile", "penalised", "invariant", "smoothed"
     notes: tuple[Finding, ...] = ()  # findings that only the method could make
+    free: tuple[int, ...] = field(default=(), kw_only=True)  # the columns fitted, if not all
+    noise_widths: tuple[float, ...] = field(default=(), kw_only=True)  # the noise's box in those
 
     @property
     def n_components(self) -> int:
@@ -69,7 +76,7 @@ class Estimate(Step):
     @property
     def structure_name(self) -> str:
         """The same by mclust's name, as tables and sentences show it."""
-        return self.specification.structure.shown_name(self.data.n_dims)
+        return self.specification.structure.shown_name(self.eigenvalues.shape[1])
 
     @property
     def scale(self) -> bool:
@@ -99,25 +106,49 @@ class Estimate(Step):
         return criteria.aic(self.loglik, self.n_parameters)
 
     @cached_property
+    def classifier(self) -> Classifier:
+        """The rule that labels these rows and new ones."""
+        if not self.trimmed:
+            return self._untrimmed
+        # Halfway between the likeliest row that was trimmed and the least likely that was kept.
+        least = self._free_logpdf[self.kept > 0].min()
+        below = self._free_logpdf[(self._free_logpdf < least) & (self.data.weights > 0)]
+        limit = (least + below.max()) / 2 if below.size else least - 1e-6
+        return replace(self._untrimmed, least_logpdf=float(limit))
+
+    @cached_property
     def kept(self) -> Array:
         """Each row's weight in the likelihood: its sample weight, less what was trimmed."""
         if not self.trimmed:
             return self.data.weights
-        densities = self.mixture.logpdf(self.data.values)
-        return read_only(kept_weights(densities, self.data.weights, self.trimmed))
+        return read_only(kept_weights(self._free_logpdf, self.data.weights, self.trimmed))
 
     @cached_property
     def labels(self) -> Integers:
-        """Each row's most probable component, or -1 if it was trimmed."""
-        trimmed = (self.kept == 0) & (self.data.weights > 0)
-        return read_only(
-            np.where(trimmed, -1, self.mixture.labels(self.data.values, missing="fit")), np.intp
-        )
+        """Each row's most probable component, or -1 if it is noise, trimmed or set aside."""
+        labels = self._classified().labels
+        if self.data.set_aside is not None:
+            labels[self.data.set_aside] = -1
+        return read_only(labels, np.intp)
 
     @property
     def responsibilities(self) -> Array:
-        """The probability that each row came from each component. Shape (n, G)."""
-        return self.mixture.responsibilities(self.data.values, missing="fit")
+        """The probability that each row came from each normal component. Shape (n, G)."""
+        return self._classified().probabilities
+
+    def _classified(self) -> Classification:
+        return self.classifier.classify(self.data.values)
+
+    @property
+    def _untrimmed(self) -> Classifier:
+        mixture, free = named(self.mixture, self.data.columns), self.free or range(self.data.n_dims)
+        return Classifier(
+            mixture, self.data.preprocessing, tuple(free), self.noise_weight, self.noise_widths
+        )
+
+    @cached_property
+    def _free_logpdf(self) -> Array:
+        return logsumexp(self._untrimmed.free_log_joint(self.data.values), axis=1)
 
     @property
     def sizes(self) -> Array:

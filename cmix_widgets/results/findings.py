@@ -1,11 +1,12 @@
 """Reasons for doubt, and the warnings that they give. `assessment.py` makes them."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
+from typing import Any
 
 from ..core.errors import FitWarning
 
@@ -14,14 +15,36 @@ _quiet = ContextVar("quiet", default=False)
 
 @dataclass(frozen=True, repr=False)
 class Finding:
-    """One reason for doubt, and what to do about it."""
+    """One reason for doubt, and what to do about it.
+
+    Attributes
+    ----------
+    kind : str
+        A short name, such as "tied_values". The reference lists them all.
+    message : str
+        What was found, in words.
+    component : int or None
+        The component concerned, if it is one.
+    rows : tuple of int
+        The rows concerned, by their positions in the data, from 0.
+    serious : bool
+        Whether it is also issued as a `FitWarning`.
+    fault : bool or None
+        Whether it makes a fit unsound. None means that it does if it is serious.
+    columns : tuple of str
+        The names of the columns concerned.
+    remedy : dict or None
+        In an answer's findings: options with which `cm.cluster(data, **remedy)` tries the cure.
+    """
 
     kind: str
     message: str
     component: int | None = None
-    rows: tuple[int, ...] = ()  # positions in the data, from 0
-    serious: bool = True  # serious findings are also issued as a FitWarning
-    fault: bool | None = None  # whether it makes a fit unsound; by default, if it is serious
+    rows: tuple[int, ...] = ()
+    serious: bool = True
+    fault: bool | None = None
+    columns: tuple[str, ...] = ()
+    remedy: Mapping[str, Any] | None = field(default=None, compare=False)
 
     @property
     def is_fault(self) -> bool:

@@ -5,6 +5,8 @@ from functools import cached_property
 from os import PathLike
 from typing import Any, Self
 
+import numpy as np
+
 from ..core.arrays import Array, read_only
 from ..core.constraints import Guard
 from ..core.structures import structure_named
@@ -22,7 +24,25 @@ from .saving import SavedModel, plain
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Estimate, Predictor):
-    """The result of a fit. It keeps a copy of the data, to give labels and findings on demand."""
+    """The result of a fit. It keeps a copy of the data, to give labels and findings on demand.
+
+    Attributes
+    ----------
+    mixture : Mixture
+        The normal components, in the data's own units, or in logs for the columns of `log`.
+    loglik, bic, aic : float
+        Of the data in its own units. Lower is better for `bic` and `aic`.
+    labels, responsibilities, sizes : ndarray
+        Each row's component, its probability under each, and the rows that each has.
+    status, n_iter : str, int
+        "converged", "max_iter" or "degenerate", after so many steps from its last start.
+    structure, n_components, n_parameters, scale, limits, trimmed, noise_weight
+        The model. `specification` holds what is needed to fit it again.
+    eigenvalues, wanted_eigenvalues, ratio, enforced
+        The eigenvalues after and before the constraint acted, their ratio, and whether it binds.
+    findings, faults, sound
+        What to distrust, which of that makes the fit unsound, and whether nothing does.
+    """
 
     call: tuple[tuple[str, Any], ...] = ()  # the method that made it, and its other options
 
@@ -53,7 +73,8 @@ class Fit(Estimate, Predictor):
         from .plots.mixtures import KINDS, MixturePlot
 
         kind = checks.choice("kind", kind, KINDS)
-        chosen = None if columns is None else self._named().positions(columns)
+        own_names = named(self.mixture, self.classifier.columns)
+        chosen = None if columns is None else own_names.positions(columns)
         return getattr(MixturePlot(self, chosen), kind)(ax)
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -65,6 +86,7 @@ class Fit(Estimate, Predictor):
         options = {
             "n_components": self.n_components,
             **self.specification.options(),
+            **self._preprocessing_options(),
             "missing": "fit" if self.data.n_missing else "refuse",
             "estimator": self.estimator,
             **dict(self.call),
@@ -72,8 +94,21 @@ class Fit(Estimate, Predictor):
         names = ("loglik", "bic", "n_parameters", "status", "sound")
         statistics = {name: getattr(self, name) for name in names}
         statistics["findings"] = [finding.kind for finding in self.findings]
-        described = ({k: plain(v) for k, v in part.items()} for part in (options, statistics))
-        return SavedModel(self._named(), read_only(self.sizes), *described)
+        options, statistics = ({k: plain(v) for k, v in d.items()} for d in (options, statistics))
+        return SavedModel(
+            self._named(), read_only(self.sizes), options, statistics, self.classifier
+        )
+
+    def was_fitted_to(self, data: Any) -> bool:
+        """Whether these are the rows from which the fit was made."""
+        rows, fitted = self.classifier.read(data)[2], self.data
+        rows = fitted.preprocessing.logged(rows)[:, fitted.used_columns]
+        return np.array_equal(rows, fitted.used.values, equal_nan=True)
+
+    def _preprocessing_options(self) -> dict[str, list[str]]:
+        names, done = self.classifier.columns, self.data.preprocessing
+        chosen = {"ignore": done.ignored, "log": done.logs}
+        return {option: [names[j] for j in places] for option, places in chosen.items() if places}
 
     def made_by(self, method: str, settings: Settings, **options: Any) -> Self:
         """This fit with a record of its search, for a saved model."""
@@ -108,11 +143,13 @@ class Fit(Estimate, Predictor):
 
     def __repr__(self) -> str:
         binds = "the constraint binds" if self.enforced else "no constraint binds"
+        noise = [f"Noise takes {self.noise_weight:.3f} of the weight."] if self.noise_widths else []
         return "\n".join(
             [
                 f"Fit ({self.structure_name}, {self.status}): log-likelihood {self.loglik:.4f}, "
                 f"BIC {self.bic:.2f}, ratio {self.ratio:,.1f}; {binds}",
                 repr(self.mixture),
+                *noise,
                 *map(repr, self.findings),
             ]
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Array, read_only
-from ..core.batch import Batch
+from ..core.batch import Batch, noise_weights
 from ..core.engine import STATUSES, Runs
 from ..core.fast.e_step import expect
 from ..core.mixture import Mixture
@@ -25,16 +25,21 @@ def step_of(problem: Problem, runs: Runs, member: int = 0) -> Step:
 def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
     """One member of a batch as a final fit, with its components ordered by their means."""
     step = _step(problem, in_order(runs.batch, member), runs.loglik[member])
-    model = problem.model
+    model, widths = problem.model, problem.sample.noise_widths
     return Fit(
         **vars(step),
         status=STATUSES[runs.status[member]],
         n_iter=int(runs.steps[member]),
         specification=problem.specification,
-        n_parameters=model.structure.n_parameters(step.mixture.n_components, problem.sample.n_dims),
+        n_parameters=model.structure.n_parameters(step.mixture.n_components, problem.sample.n_dims)
+        + problem.other_parameters,
         data=problem.table,
         trimmed=problem.sample.trimmed,
         estimator=model.weight_rule.estimator,
+        free=problem.free_columns,
+        noise_widths=()
+        if widths is None
+        else tuple(widths * problem.step[[*problem.free_columns]]),
     )
 
 
@@ -87,4 +92,5 @@ def _step(problem: Problem, batch: Batch, loglik: float) -> Step:
         read_only(constraint_eigenvalues(problem, living, living.unconstrained)),
         read_only(problem.covariances_in_data_units(living.matrices(living.unconstrained))),
         bool(batch.binding()[0]),
+        noise_weight=float(noise_weights(batch.weights)[0]) if problem.model.noise else 0.0,
     )

@@ -4,21 +4,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp, softmax
 
 from ..core.arrays import Array
 from ..data.named_mixture import NamedMixture
 from ..data.names import unique_names
+from .classifier import Classifier
 
 
 class Predictor:
     """What a fit and a loaded model share. Named columns are matched by name."""
 
+    @property
+    def classifier(self) -> Classifier:
+        raise NotImplementedError
+
     def summary(self) -> pd.DataFrame:
         """A row for each component: its rows, its weight, and every column's mean and sd."""
         mixture, sizes = self._named(), self._sizes()
+        weights = mixture.weights * (1 - self.classifier.noise_weight)
         whole = (sizes == sizes.round()).all()
-        table = {"rows": sizes.astype(int) if whole else sizes, "weight": mixture.weights}
+        table = {"rows": sizes.astype(int) if whole else sizes, "weight": weights}
         for j, name in enumerate(unique_names(list(mixture.columns))):
             table[f"{name} mean"] = mixture.means[:, j]
             table[f"{name} sd"] = np.sqrt(mixture.covariances[:, j, j])
@@ -27,28 +32,34 @@ class Predictor:
     def predict(self, new: Any) -> pd.DataFrame:
         """For each row: its label, uncertainty, logpdf, and a probability for each component.
 
-        The uncertainty is the chance that the label is wrong. A row with gaps is judged by the
-        cells that it has.
+        The label is -1 for noise, and for a row that the fit would trim or set aside. The
+        uncertainty is the chance that the likeliest source is the wrong one. A row with gaps is
+        judged by the cells that it has.
         """
-        mixture = self._named()
-        frame = mixture.frame_of(new)
-        joint = mixture.log_joint(frame, missing="fit")
-        shares = softmax(joint, axis=1) if len(frame) else joint
+        classifier = self.classifier
+        frame, _, rows = classifier.read(new)
+        found = classifier.classify(classifier.in_model_units(rows, frame.index))
+        shares = {f"probability_{g}": share for g, share in enumerate(found.probabilities.T)}
+        if classifier.noise_widths:
+            shares["probability_noise"] = (1 - found.probabilities.sum(axis=1)).clip(min=0)
         table = {
-            "label": joint.argmax(axis=1),
-            "uncertainty": 1 - shares.max(axis=1),
-            "logpdf": logsumexp(joint, axis=1) if len(frame) else [],
-            **{f"probability_{g}": share for g, share in enumerate(shares.T)},
+            "label": np.where(classifier.preprocessing.set_aside(rows), -1, found.labels),
+            "uncertainty": 1 - np.max(list(shares.values()), axis=0),
+            "logpdf": found.logpdf,
         }
-        return pd.DataFrame(table, index=frame.index)
+        return pd.DataFrame(table | shares, index=frame.index)
 
     def impute(self, new: Any) -> Any:
         """A copy in which each missing cell of the model's columns is its conditional mean."""
-        mixture = self._named()
-        frame = mixture.frame_of(new).copy()
-        for place, values in zip(mixture.places_in(frame), mixture.completed(frame).T, strict=True):
-            if frame.iloc[:, place].isna().any():
-                frame.isetitem(place, values)
+        classifier = self.classifier
+        frame, places, rows = classifier.read(new)
+        frame, filled = (
+            frame.copy(),
+            classifier.completed(classifier.in_model_units(rows, frame.index)),
+        )
+        for j, place in enumerate(places):
+            if place >= 0 and (missing := np.isnan(rows[:, j])).any():
+                frame.isetitem(place, np.where(missing, filled[:, j], rows[:, j]))
         if isinstance(new, pd.Series):
             down = frame.shape[1] == 1 and frame.index.equals(new.index)
             return (frame.iloc[:, 0] if down else frame.iloc[0]).rename(new.name)

@@ -17,11 +17,13 @@ from ..core.arrays import Array, read_only
 from ..core.errors import DataError
 from ..data.limits import check_file_size
 from ..data.named_mixture import NamedMixture
+from ..data.preprocessing import Preprocessing
 from ..support.wording import counted
+from .classifier import Classifier
 from .prediction import Predictor
 
 FORMAT = "cmix_widgets model"
-VERSION = 1
+VERSION = 2  # the newest. A model that needs nothing of it is written as version 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,10 +34,15 @@ class SavedModel(Predictor):
     rows: Array  # (G,): how many rows of the fit had each label
     _options: dict[str, Any]
     _statistics: dict[str, Any]
+    _classifier: Classifier | None = None  # None if the mixture alone gives the labels
+
+    @property
+    def classifier(self) -> Classifier:
+        return self._classifier or Classifier(self.mixture)
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return self.mixture.columns
+        return self.classifier.columns
 
     @property
     def n_components(self) -> int:
@@ -53,11 +60,12 @@ class SavedModel(Predictor):
 
     def to_json(self) -> str:
         """The text that `save` writes."""
-        mixture = self.mixture
+        mixture, labelling = self.mixture, _labelling_of(self.classifier)
         content = {
             "format": FORMAT,
-            "version": VERSION,
-            "columns": mixture.columns,
+            # A reader of version 1 skips unknown keys. Only ignoring a column does no harm.
+            "version": VERSION if set(labelling) - {"ignored"} else 1,
+            "columns": self.columns,
             "options": self._options,
             "statistics": self._statistics,
             "rows": self.rows.tolist(),
@@ -65,6 +73,7 @@ class SavedModel(Predictor):
                 name: getattr(mixture, name).tolist()
                 for name in ("weights", "means", "covariances")
             },
+            **labelling,
         }
         lines = (f' "{key}": {json.dumps(part, allow_nan=False)}' for key, part in content.items())
         return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -153,12 +162,80 @@ def _model_in(content: dict[str, Any]) -> SavedModel:
     rows, weights, means, covariances = (
         _numbers(content, key) for key in ("rows", "weights", "means", "covariances")
     )
-    mixture = NamedMixture(weights, means, covariances, content["columns"])
+    preprocessing = _preprocessing_in(content)
+    names = preprocessing.logged_names(content["columns"])
+    mixture = NamedMixture(weights, means, covariances, names)
     if abs(weights.sum() - 1) > 1e-6:
         raise ValueError(f"Its weights sum to {weights.sum()}.")
     if rows.shape != weights.shape or not (np.isfinite(rows) & (rows >= 0)).all():
         raise ValueError("Its rows must give one count for each component.")
-    return SavedModel(mixture, rows, content["options"], content["statistics"])
+    classifier = _classifier_in(content, mixture, preprocessing)
+    return SavedModel(mixture, rows, content["options"], content["statistics"], classifier)
+
+
+def _labelling_of(classifier: Classifier) -> dict[str, Any]:
+    """The keys for what decides a label besides the mixture. Each is left out if it is unused."""
+    done = classifier.preprocessing
+    keys: dict[str, Any] = {
+        "ignored": list(done.ignored),
+        "logs": [[j, shift] for j, (_, shift) in done.logs.items()],
+        "ranges": [[j, *limits] for j, limits in done.ranges.items()],
+        "piles": [[j, value] for j, values in done.piles.items() for value in values],
+    }
+    keys = {key: value for key, value in keys.items() if value}
+    if classifier.noise_widths:
+        keys |= {"noise_weight": classifier.noise_weight, "noise_widths": classifier.noise_widths}
+    if classifier.least_logpdf > -math.inf:
+        keys["least_logpdf"] = classifier.least_logpdf
+    if {"noise_weight", "least_logpdf"} & set(keys):
+        keys["free"] = classifier.free
+    return keys
+
+
+def _preprocessing_in(content: dict[str, Any]) -> Preprocessing:
+    def by_column(key: str, width: int) -> list[tuple[int, list[float]]]:
+        lines = _finite(content, key).reshape(-1, width) if key in content else np.empty((0, width))
+        return list(zip(_places(lines[:, 0], content), lines[:, 1:].tolist(), strict=True))
+
+    piles: dict[int, tuple[float, ...]] = {}
+    for j, (value,) in by_column("piles", 2):
+        piles[j] = (*piles.get(j, ()), value)
+    return Preprocessing(
+        ignored=tuple(j for j, _ in by_column("ignored", 1)),
+        ranges={j: (low, high) for j, (low, high) in by_column("ranges", 3)},
+        piles=piles,
+        logs={j: (content["columns"][j], shift) for j, (shift,) in by_column("logs", 2)},
+    )
+
+
+def _classifier_in(
+    content: dict[str, Any], mixture: NamedMixture, preprocessing: Preprocessing
+) -> Classifier:
+    if not {"noise_weight", "least_logpdf"} & set(content):
+        return Classifier(mixture, preprocessing)
+    free = _places(_finite(content, "free"), content)
+    mixture.marginal(free)  # refuses an empty list, or a column given twice
+    weight, widths, least = 0.0, (), -math.inf
+    if "noise_weight" in content:
+        weight, sides = _finite(content, "noise_weight").item(), _finite(content, "noise_widths")
+        if not 0 < weight < 1 or sides.shape != (len(free),) or (sides <= 0).any():
+            raise ValueError("Its noise needs a weight below 1, and a width for each free column.")
+        widths = tuple(sides.tolist())
+    if "least_logpdf" in content:
+        least = _finite(content, "least_logpdf").item()
+    return Classifier(mixture, preprocessing, free, weight, widths, least)
+
+
+def _places(values: Array, content: dict[str, Any]) -> tuple[int, ...]:
+    if values.ndim != 1 or not np.isin(values, range(len(content["columns"]))).all():
+        raise ValueError("It refers to a column that it does not have.")
+    return tuple(values.astype(int).tolist())
+
+
+def _finite(content: dict[str, Any], key: str) -> Array:
+    if not np.isfinite(values := _numbers(content, key)).all():
+        raise ValueError(f"Its {key} must be finite.")
+    return values
 
 
 def _numbers(content: dict[str, Any], key: str) -> Array:

@@ -108,7 +108,7 @@ class Grid:
 
     def n_parameters(self, models: Any, counts: Any) -> Any:
         """The free parameters of these models' structures, with so many components."""
-        return self._parameter_table[self.kinds[models], counts]
+        return self._parameter_table[self.kinds[models], counts] + self.problem.other_parameters
 
     def bic(self, candidates: Candidates) -> Array:
         """In the engine's units. Components that a weight rule has removed are not counted."""

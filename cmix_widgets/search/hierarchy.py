@@ -17,14 +17,17 @@ TREE_ROWS = 1000  # a tree's time and memory grow with the square of its rows
 # Each principal component is divided by its variance to this power: 0 leaves the rows as they
 # are, 1/2 makes them round, and 1/4 is the compromise of Scrucca and Raftery (2015).
 ROUNDINGS = (0.25, 0.0, 0.5)
+NOISE_SHARES = (0.05, 0.3, 0.7)  # how much is noise is not known, so the trees try several
 
 
 def tree_starts(sample: Sample, counts: Sequence[int], seed: int) -> Iterator[Moments]:
     """A start for each count from each tree, without repeats. The seed matters to large tables."""
     sample = sample.subset(max(TREE_ROWS, 10 * max(counts)), np.random.default_rng(seed))
-    sample = _without_outliers(filled(sample), max(counts))
-    for _, starts in starts_for_each(sample.columns[None], sample.weights, counts):
-        yield starts
+    trimmed = sample.trimmed / sample.weights.sum()
+    for share in [trimmed] if sample.noise_widths is None else np.maximum(NOISE_SHARES, trimmed):
+        dense = _without_outliers(filled(sample), share, max(counts))
+        for _, starts in starts_for_each(dense.columns[None], dense.weights, counts):
+            yield starts
 
 
 def starts_for_each(
@@ -76,9 +79,8 @@ def _cuts(points: Array, counts: Sequence[int]) -> Iterator[tuple[int, Integers]
         yield count, (firsts == np.arange(n_rows)).cumsum(axis=1)[tree, firsts] - 1
 
 
-def _without_outliers(sample: Sample, least: int) -> Sample:
-    """Rows that trimming will remove must not get branches of their own."""
-    share = sample.trimmed / sample.weights.sum()
+def _without_outliers(sample: Sample, share: float, least: int) -> Sample:
+    """Without this share of the rows, the most isolated, lest they get branches of their own."""
     kept = max(round(sample.n_rows * (1 - share)), least + 1)
     if kept >= sample.n_rows:
         return sample

@@ -108,7 +108,7 @@ def duplicate(leader: Leader) -> Iterator[Starts]:
 
 def redraw(leader: Leader) -> Iterator[Starts]:
     """One component drawn afresh from its own rows. A higher maximum often lies inside a lower."""
-    if leader.count > 1 or leader.grid.sample.trimmed:
+    if leader.count > 1 or leader.grid.sample.trimmed or leader.grid.problem.model.noise:
         problem, settings = leader.grid.problem_of(leader.model), leader.settings
         rng = np.random.default_rng([settings.seed, leader.model, leader.round])
         size = min(settings.starts, batch_size(problem))

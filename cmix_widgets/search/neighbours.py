@@ -4,13 +4,14 @@ EM cannot carry a component across empty space, so a fit may leave two on one gr
 two. These changes can (Ueda, Nakano, Ghahramani and Hinton, 2000).
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ..core.arrays import Array, Integers
 from ..core.batch import Batch, Moments, merged, side_by_side
-from ..core.e_step import posterior, weighted_moments
+from ..core.e_step import log_joint, weighted_moments, weighted_posterior
 from ..core.fast.e_step import log_densities
 from ..core.sample import Sample
 from .starts import filled
@@ -30,8 +31,10 @@ class Neighbours:
         rows = max(MOST_CELLS // batch.means[0].size, 20 * self._count)
         seen = filled(sample.subset(rows, np.random.default_rng(seed)))
         self._columns = seen.columns
+        joint = log_joint(seen.columns, self._batch)
+        posterior = weighted_posterior(replace(seen, trimmed=0), self._batch, joint)
         # The tiny addition keeps a mean for a component that has lost every row.
-        self._shares = posterior(seen.columns, self._batch)[1][0] * seen.weights + 1e-200
+        self._shares = posterior[1][0] + 1e-200
         self._moments = weighted_moments(seen.columns, self._shares)
 
     def same(self) -> Moments:

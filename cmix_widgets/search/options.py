@@ -39,10 +39,11 @@ def specify(
     trim: float = 0.0,
     dynamic: str | None = None,
     constraint: Constraint | None = None,
+    noise: bool = False,
 ) -> Specification:
     """What these options mean for this table. `cm.fit` documents each."""
     shared, scale = structure_named(structure), checks.flag("scale", scale)
-    if structure.upper() in ONE_VARIABLE and table.n_dims > 1:
+    if structure.upper() in ONE_VARIABLE and table.used.n_dims > 1:
         raise ValueError(
             f"Structure {structure!r} is for one variable, and the data has {table.n_dims}. "
             f"Use {shared.mclust_name!r}."
@@ -64,8 +65,8 @@ def specify(
             )
         mean_variance = float(np.mean((table.spread / table.units(scale)) ** 2))
         rule = Opening(rule, mean_variance, *sides)
-    trim = checks.number("trim", trim, below=1)
-    return Specification(shared, rule, scale or isinstance(rule, Guard), trim)
+    trim, noise = checks.number("trim", trim, below=1), checks.flag("noise", noise)
+    return Specification(shared, rule, scale or isinstance(rule, Guard), trim, noise)
 
 
 def _chosen_constraint(

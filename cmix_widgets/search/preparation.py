@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import outer
-from ..core.constraints import Limits
+from ..core.arrays import Array, outer
+from ..core.constraints import Guard, Limits, many_rows
 from ..core.errors import DataError
 from ..core.fast.missing import by_pattern
 from ..core.model import Model
@@ -18,7 +19,7 @@ from ..support import checks
 from ..support.wording import counted
 from .grid import Key
 from .problem import Problem
-from .redundancy import without_redundant_columns
+from .redundancy import free_columns, with_other_columns
 from .single_runs import run_from
 from .specification import Specification
 from .starts import random_starts
@@ -28,6 +29,14 @@ def prepare(table: Table, n_components: int, specification: Specification | None
     """The problem of fitting this many components to this table."""
     n_components = checks.whole_number("n_components", n_components, most=MAX_COMPONENTS)
     specification = specification or Specification()
+    free = free_columns(table, automatic=specification.automatic)
+    if free.all():
+        return _of_all_columns(table, n_components, specification)
+    inner = _of_all_columns(table.only(np.flatnonzero(free).tolist()), n_components, specification)
+    return with_other_columns(inner, table, free)
+
+
+def _of_all_columns(table: Table, n_components: int, specification: Specification) -> Problem:
     structure, constraint = specification.structure, specification.constraint
     trimmed = _trimmed_weight(table, specification.trim)
     check_distinct_rows(table, n_components, trimmed)
@@ -42,11 +51,34 @@ def prepare(table: Table, n_components: int, specification: Specification | None
     if table.n_missing:
         order = by_pattern(np.isnan(rows))
         rows, weights = rows[order], weights[order]
-    sample = Sample(np.ascontiguousarray(((rows - table.centre) / step).T), weights, trimmed)
+    widths = noise_box(table) / step if specification.noise else None
+    columns = np.ascontiguousarray(((rows - table.centre) / step).T)
+    if isinstance(constraint, Guard):
+        observations = table.size - trimmed if table.counted else len(weights)
+        constraint = replace(constraint, many=(many_rows(table.n_dims) - 0.5) / observations)
+    model = Model(structure, constraint.rescaled(factor**-2), noise=specification.noise)
+    sample = Sample(columns, weights, trimmed, widths)
+    return Problem(table, n_components, sample, model, step, specification.scale)
 
-    model = Model(structure, constraint.rescaled(factor**-2))
-    problem = Problem(table, n_components, sample, model, step, specification.scale)
-    return without_redundant_columns(problem) if specification.automatic else problem
+
+def noise_box(table: Table) -> Array:
+    """The sides of a box that has the data's volume, for the noise component to be uniform on.
+
+    As in mclust, the volume is that of the smaller box around the rows: along the columns, or
+    along the principal components. With missing cells only the first can be measured.
+    """
+    rows = (table.distinct[0] - table.centre) / table.units(True)
+    sides = np.nanmax(rows, axis=0) - np.nanmin(rows, axis=0)
+    if not sides.all():
+        raise DataError(
+            f"Column {table.columns[sides.argmin()]!r} never varies, so the data has no volume "
+            "for noise to fill. Leave it out."
+        )
+    if not table.n_missing:
+        turned = np.ptp(rows @ np.linalg.eigh(rows.T @ rows)[1], axis=0)
+        if turned.min() > 1e-8:  # rows in a flat slice would have no volume
+            sides *= min(np.exp(np.log(turned / sides).mean()), 1)
+    return sides * table.units(True)
 
 
 def data_bounds(table: Table, scale: bool) -> tuple[float, float]:
@@ -99,7 +131,7 @@ def impossible(problem: Problem, keys: Sequence[Key]) -> dict[Key, str]:
     reasons = {}
     for count in {count for _, count in keys}:
         try:
-            check_distinct_rows(problem.table, count, problem.sample.trimmed)
+            check_distinct_rows(problem.table.used, count, problem.sample.trimmed)
         except DataError as error:
             reasons[count] = str(error)
     return {key: reasons[key[1]] for key in keys if key[1] in reasons}
@@ -107,7 +139,7 @@ def impossible(problem: Problem, keys: Sequence[Key]) -> dict[Key, str]:
 
 def check_sample_size(table: Table, keys: Sequence[Key]) -> None:
     """Before these models are compared by BIC."""
-    sizes = [structure_named(name).n_parameters(count, table.n_dims) for name, count in keys]
+    sizes = [structure_named(name).n_parameters(count, table.used.n_dims) for name, count in keys]
     # Fractions that add up to a fair share of the rows may well be meant as a sample size.
     needed = max(min(sizes), min(max(sizes), np.count_nonzero(table.weights) / 4))
     if not table.counted and table.size < needed:

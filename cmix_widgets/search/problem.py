@@ -47,7 +47,18 @@ class Problem:
         """What turns the engine's log-likelihood into that of the data in its own units."""
         logs, table = np.log(self.step), self.table
         unseen = table.weights @ np.isnan(table.values) @ logs if table.n_missing else 0.0
-        return float(unseen - self.sample.size * logs.sum())
+        jacobian = np.average(table.preprocessing.log_jacobian(table.values), weights=table.weights)
+        return float(unseen + self.sample.size * (jacobian - logs.sum()))
+
+    @property
+    def free_columns(self) -> tuple[int, ...]:
+        """The columns of the table that the engine sees."""
+        return tuple(range(self.table.n_dims))
+
+    @property
+    def other_parameters(self) -> int:
+        """Beside the structure's: the noise's weight and volume, and two for an ignored column."""
+        return 2 * self.model.noise + 2 * len(self.table.preprocessing.ignored)
 
     @property
     def observations(self) -> float:
@@ -59,7 +70,7 @@ class Problem:
         """The model that is fitted in the end, with its constraint in the units where it acts."""
         model, trim = self.model.settled(), self.sample.trimmed / self.table.size
         constraint = model.constraint.rescaled(float(self.stretch[0]) ** 2)
-        return Specification(model.structure, constraint, self.scale, trim)
+        return Specification(model.structure, constraint, self.scale, trim, model.noise)
 
     def constrained(self, constraint: Constraint) -> "Problem":
         return replace(self, model=replace(self.model, constraint=constraint))
@@ -69,7 +80,8 @@ class Problem:
         one = batch[member][batch.weights[member] > 0]
         covariances = self.covariances_in_data_units(one.matrices(one.eigenvalues))
         means = self.means_in_data_units(one.means)
-        return NamedMixture(one.weights, means, covariances, self.table.columns)
+        weights = one.weights / one.weights.sum() if self.model.noise else one.weights
+        return NamedMixture(weights, means, covariances, self.table.columns)
 
     def means_in_data_units(self, means: Array) -> Array:
         return self.table.centre + means * self.step

@@ -1,10 +1,10 @@
-"""Fit around columns that are constant, or that follow exactly from the others.
+"""Fit around columns that are ignored, constant, or follow from the others.
 
-With no bound on a shared shape, such a column would collapse every component. So the engine sees
-the other columns alone, and this one is put back with the same thin spread in each component.
+The engine sees only the other columns, which are called free. The rest are put back with the same
+distribution in every component, given the free ones, so that they move no label.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,10 @@ import numpy as np
 from ..core.arrays import Array, Mask
 from ..core.batch import Moments
 from ..core.missing import LOG_2PI
+from ..data.table import Table
 from .problem import Problem
 
-EXPLAINED = 1e-10  # what is left of a standardised column's variance when it follows from others
-THIN = 1e-8  # the variance that such a column is given about its value
+THIN = 1e-8  # the variance of a column that the others determine exactly, in the engine's units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,8 +24,17 @@ class ReducedProblem(Problem):
     """A problem whose sample has only the columns that are `free`."""
 
     free: Mask  # (p,)
-    slopes: Array  # (p, q): every column as a combination of the free ones
+    slopes: Array  # (p, q): every column's regression on the free ones
     thin_loglik: float  # what the other columns add to the log-likelihood
+    variances: Array | float = THIN  # (p,): theirs about that regression
+
+    @property
+    def free_columns(self) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(self.free).tolist())
+
+    @property
+    def stretch(self) -> Array:
+        return super().stretch[self.free]
 
     @cached_property
     def loglik_offset(self) -> float:
@@ -35,7 +44,7 @@ class ReducedProblem(Problem):
         return super().means_in_data_units(means @ self.slopes.T)
 
     def covariances_in_data_units(self, covariances: Array) -> Array:
-        whole = self.slopes @ covariances @ self.slopes.T + np.diag(THIN * ~self.free)
+        whole = self.slopes @ covariances @ self.slopes.T + np.diag(self.variances * ~self.free)
         return super().covariances_in_data_units(whole)
 
     def moments_of(self, init: Any) -> Moments:
@@ -45,27 +54,29 @@ class ReducedProblem(Problem):
         )
 
 
-def without_redundant_columns(problem: Problem) -> Problem:
-    sample = problem.sample
-    # A column that follows from others can still tell the value of a missing cell.
-    enough_rows, x = sample.n_rows > sample.n_dims and not sample.n_missing, sample.zeroed
-    free = _free_columns(replace(sample, columns=x).covariance, enough_rows=enough_rows)
-    if free.all():
-        return problem
-    slopes = np.eye(sample.n_dims)[:, free]
-    slopes[~free] = np.linalg.lstsq(x[free].T, x[~free].T)[0].T
-    left = sample.columns[~free] - slopes[~free] @ x[free]
-    thin = -0.5 * np.nansum(LOG_2PI + np.log(THIN) + left**2 / THIN, axis=0)
-    reduced = replace(problem, sample=replace(sample, columns=sample.columns[free]))
-    thin_loglik = sample.size * float(np.average(thin, weights=sample.weights))
-    return ReducedProblem(**vars(reduced), free=free, slopes=slopes, thin_loglik=thin_loglik)
-
-
-def _free_columns(covariance: Array, *, enough_rows: bool) -> Mask:
-    """Each column in turn, unless the earlier ones explain it. Too few rows explain anything."""
-    left, free = covariance.copy(), np.zeros(len(covariance), dtype=bool)
-    for j in range(len(left)):
-        free[j] = left[j, j] > EXPLAINED
-        if free[j] and enough_rows:
-            left -= np.outer(left[j], left[j]) / left[j, j]
+def free_columns(table: Table, *, automatic: bool) -> Mask:
+    """Under the automatic rule, a constant or derived column would collapse every component."""
+    free = np.ones(table.n_dims, dtype=bool)
+    free[list(table.preprocessing.ignored)] = False
+    if automatic and (table.spread[free] > 0).any():
+        free &= table.spread > 0
+        free[list(table.derived)] = False
     return free
+
+
+def with_other_columns(inner: Problem, table: Table, free: Mask) -> Problem:
+    """The problem of the whole table, from that of its free columns."""
+    step = table.units(True)
+    step[free] = inner.step
+    rows, weights = table.distinct
+    x, slopes = (rows - table.centre) / step, np.eye(table.n_dims)[:, free]
+    # With missing cells, a total would tell what its missing part is, and so move labels.
+    derived = [j for j in table.derived if not np.isnan(x[:, [j, *np.flatnonzero(free)]]).any()]
+    if derived:
+        slopes[derived] = np.linalg.lstsq(x[:, free], x[:, derived])[0].T
+    squares = (x - np.nan_to_num(x[:, free]) @ slopes.T) ** 2
+    variances = np.maximum(weights @ np.nan_to_num(squares) / (weights @ ~np.isnan(squares)), THIN)
+    logs = -0.5 * (LOG_2PI + np.log(variances) + squares / variances)[:, ~free]
+    loglik = inner.sample.size * float(np.average(np.nansum(logs, axis=1), weights=weights))
+    whole = table, inner.n_components, inner.sample, inner.model, step, inner.scale
+    return ReducedProblem(*whole, free, slopes, loglik, variances)

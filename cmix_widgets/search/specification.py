@@ -19,6 +19,7 @@ class Specification:
     constraint: Constraint = DEFAULT_BOUND
     scale: bool = False  # whether the constraint acts on standardised columns
     trim: float = 0.0
+    noise: bool = False  # whether there is a uniform component besides the normal ones
 
     @property
     def automatic(self) -> bool:
@@ -28,4 +29,10 @@ class Specification:
     def options(self) -> dict[str, Any]:
         """The options of `cm.fit` that ask for this."""
         bound = {"ratio": None, "bounds": None} | self.constraint.options()
-        return {"structure": self.structure.name, **bound, "scale": self.scale, "trim": self.trim}
+        options = {
+            "structure": self.structure.name,
+            **bound,
+            "scale": self.scale,
+            "trim": self.trim,
+        }
+        return options | {"noise": True} if self.noise else options

@@ -49,6 +49,20 @@ class ProgressReport:
             self._progress(self._done, self._total)
 
 
+def continuing(progress: Progress, later: int) -> tuple[Progress, Progress]:
+    """For work in two parts, of which the second has `later` stages. A function sees one count."""
+    if not callable(progress):
+        return progress, progress
+    earlier = 0
+
+    def first(done: int, total: int) -> None:
+        nonlocal earlier
+        earlier = total
+        progress(done, total + later)
+
+    return first, lambda done, total: progress(earlier + done, earlier + total)
+
+
 def run_jobs(
     work: Callable[[Any], Result],
     tasks: Sequence[Any],

@@ -24,7 +24,7 @@ def test_the_quick_check_passes_every_sound_fit_and_stops_some_others(name, stru
     problem = prepare(table, 4, specify(table, ratio, structure=structure))
     runs = run_from(problem, random_starts(problem.sample, 4, 0, range(60)), tol=1e-4)
     fewest = fewest_rows(problem.model.structure, table.n_dims)
-    passed = looks_sound(runs, table.size, fewest, guarded=ratio == "auto")
+    passed = looks_sound(runs, table.size, fewest, problem.model.constraint)
     sound = np.array([fit_of(problem, runs, i).sound for i in range(60)])
     assert passed[sound].all()
     assert not passed.all()

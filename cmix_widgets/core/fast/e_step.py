@@ -7,6 +7,7 @@ import numpy as np
 from ...support.interrupt import checkpoint
 from ..arrays import Array
 from ..batch import Batch, Moments
+from ..e_step import with_other_sources
 from ..sample import Sample, kept_weights
 from .direct import DirectForm
 from .features import FastForm
@@ -59,7 +60,7 @@ def normalised(log_joint: Array, weights: Array) -> tuple[Array, Array]:
 
 def log_densities(sample: Sample, batch: Batch) -> Array:
     """Every member's log-density at every row. Shape (B, n)."""
-    return _log_densities(_forms(sample)[1](sample, batch), sample, len(batch))
+    return _log_densities(_forms(sample)[1](sample, batch), sample, batch)
 
 
 def _forms(sample: Sample) -> tuple[type[FastForm], type[DirectForm]]:
@@ -76,28 +77,36 @@ def _expect_with(
     # Trimming must see every row's density first. With all rows in one tile, one pass does both.
     one_pass = sample.trimmed > 0 and sample.n_rows * form.cells_per_row <= TRIMMED_CELLS
     if sample.trimmed and not one_pass:
-        densities = _log_densities(form, sample, len(batch))
+        densities = _log_densities(form, sample, batch)
         kept = kept_weights(densities, sample.weights, sample.trimmed)
     for members, rows in _tiles(len(batch), sample.n_rows, form.cells_per_row, all_rows=one_pass):
         weights = kept[members, rows]
-        densities, responsibilities = normalised(form.log_joint(members, rows), weights)
+        log_joint = _log_joint(form, sample, batch, members, rows)
+        densities, responsibilities = normalised(log_joint, weights)
         if one_pass:
             weights = kept_weights(densities, sample.weights, sample.trimmed)
             responsibilities *= weights / sample.weights
         logliks[members] += np.vecdot(densities, weights)
-        form.add(members, rows, responsibilities)
+        form.add(members, rows, responsibilities[: batch.weights.shape[1]])
     moments, removed = form.moments(), batch.weights == 0
-    if removed.any():  # what is left of their moments is noise, which must not steer SQUAREM
+    if removed.any():  # what is left of their moments is rounding, which must not steer SQUAREM
         moments[removed] = Moments(np.zeros(1), np.zeros(1), np.eye(sample.n_dims))
     return logliks, moments
 
 
-def _log_densities(form: FastForm | DirectForm, sample: Sample, n_members: int) -> Array:
-    densities = np.empty((n_members, sample.n_rows))
-    for members, rows in _tiles(n_members, sample.n_rows, form.cells_per_row):
-        log_joint = form.log_joint(members, rows)
+def _log_densities(form: FastForm | DirectForm, sample: Sample, batch: Batch) -> Array:
+    densities = np.empty((len(batch), sample.n_rows))
+    for members, rows in _tiles(len(batch), sample.n_rows, form.cells_per_row):
+        log_joint = _log_joint(form, sample, batch, members, rows)
         densities[members, rows], _ = normalised(log_joint, sample.weights[rows])
     return densities
+
+
+def _log_joint(
+    form: FastForm | DirectForm, sample: Sample, batch: Batch, members: slice, rows: slice
+) -> Array:
+    joint = form.log_joint(members, rows)
+    return with_other_sources(sample, batch.weights[members], joint, rows, axis=0)
 
 
 def _tiles(

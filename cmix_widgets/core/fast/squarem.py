@@ -35,6 +35,7 @@ def extrapolated(path: list[Moments], limit: Array) -> tuple[Moments, Array]:
 
 
 def _flattened(moments: Moments) -> Array:
-    shares = moments.counts / moments.counts.sum(axis=1, keepdims=True)
+    # Beside a noise component the counts are shares already, and sum to less than 1.
+    shares = moments.counts / moments.counts.sum(axis=1, keepdims=True).clip(min=1)
     parts = (shares, moments.means, moments.scatters)
     return np.concatenate([part.reshape(len(part), -1) for part in parts], axis=1)

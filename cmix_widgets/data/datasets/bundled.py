@@ -1,6 +1,6 @@
 """The real data sets that come with the package."""
 
-from importlib.resources import files
+from pathlib import Path
 
 import pandas as pd
 
@@ -17,6 +17,9 @@ _SOURCES = {
     "galaxy": "Velocities of galaxies (1000 km/s). Postman et al., as in Roeder (1990), from "
     "R's MASS package, with its documented typo 26690 corrected to 26960.",
     "iris": f"Sepals and petals (cm) of three species of iris. {_IRIS}",
+    "penguins": "Bills, flippers and body mass of three species of penguin, without two birds that "
+    "were not measured. Gorman, Williams and Fraser (2014), Palmer Station LTER, from R's "
+    "palmerpenguins package by Horst, Hill and Gorman (CC0).",
     "virginica": f"Sepals and petals (cm) of Iris virginica: rows 101 to 150 of iris. {_IRIS}",
     "wine": "Thirteen properties of wines from three cultivars. Forina et al., from R's gclus "
     "package.",
@@ -26,6 +29,23 @@ _SOURCES = {
 def names() -> list[str]:
     """The names that `load` accepts."""
     return list(_SOURCES)
+
+
+def path(name: str) -> Path:
+    """The file from which a bundled set comes, with all its rows and columns.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    Path
+    """
+    if name not in names():
+        raise ValueError(f"Unknown data set {name!r}. Choose from {', '.join(names())}.")
+    return Path(__file__).with_name("sets") / f"{'iris' if name == 'virginica' else name}.csv"
 
 
 def load(name: str) -> Dataset:
@@ -40,18 +60,16 @@ def load(name: str) -> Dataset:
     -------
     Dataset
     """
-    if name not in names():
-        raise ValueError(f"Unknown data set {name!r}. Choose from {', '.join(names())}.")
-    file = files(__package__) / "sets" / f"{'iris' if name == 'virginica' else name}.csv"
-    with file.open("rb") as stream:
-        frame = pd.read_csv(stream)
-    classes = None
+    frame, classes = pd.read_csv(path(name)), None
     if name == "virginica":
         frame = frame.iloc[100:, :4].reset_index(drop=True)
     elif name == "iris":
         classes = frame.pop("Species")
     elif name == "wine":
         classes = frame.pop("Class")
+    elif name == "penguins":
+        measured = frame.dropna(subset="body_mass_g").reset_index(drop=True)
+        frame, classes = measured.iloc[:, 2:6], measured["species"]
     elif name == "crabs":
         classes = (frame.pop("sp") + frame.pop("sex")).rename("class")
         del frame["index"]

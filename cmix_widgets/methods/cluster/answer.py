@@ -1,8 +1,10 @@
 """The best sound fit, with its rivals and the fits that were rejected."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,9 @@ import pandas as pd
 from ...core.arrays import Integers
 from ...core.mixture import Mixture
 from ...core.structures import structure_named
-from ...results.advice import end_of_range, main_fault
-from ...results.agreement import group_differently
+from ...results.advice import main_fault
+from ...results.classifier import Classifier
+from ...results.findings import Findings
 from ...results.fit import Fit
 from ...results.tabulated import SHOWN_ROWS, Report
 from ...search.grid import Key
@@ -23,7 +26,10 @@ from ...support.wording import counted
 from ..compare import ScoredAgainstClasses
 from . import description
 from .description import MARGIN
+from .inspection import Inspection
 from .model_fits import ModelFits
+from .model_space import ROWS_PER_PARAMETER, ModelSpace
+from .review import Review, reviewed
 from .stability import bootstrap_overlaps
 
 SHOWN_MEANS = 6
@@ -32,21 +38,58 @@ SHOWN_MEANS = 6
 class Answer(Report, ScoredAgainstClasses):
     """What `cluster` found. Shown or printed, it says so in words.
 
-    `.table` has structure, n_components, loglik, bic, sound, reason and status for every model.
-    The status is "sound", "unsound", "impossible", or "unfinished" for a model that was dropped
-    early. That one has the figures that it had reached.
+    Attributes
+    ----------
+    fit, mixture, labels
+        The sound fit with the lowest BIC, its mixture, and each row's group or -1.
+    verdict : {"clear", "uncertain", "unreliable"}
+        How far the grouping can be trusted. `doubts` says why it is not clear.
+    findings : tuple of Finding
+        The fit's, and those about the table, with the one that matters most first.
+    ignored : dict
+        The columns that took no part in the grouping, each with the reason.
+    rivals, rejected : list of Fit
+        Other sound groupings that came close, and unsound fits that scored better.
+    table : DataFrame
+        structure, n_components, loglik, bic, sound, reason and status for every model. The status
+        is "sound", "unsound", "impossible", or "unfinished" for a model that was dropped early,
+        which has the figures that it had reached.
     """
+
+    _given: Mapping[str, Any] = MappingProxyType({})  # the options that the caller chose
 
     def __init__(
         self,
         fit: Fit,
         fits: ModelFits,
         keys: Sequence[Key],
-        skipped: Mapping[Key, str],
         classes: Any,
+        review: Review,
+        given: Mapping[str, Any],
     ) -> None:
-        self._fits, self._keys, self._skipped = fits, tuple(keys), dict(skipped)
-        self._fit, self._classes = fit, classes
+        self._fit, self._fits, self._keys, self._classes = fit, fits, tuple(keys), classes
+        self._review, self._given = review, given
+
+    @property
+    def verdict(self) -> str:
+        return self._review.verdict.word
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """A sentence for each reason why the verdict is not "clear"."""
+        return self._review.verdict.doubts
+
+    @property
+    def findings(self) -> Findings:
+        return self._review.findings
+
+    @property
+    def ignored(self) -> dict[str, str]:
+        return dict(self._review.ignored)
+
+    @property
+    def classifier(self) -> Classifier:
+        return self._fit.classifier
 
     @property
     def fit(self) -> Fit:
@@ -65,22 +108,18 @@ class Answer(Report, ScoredAgainstClasses):
     @property
     def rivals(self) -> list[Fit]:
         """Sound fits within 10 of the answer's BIC that group the rows differently, best first."""
-        return list(self._rivals)
+        return list(self._fits.rivals)
 
     @property
     def rejected(self) -> list[Fit]:
         """Unsound fits with a better BIC, one for each model, best first. See their findings."""
-        fits, best = self._fits, dict[int, int]()
-        for index in np.argsort(fits.bics, kind="stable").tolist():
-            if fits.bics[index] < self.fit.bic - 1e-3:
-                best.setdefault(fits.candidates.models[index], index)
-        return [fits.fit(index) for index in best.values()]
+        return self._fits.rejected
 
     def fit_for(self, structure: str, n_components: int) -> Fit:
         """The fit in one row of `.table`. A dropped one is taken to its maximum first."""
         key = structure_named(structure).name, n_components
-        if key not in self._keys or key in self._skipped:
-            raise ValueError(self._skipped.get(key, f"{key} was not tried. See .table."))
+        if key not in self._keys or key in self._fits.skipped:
+            raise ValueError(self._fits.skipped.get(key, f"{key} was not tried. See .table."))
         chosen = key == (self._fit.structure, self._fit.n_components)
         return self._fit if chosen else self._fits.finished(key)
 
@@ -130,13 +169,14 @@ class Answer(Report, ScoredAgainstClasses):
         return overlaps.mean().to_frame("jaccard").rename_axis("component")
 
     @cached_property
-    def _rivals(self) -> tuple[Fit, ...]:
-        kept, behind = [self.fit], self._fits.bics - self.fit.bic
-        for index in np.flatnonzero((behind > -1e-3) & (behind <= MARGIN)).tolist():
-            fit = self._fits.fit(index)
-            if all(group_differently(other, fit) for other in kept) and fit.sound:
-                kept.append(fit)
-        return tuple(kept[1:])
+    def _review(self) -> Review:
+        """Only an answer that release 0.2 pickled comes without one."""
+        counts = sorted({count for _, count in self._keys})
+        names = list(dict.fromkeys(name for name, _ in self._keys))
+        space = ModelSpace(
+            counts, names, {"trim": self._fit.specification.trim}, Settings(tol=1e-6)
+        )
+        return reviewed(self._fits, space, Inspection(), {})
 
     @cached_property
     def _table(self) -> pd.DataFrame:
@@ -144,8 +184,8 @@ class Answer(Report, ScoredAgainstClasses):
         return pd.DataFrame([(*key, *self._row(key)) for key in self._keys], columns=columns)
 
     def _row(self, key: Key) -> tuple[float, float, bool, str, str]:
-        if key in self._skipped:
-            return np.nan, np.nan, False, self._skipped[key], "impossible"
+        if key in self._fits.skipped:
+            return np.nan, np.nan, False, self._fits.skipped[key], "impossible"
         fits, index = self._fits, self._fits.best_of(key)
         loglik, bic = fits.logliks[index], fits.bics[index]
         if fits.is_unfinished(index) and bic > self.fit.bic + MARGIN:
@@ -159,7 +199,9 @@ class Answer(Report, ScoredAgainstClasses):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_standings" in state:  # release 0.2
-            state["_fits"] = state.pop("_standings").as_model_fits()
+            state["_fits"] = replace(
+                state.pop("_standings").as_model_fits(), skipped=state.pop("_skipped")
+            )
             state.pop("_table", None)
         vars(self).update(state)
 
@@ -167,24 +209,27 @@ class Answer(Report, ScoredAgainstClasses):
         return self.fit
 
     def _paragraphs(self) -> list[str]:
-        rejected = self.rejected
+        fit, review = self._fit, self._review
+        findings = [finding for finding in self.findings if finding.kind != "coded_column"]
         said = [
-            description.what_was_found(self.fit),
-            description.about_the_table(self.fit.data),
-            description.how_clear(self.fit, self.rivals),
-            description.what_was_rejected(self.fit, rejected),
-            description.about_outliers(self.fit, rejected),
-            description.about_few_rows(self.fit, self._keys),
-            end_of_range(self.fit, sorted({count for _, count in self._keys})),
-            *(finding.message for finding in self.fit.findings),
+            description.what_was_found(fit),
+            description.the_verdict(self.verdict, self.doubts),
+            *(description.about_finding(finding, self._given) for finding in findings),
+            description.about_ignored(review.ignored, review.associations),
+            description.about_missing_cells(fit.data),
+            description.what_was_rejected(self.rejected, fit),
         ]
+        if self.verdict == "uncertain":
+            counts = [count for _, count in self._keys]
+            said.append(description.about_few_rows(fit, counts, ROWS_PER_PARAMETER))
         if self._classes is not None:
             said.append(f"Against the known classes, the adjusted Rand index is {self.ari:.2f}.")
-        if self._fit.data.n_dims > SHOWN_MEANS:
+        if len(self.classifier.free) > SHOWN_MEANS:
             said.append(f"Below are the first {SHOWN_MEANS} columns. .summary() has them all.")
         return list(filter(None, said))
 
     def _shown(self) -> pd.DataFrame:
         table = self.summary().drop(columns="weight")
         # Beside the sizes, as many means as fit a line.
-        return table[["rows", *table.columns[1::2][:SHOWN_MEANS]]].head(SHOWN_ROWS)
+        means = table.columns[1::2][list(self.classifier.free[:SHOWN_MEANS])]
+        return table[["rows", *means]].head(SHOWN_ROWS)

@@ -1,33 +1,35 @@
 """What groups does this table hold?"""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from ...core.constraints import Constraint
 from ...core.structures import MCLUST_STRUCTURES, STRUCTURES
-from ...data.table import as_table
-from ...results.acceptance import Sound
 from ...results.findings import warn_about
-from ...search.grid import Grid
-from ...search.moves import REGROUPING
-from ...search.options import checked_counts, checked_structures, specify
-from ...search.preparation import check_sample_size, impossible, prepare
-from ...search.search import Search, StartPlan
+from ...search.options import checked_counts, checked_structures
 from ...search.settings import Settings
-from ...support.jobs import Progress
+from ...support import checks
+from ...support.jobs import Progress, continuing
 from ..compare import known_classes
+from ..logs import fitted_with_logs
 from .answer import Answer
-from .cut_groups import checked_candidate
-from .description import ROWS_PER_PARAMETER
-from .model_fits import TOL, ModelFits
+from .inspection import inspected
+from .model_fits import TOL
+from .model_space import ModelSpace
+from .review import STAGES, reviewed
+
+COUNTS = range(1, 10)
 
 
 def cluster(
     data: Any,
-    n_components: Iterable[int] | int = range(1, 10),
+    n_components: Iterable[int] | int = COUNTS,
     *,
     structures: Iterable[str] | str | None = None,
+    ignore: Iterable[Any] | str = "auto",
+    log: Iterable[Any] | str | None = None,
+    noise: bool = False,
+    set_aside: bool = True,
     classes: Any = None,
     sample_weight: Any = None,
     missing: str = "fit",
@@ -37,43 +39,90 @@ def cluster(
     progress: Progress = None,
     n_jobs: int | None = None,
 ) -> Answer:
-    """Find the best sound mixture by BIC. The columns' units make no difference.
+    """Find the groups in a table as it comes: the sound mixture with the best BIC.
+
+    The columns' units make no difference.
 
     Parameters
     ----------
-    data : array, list, Series, DataFrame or bundled set, in its own units.
-    n_components : the counts to try, or one count.
-    structures : what the covariances may share; by default all fourteen are tried.
-    classes : known groups, by default those of a bundled set. They only score the answer.
-    missing : rows with NaN cells are kept, and judged by their other cells. "refuse" raises.
-    sample_weight, trim, n_jobs : as for `fit`.
-    constraint : a `cm.Constraint` in place of the guard. A fit at which it binds is unsound.
-    seed : chooses the rows that are looked at first, in a table of over 2,000 distinct ones,
-        and the further starts that are tried if nothing is sound.
-    progress : as for `fit`. With None, a bar appears once the work has taken a while.
+    data : array, list, Series, DataFrame or bundled set
+        One row for each observation, in its own units.
+    n_components : int or iterable of int, default 1 to 9
+        The numbers of groups to try.
+    structures : str or iterable of str, optional
+        What the covariances may share. By default all fourteen of mclust's are tried.
+    ignore : "auto" or list, default "auto"
+        The columns that take no part in the grouping. "auto" chooses text, dates, identifiers and
+        codes, and [] ignores none. An ignored column of numbers stays in the mixture, with the
+        same distribution in every group.
+    log : "auto" or list, optional
+        The columns to fit as logarithms. "auto" tries the positive ones, and keeps the logs if
+        they lower BIC. A column with zeros becomes log(x + its smallest positive value).
+    noise : bool, default False
+        Add a uniform background component, whose rows get label -1.
+    set_aside : bool, default True
+        Give label -1 to gross outliers and to rows that pile up at one value, and fit the rest.
+    classes : array, optional
+        Known groups, by default those of a bundled set. They only score the answer.
+    sample_weight : array, optional
+        One weight for each row. Whole numbers act as repeated rows.
+    missing : {"fit", "refuse"}, default "fit"
+        Whether rows with NaN cells are judged by their other cells, or raise an error.
+    trim : float, default 0
+        The share of least likely rows to leave out. They get label -1.
+    constraint : Constraint, optional
+        A rule of your own in place of the guard. A fit at which it binds is unsound.
+    seed : int or None, default 0
+        Chooses the starts of the second search, which checks the answer, and the rows that are
+        looked at first in a table of over 2,000.
+    progress : bool, callable or None
+        As for `fit`. With None, a bar appears once the work has taken a while.
+    n_jobs : int, optional
+        joblib's number of workers.
+
+    Returns
+    -------
+    Answer
+        The fit, a verdict on it, and findings with their remedies.
+
+    Raises
+    ------
+    DataError
+        If no column of numbers is left, or there are too few different rows.
+
+    See Also
+    --------
+    fit : One model under a constraint that you choose.
     """
     counts = checked_counts(n_components)
     every = MCLUST_STRUCTURES if constraint is None else STRUCTURES
     names = checked_structures(every if structures is None else structures)
-    settings = Settings(seed=seed, tol=TOL, progress=progress, n_jobs=n_jobs).for_sound_fits()
-    table = as_table(data, sample_weight, missing)
+    set_aside, trim = checks.flag("set_aside", set_aside), checks.number("trim", trim, below=1)
+    table, inspection = inspected(data, sample_weight, missing, ignore, set_aside, trim)
     classes = known_classes(data, classes, table)
-    ratio = "auto" if constraint is None else None
-    asked = [specify(table, ratio, None, name, True, trim, None, constraint) for name in names]
-    problem = prepare(table, counts[0], asked[0])
 
-    keys = [(name, count) for count in counts for name in names]
-    check_sample_size(table, keys)
-    skipped = impossible(problem, keys)
-    grid = Grid.of_keys(problem, [key for key in keys if key not in skipped])
-    search = Search(
-        grid,
-        replace(settings, rows_per_parameter=ROWS_PER_PARAMETER),
-        REGROUPING,
-        Sound(grid=grid, as_fit=checked_candidate),
-        compare_models=True,
-    )
-    fits = ModelFits(grid, search.run(StartPlan(trees=True)))
+    searching, reviewing = continuing(progress, STAGES)
+    settings = Settings(seed=seed, tol=TOL, progress=searching, n_jobs=n_jobs)
+    options = {"trim": trim, "noise": noise, "constraint": constraint}
+    space = ModelSpace(counts, names, options, settings)
+    fits = fitted_with_logs(table, log, space.search, lambda found: found.fit(0))
     best = fits.fit(0).made_by("cluster", settings, starts=None, counts=counts, structures=names)
+
+    # What the caller chose, for the remedies to keep. The others leave the answer as it is.
+    chosen = {
+        "n_components": None if counts == list(COUNTS) else counts,
+        "structures": None if structures is None else names,
+        "ignore": None
+        if isinstance(ignore, str) and ignore == "auto"
+        else list(inspection.ignored),
+        "log": [name for name, _ in best.data.preprocessing.logs.values()] or None,
+        "set_aside": None if set_aside else False,
+        "sample_weight": sample_weight,
+        **{option: value or None for option, value in options.items()},
+    }
+    given = {option: value for option, value in chosen.items() if value is not None}
+    answer = Answer(
+        best, fits, space.keys, classes, reviewed(fits, space, inspection, given, reviewing), given
+    )
     warn_about(best.findings)
-    return Answer(best, fits, keys, skipped, classes)
+    return answer

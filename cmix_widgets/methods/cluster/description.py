@@ -1,117 +1,135 @@
 """An answer in plain words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from ...core.structures import structure_named
-from ...data.identifiers import identifier_columns
-from ...data.table import Table, as_frame
+from ...data.table import Table
 from ...results.advice import main_fault
-from ...results.agreement import regrouped_share
+from ...results.findings import Finding
 from ...results.fit import Fit
-from ...search.grid import Key
 from ...search.settings import Settings
-from ...support.wording import counted, listed, series
+from ...support.wording import counted, series
 
+# Differences of BIC. Kass and Raftery (1995) count under 2 as no evidence, and over 6 as strong.
+TOSS_UP, STRONG = 2.0, 6.0
 MARGIN = Settings().for_sound_fits().margin
-ROWS_PER_PARAMETER = 5  # with fewer, a deeper search for more components mostly finds spurious ones
-MOST_NAMED = 3
-TOSS_UP = 2.0  # of BIC; Kass and Raftery (1995) count a smaller difference as no evidence
+MOST_NAMED = 8
+COLLAPSES = ("degenerate", "guard", "tied_values", "flat_slice")
 
 
 def what_was_found(fit: Fit) -> str:
-    table, structure = fit.data, structure_named(fit.structure)
-    where = f"{counted(len(table.values), 'row')} of {counted(table.n_dims, 'column')}"
-    trimmed = f" Trimming left out {counted(round(fit.trimmed, 2), 'row')}." * bool(fit.trimmed)
+    table, n_dims = fit.data, fit.eigenvalues.shape[1]
+    n_rows = len(table.values) - (0 if table.set_aside is None else table.set_aside.sum())
+    where = f"{counted(n_rows, 'row')} of {counted(table.used.n_dims, 'column')}"
     if fit.n_components == 1:
-        return f"One normal describes these {where}, with no groups. BIC is {fit.bic:.1f}.{trimmed}"
-    meaning = structure.meaning
-    each = series(f"{size:,.0f}" for size in fit.sizes)
-    if table.n_dims == 1:
-        meaning = "differ in spread" if structure.own_covariances(1) else "share one spread"
-    return (
-        f"Found {fit.n_components} groups in {where}, of sizes {each}."
-        f" They {meaning}: structure {fit.structure_name}, with BIC {fit.bic:.1f}.{trimmed}"
-    )
-
-
-def about_the_table(table: Table) -> str:
-    """Its gaps, and any column that seems to name the rows and not to measure them."""
-    said = [
-        f"Column {name!r} looks like an identifier, as {reason}. If it is one, leave it out."
-        for name, reason in identifier_columns(as_frame(table)).items()
-        if table.n_dims > 1
-    ]
-    if table.n_missing:
-        rows = np.isnan(table.values).any(axis=1).sum()
-        said.append(
-            f"Missing values: {counted(table.n_missing, 'cell')} in {counted(rows, 'row')}. No row "
-            "was dropped: each counts by the cells that it has, which assumes that the others are "
-            "missing at random."
-        )
+        said = [f"Found no groups: the best sound fit of these {where} is one normal."]
+        said.append(f"Its BIC is {fit.bic:.1f}.")
+    else:
+        each = series(f"{size:,.0f}" for size in fit.sizes)
+        said = [
+            f"Found {fit.n_components} groups in {where}, of sizes {each}.",
+            f"They {what_they_share(fit)}: structure {fit.structure_name}, with BIC {fit.bic:.1f}.",
+        ]
+    if logs := [table.columns[j] for j in table.preprocessing.logs]:
+        said.append(f"{'The fit is' if n_dims > 1 else 'It is'} in {series(logs)}.")
+    if fit.trimmed:
+        said.append(f"Trimming left out {counted(round(fit.trimmed, 2), 'row')}.")
+    if fit.noise_widths:
+        noise = counted(round(float(fit.kept[fit.labels < 0].sum()), 2), "row")
+        said.append(f"The noise component takes {noise}, with label -1.")
     return " ".join(said)
 
 
-def how_clear(fit: Fit, rivals: Sequence[Fit]) -> str:
-    if fit.faults:
-        return "No fit was sound. This is the best of the others, and it should not be trusted."
-    if not rivals:
+def what_they_share(fit: Fit) -> str:
+    structure = fit.specification.structure
+    if fit.eigenvalues.shape[1] == 1:
+        return "differ in spread" if structure.own_covariances(1) else "share one spread"
+    return structure.meaning
+
+
+def the_verdict(word: str, doubts: Sequence[str]) -> str:
+    if word == "clear":
         return (
-            f"The choice is clear: the search found no other sound grouping within {MARGIN:g} of "
-            "that BIC."
+            "The choice is clear: a second search from other starts agrees, there are enough rows "
+            "for the model, and no other reading that was tried fits better."
         )
-    verdict = "a toss-up" if rivals[0].bic - fit.bic < TOSS_UP else "not clear-cut"
-    named = [
-        f"{model_in_words(rival)} is {rival.bic - fit.bic:.1f} behind, and moves "
-        f"{regrouped_share(fit, rival):.0%} of the rows"
-        for rival in rivals[:MOST_NAMED]
-    ]
+    lead = "The choice is uncertain." if word == "uncertain" else "This answer is unreliable."
+    return " ".join([lead, *doubts])
+
+
+def about_finding(finding: Finding, given: Mapping[str, Any]) -> str:
+    """Its message, and the options that its remedy adds to those `given`."""
+    changed = {
+        option: value
+        for option, value in (finding.remedy or {}).items()
+        if option not in given or given[option] is not value
+    }
+    if not changed or finding.kind in ("outliers", "collinear_columns"):  # dealt with already
+        return finding.message
+    code = ", ".join(f"{option}={value!r}" for option, value in changed.items())
+    if len(code) > 200:
+        return f"{finding.message} The finding's .remedy has the options that try this."
+    return f"{finding.message} Try {code}."
+
+
+def about_ignored(ignored: Mapping[str, str], associations: Mapping[str, float]) -> str:
+    if not ignored:
+        return ""
+    named = [f"{name!r} ({reason})" for name, reason in ignored.items()]
+    if len(named) > MOST_NAMED:
+        named[MOST_NAMED:] = [f"{len(named) - MOST_NAMED} more (.ignored)"]
+    said = f"Ignored: {series(named)}."
+    if associations:
+        related = series(f"{name!r} (Cramér's V {v:.2f})" for name, v in associations.items())
+        said += f" The groups go with {related}."
+    return said
+
+
+def about_missing_cells(table: Table) -> str:
+    used = table.used
+    if not used.n_missing:
+        return ""
+    rows = np.isnan(used.values[used.weights > 0]).any(axis=1).sum()
     return (
-        f"The choice is {verdict}: {counted(len(rivals), 'other grouping')} came within "
-        f"{MARGIN:g} of that BIC (.rivals). {'; '.join(named)}. Use .stability() to see which "
-        "groups hold up."
+        f"Missing values: {counted(used.n_missing, 'cell')} in {counted(rows, 'row')}. Each such "
+        "row counts by the cells that it has, which assumes that the others are missing at random."
     )
 
 
-def what_was_rejected(fit: Fit, rejected: Sequence[Fit]) -> str:
+def what_was_rejected(rejected: Sequence[Fit], fit: Fit) -> str:
     if not rejected:
-        return "" if fit.faults else "No fit with a better BIC had to be rejected."
+        return ""
     best, (verb, which) = rejected[0], ("were", "The best") if rejected[1:] else ("was", "It")
+    lead = "" if has_collapsed(best) else f", {fit.bic - best.bic:.1f} ahead"
+    why = main_fault(best).partition(". ")[0].removesuffix(".")  # its advice is not for this answer
     return (
-        f"{counted(len(rejected), 'fit')} with a better BIC {verb}"
-        f" rejected as unsound (.rejected). {which} is "
-        f"{model_in_words(best)}, {fit.bic - best.bic:.1f} ahead. {main_fault(best)}"
+        f"{counted(len(rejected), 'fit')} with a better BIC {verb} rejected as unsound "
+        f"(.rejected). {which} is {model_in_words(best)}{lead}. {why}."
     )
 
 
-def about_outliers(fit: Fit, rejected: Sequence[Fit]) -> str:
-    """Rows that are worth a component of the common shape each, and so lie far from any group."""
-    for other in rejected:
-        shared = not structure_named(other.structure).own_covariances(fit.data.n_dims)
-        rows = sorted(row for fault in other.faults for row in fault.rows)
-        lonely = {fault.kind for fault in other.faults} == {"few_points"}
-        if shared and lonely and rows and other.bic < fit.bic - MARGIN:
-            share = (fit.trimmed + fit.data.weights[rows].sum()) / fit.data.size
-            trim = f", or pass trim={1.1 * share:.2g}" * (not fit.data.n_missing)
-            return (
-                f"{'Rows' if rows[1:] else 'Row'} {listed(fit.data.index[rows])} may distort this "
-                f"answer: no group comes near. Check for errors{trim}."
-            )
-    return ""
+def has_collapsed(fit: Fit) -> bool:
+    """Whether its likelihood has no maximum, so that its BIC is not worth quoting."""
+    too_few = fit.specification.structure.own_covariances(n_dims := fit.eigenvalues.shape[1])
+    return any(
+        fault.kind in COLLAPSES
+        or (fault.kind == "few_points" and too_few and len(fault.rows) <= n_dims)
+        for fault in fit.faults
+    )
 
 
-def about_few_rows(fit: Fit, keys: Sequence[Key]) -> str:
+def about_few_rows(fit: Fit, counts: Sequence[int], rows_per_parameter: float) -> str:
     """Say so where the rule on rows for each parameter kept the search from going further."""
     more = fit.n_components + 1
     n_parameters = fit.specification.structure.n_parameters(more, fit.eigenvalues.shape[1])
     rows = fit.kept.sum() if fit.data.counted else len(fit.data.distinct[1])
-    if (fit.structure, more) not in keys or rows >= ROWS_PER_PARAMETER * n_parameters:
+    if more not in counts or rows >= rows_per_parameter * n_parameters:
         return ""
     return (
-        f"One more group would leave under {ROWS_PER_PARAMETER} rows for each parameter. Such "
-        "models were tried from their first starts only, as a deeper search of them mostly finds "
-        "spurious maxima."
+        f"One more group would leave under {rows_per_parameter} rows for each parameter, so such "
+        "models were searched only lightly: a deeper search mostly finds spurious maxima."
     )
 
 

@@ -1,5 +1,6 @@
 """The candidates that a search left, as fits. Each is built when it is first asked for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.engine import MAX_ITER
+from ...results.agreement import group_differently
 from ...results.fit import Fit
 from ...results.from_runs import renamed
 from ...search.grid import Candidates, Grid, Key
 from ...search.single_runs import finish
 from .cut_groups import checked_candidate, checked_fit
+from .description import MARGIN
 
 TOL = 1e-6
 
@@ -22,6 +25,7 @@ class ModelFits:
 
     grid: Grid
     candidates: Candidates
+    skipped: Mapping[Key, str] = field(default_factory=dict)  # the impossible models, and why
     _built: dict[int, Fit] = field(default_factory=dict)
 
     @property
@@ -31,6 +35,26 @@ class ModelFits:
     @cached_property
     def bics(self) -> Array:
         return self.grid.bic(self.candidates) - 2 * self.grid.problem.loglik_offset
+
+    @cached_property
+    def rivals(self) -> tuple[Fit, ...]:
+        """Sound fits close to the best that group the rows differently, best first."""
+        kept = [self.fit(0)]
+        behind = self.bics - kept[0].bic
+        for index in np.flatnonzero((behind > -1e-3) & (behind <= MARGIN)).tolist():
+            fit = self.fit(index)
+            if all(group_differently(other, fit) for other in kept) and fit.sound:
+                kept.append(fit)
+        return tuple(kept[1:])
+
+    @property
+    def rejected(self) -> list[Fit]:
+        """Unsound fits with a better BIC than the best sound one, one for each model."""
+        best: dict[int, int] = {}
+        for index in np.argsort(self.bics, kind="stable").tolist():
+            if self.bics[index] < self.bics[0] - 1e-3:
+                best.setdefault(self.candidates.models[index], index)
+        return [self.fit(index) for index in best.values()]
 
     def best_of(self, key: Key) -> int:
         """The number of a model's best candidate."""

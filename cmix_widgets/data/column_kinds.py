@@ -1,0 +1,87 @@
+"""Tell the columns that measure something from text, dates, identifiers and codes."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array
+from .identifiers import name_in_words, why_identifier
+from .table import holds_numbers, numbers_in
+
+SCALE_POINTS = 5  # a column of whole numbers with fewer different values is a code
+LONGEST_SCALE = 10
+MOST_CODES = 60  # the different values that a column may have, if its name calls it a code
+_CODE_NAME = re.compile(
+    r"(.* )?(class|label|group|cluster|category|type|region|site|species|country|state|batch|wave)"
+)
+_DATE_NAME = re.compile(r"(.* )?(year|date)|month|day|weekday|quarter")
+_RATE_NAME = re.compile(r".*\b(per|by|in|of|a|each|last|past)\b.*")  # as in "visits per year"
+
+
+@dataclass(frozen=True)
+class Unfit:
+    """Why a column is no measurement."""
+
+    kind: str  # "text", "date", "empty", "identifier" or "code"
+    reason: str
+
+
+def unfit_columns(frame: pd.DataFrame) -> dict[int, Unfit]:
+    """By position, the columns that a normal mixture should not be fitted to."""
+    unfit, levels = {}, {}
+    for j, (name, column) in enumerate(frame.items()):
+        if found := _not_numbers(str(name), column):
+            unfit[j] = found
+        else:
+            levels[j] = np.unique(numbers_in(column.dropna().to_frame()))
+    scales = [values for values in levels.values() if _is_scale(values)]
+    for j, values in levels.items():
+        if found := _code(name_in_words(str(frame.columns[j])), values, scales):
+            unfit[j] = found
+    return dict(sorted(unfit.items()))
+
+
+def _not_numbers(name: str, column: pd.Series) -> Unfit | None:
+    if column.isna().all():
+        return Unfit("empty", "it is empty")
+    if reason := why_identifier(name, column):
+        return Unfit("identifier", f"it is an identifier, as {reason}")
+    if holds_numbers(column):
+        return None
+    if pd.api.types.infer_dtype(column, skipna=True).startswith(("date", "time", "period")):
+        return Unfit("date", "it holds dates or times")
+    cells = column.dropna().astype(str)
+    words = cells[pd.to_numeric(cells, errors="coerce").isna()]
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return Unfit("text", "it holds categories")
+    if 0 < len(words) < len(cells) / 2:
+        return Unfit("text", f"it has text among its numbers, such as {words.iloc[0][:30]!r}")
+    return Unfit("text", "it holds text" if len(words) else "its numbers are stored as text")
+
+
+def _is_scale(values: Array) -> bool:
+    whole = (values == values.round()).all()
+    return bool(
+        whole and len(values) >= SCALE_POINTS and 0 <= values[0] < values[-1] <= LONGEST_SCALE
+    )
+
+
+def _code(name: str, values: Array, scales: list[Array]) -> Unfit | None:
+    """`values` are a column's different values, in order."""
+    if len(values) == 1:
+        return None  # the fit reports a constant column itself
+    few = Unfit("code", f"it has only {len(values)} different values, like a code")
+    if len(values) == 2:
+        return few
+    if (values != values.round()).any():
+        return None
+    if not _RATE_NAME.fullmatch(name):
+        if _DATE_NAME.fullmatch(name) and (len(values) <= MOST_CODES or values[0] >= 1000):
+            return Unfit("code", "its name says that it is a date")
+        if _CODE_NAME.fullmatch(name) and len(values) <= MOST_CODES:
+            return Unfit("code", "its name says that it is a code")
+    # Beside other questions on the same scale, it is one whose ends nobody chose.
+    alike = sum(scale[0] <= values[0] and values[-1] <= scale[-1] for scale in scales)
+    return few if len(values) < SCALE_POINTS and alike < 2 else None

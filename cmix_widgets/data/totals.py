@@ -1,0 +1,62 @@
+"""Find the columns that follow from others, as a total does from its parts."""
+
+import numpy as np
+
+from ..core.arrays import Array
+
+EXACT = 1e-10  # what is left of a standardised column's variance when it follows exactly
+ROUNDED = 0.01  # the most that may be left when it follows up to rounding
+SPARE_ROWS = 10  # beyond the number of columns, before rounding is believed to explain a fit
+MOST_ROWS = 2000
+
+
+def derived_columns(rows: Array) -> dict[int, tuple[int, ...]]:
+    """For each such column of the distinct rows (n, p), those that it follows from.
+
+    Of the columns in one relation, the last is taken to be the derived one.
+    """
+    rows = rows[:: 1 + len(rows) // MOST_ROWS]
+    seen = ~np.isnan(rows)
+    steps = np.array([_recording_step(column) for column in rows.T])
+    derived: dict[int, tuple[int, ...]] = {}
+    kept: list[int] = []
+    usable, covariance = np.ones(len(rows), dtype=bool), None
+    # The fullest columns come first, so that as many rows as possible have all that are tested.
+    for j in np.argsort(-seen.sum(axis=0), kind="stable").tolist():
+        if covariance is None or (usable & ~seen[:, j]).any():
+            usable &= seen[:, j]
+            if usable.sum() <= (rows.shape[1] if usable.all() else len(kept) + SPARE_ROWS):
+                break  # so few rows make any columns dependent
+            covariance = np.atleast_2d(np.cov(np.nan_to_num(rows[usable] - rows[usable][0]).T))
+        if covariance[j, j] == 0:
+            continue
+        kept = [k for k in kept if covariance[k, k] > 0]
+        rounded = usable.sum() > len(kept) + SPARE_ROWS
+        related = _relation(covariance, kept, j, steps if rounded else 0 * steps)
+        kept.append(j)
+        if related:
+            *sources, last = sorted([*related, j])
+            derived[last] = tuple(sources)
+            kept.remove(last)
+    return derived
+
+
+def _relation(covariance: Array, others: list[int], j: int, steps: Array) -> list[int]:
+    """The columns among `others` from which column j follows, or none."""
+    spreads = np.sqrt(np.diag(covariance))
+    among = covariance[np.ix_(others, others)] / np.outer(spreads[others], spreads[others])
+    with_it = covariance[others, j] / (spreads[others] * spreads[j])
+    slopes = np.linalg.solve(among + 1e-13 * np.eye(len(others)), with_it)
+    left = 1 - with_it @ slopes
+    # Rounding to a step h adds an error of variance h² / 12.
+    errors = (steps[[*others, j]] / spreads[[*others, j]]) ** 2 / 12
+    by_rounding = errors @ np.r_[slopes, 1] ** 2
+    if left > EXACT + min(2 * by_rounding, ROUNDED):
+        return []
+    matters = np.abs(slopes) > max(np.sqrt(max(left, 0)), 1e-4)
+    return np.array(others)[matters].tolist()
+
+
+def _recording_step(column: Array) -> float:
+    differences = np.diff(np.unique(column[~np.isnan(column)]))
+    return float(differences.min()) if differences.size else 0.0
