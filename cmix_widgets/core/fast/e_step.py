@@ -11,7 +11,7 @@ from ..e_step import with_other_sources
 from ..sample import Sample, kept_weights
 from .direct import DirectForm
 from .features import FastForm
-from .missing import MissingDirectForm, MissingFastForm
+from .missing import MissingDiagonalForm, MissingDirectForm, MissingFastForm
 from .replicates import Replicates
 
 TILE_CELLS = 48_000  # small enough for a tile to stay in the processor's cache
@@ -23,17 +23,23 @@ def expect(sample: Sample, batch: Batch) -> tuple[Array, Moments]:
     """The log-likelihoods (B,) and the responsibility-weighted moments of a batch."""
     fast_form, direct_form = _forms(sample)
     fast = FastForm.suits(batch) & sample.has_features
-    if not fast.any():
+    diagonal = np.zeros_like(fast)
+    if direct_form is MissingDirectForm:
+        diagonal = MissingDiagonalForm.suits(batch)
+        fast &= ~diagonal
+    if not (fast | diagonal).any():
         return _expect_with(direct_form, sample, batch)
     if fast.all():
         logliks, moments = _expect_with(fast_form, sample, batch)
     else:
         logliks = np.empty(len(batch))
         moments = Moments(*map(np.ones_like, (batch.weights, batch.means, batch.axes)))
-        logliks[fast], moments[fast] = _expect_with(
-            fast_form, sample.for_members(fast), batch[fast]
-        )
-    direct = ~(fast & FastForm.resolved(moments))
+        for form, suited in ((fast_form, fast), (MissingDiagonalForm, diagonal)):
+            if suited.any():
+                logliks[suited], moments[suited] = _expect_with(
+                    form, sample.for_members(suited), batch[suited]
+                )
+    direct = ~(diagonal | fast & FastForm.resolved(moments))
     if direct.any():
         logliks[direct], moments[direct] = _expect_with(
             direct_form, sample.for_members(direct), batch[direct]
@@ -61,6 +67,17 @@ def normalised(log_joint: Array, weights: Array) -> tuple[Array, Array]:
 def log_densities(sample: Sample, batch: Batch) -> Array:
     """Every member's log-density at every row. Shape (B, n)."""
     return _log_densities(_forms(sample)[1](sample, batch), sample, batch)
+
+
+def completed(sample: Sample, batch: Batch) -> tuple[Array, Array, Array]:
+    """The rows as each component of one mixture would fill their gaps, shape (G, p, n).
+
+    With them come the responsibilities (G, n), and the scatter (G, p, p) that filling leaves out.
+    """
+    form, everything = MissingDirectForm(sample, batch), (slice(0, 1), slice(0, sample.n_rows))
+    _, responsibilities = normalised(form.log_joint(*everything), np.ones(sample.n_rows))
+    unseen = form.unseen_scatters(responsibilities * sample.weights)
+    return (form.deviations + form.means)[:, 0], responsibilities[:, 0], unseen[:, 0]
 
 
 def _forms(sample: Sample) -> tuple[type[FastForm], type[DirectForm]]:

@@ -18,24 +18,24 @@ def improved_axes(axes: Array, scatters: Array, costs: Array) -> Array:
 
     Shapes: axes (B, p, p), scatters (B, G, p, p), costs (B, G, p) = share / eigenvalue.
     """
-    n_members, n_dims = axes.shape[:2]
-    rows = axes.mT.copy()
-    # M_k = Σ_g cost_gk S_g, so that the sum to lower is Σ_k d_k' M_k d_k.
-    forms = costs.mT @ scatters.reshape(n_members, -1, n_dims * n_dims)
-    forms = forms.reshape(n_members, n_dims, n_dims, n_dims)
-    for i, j in _rounds(n_dims):
-        plane = np.stack([rows[:, i], rows[:, j]], axis=2)
-        block = plane @ (forms[:, i] - forms[:, j]) @ plane.mT
+    # Each axis d_k with its products S_g d_k, which turn with it. Shape (B, p, 1 + G, p).
+    rows = np.concatenate([axes[:, None], scatters @ axes[:, None]], axis=1)
+    rows = np.ascontiguousarray(rows.transpose(0, 3, 1, 2))
+    costs = np.ascontiguousarray(costs.mT)
+    for pairs in _rounds(axes.shape[-1]):
+        plane = rows[:, pairs]
+        difference = costs[:, pairs[:, :1], None] - costs[:, pairs[:, 1:], None]
+        block = (difference @ plane[..., 1:, :])[..., 0, :] @ plane[..., 0, :].mT
         angle = 0.5 * np.arctan2(-2 * block[..., 0, 1], block[..., 1, 1] - block[..., 0, 0])
-        cos, sin = np.cos(angle)[..., None], np.sin(angle)[..., None]
-        rows[:, i] = cos * plane[:, :, 0] + sin * plane[:, :, 1]
-        rows[:, j] = cos * plane[:, :, 1] - sin * plane[:, :, 0]
-    return rows.mT
+        cos, sin = np.cos(angle), np.sin(angle)
+        turn = np.stack([cos, sin, -sin, cos], axis=-1).reshape(block.shape)
+        rows[:, pairs] = (turn @ plane.reshape(*block.shape[:3], -1)).reshape(plane.shape)
+    return rows[:, :, 0].mT
 
 
 @cache
-def _rounds(n_dims: int) -> list[tuple[Integers, Integers]]:
-    """All pairs of axes, in rounds within which no axis appears twice."""
-    i, j = np.triu_indices(n_dims, k=1)
-    round_of = (i + j) % n_dims
-    return [(i[round_of == r], j[round_of == r]) for r in np.unique(round_of)]
+def _rounds(n_dims: int) -> list[Integers]:
+    """All pairs of axes, in rounds (K, 2) within which no axis appears twice."""
+    pairs = np.column_stack(np.triu_indices(n_dims, k=1))
+    round_of = pairs.sum(axis=1) % n_dims
+    return [pairs[round_of == r] for r in np.unique(round_of)]

@@ -5,12 +5,15 @@ from scipy.special import logsumexp, softmax
 
 from cmix_widgets.core import e_step as plain
 from cmix_widgets.core import sample
-from cmix_widgets.core.batch import Batch
+from cmix_widgets.core.batch import Batch, Moments
+from cmix_widgets.core.constraints import Limits
 from cmix_widgets.core.fast import e_step as tuned
 from cmix_widgets.core.fast.features import FastForm
 from cmix_widgets.core.fast.missing import by_pattern
 from cmix_widgets.core.fast.replicates import Replicates
+from cmix_widgets.core.model import Model
 from cmix_widgets.core.sample import Sample
+from cmix_widgets.core.structures import MCLUST_STRUCTURES
 from tests import oracles
 
 
@@ -105,3 +108,19 @@ def test_replicates_step_as_they_would_one_at_a_time(rng, monkeypatch, features,
     logliks, moments = tuned.expect(Replicates.of(samples).for_members(owners), batch)
     for b, owner in enumerate(owners):
         assert_same_step((logliks[[b]], moments[[b]]), plain.expect(samples[owner], batch[[b]]))
+
+
+@pytest.mark.parametrize("features", [True, False])
+@pytest.mark.parametrize(
+    "names", [["VI"], ["EE"], ["VEE"], ["VE"], list(MCLUST_STRUCTURES)], ids=str
+)
+def test_with_many_gaps_every_structure_gets_the_plain_e_step(rng, monkeypatch, features, names):
+    monkeypatch.setattr(sample, "FEATURE_BYTES", 10**9 * features)
+    rows = oracles.with_gaps(rng.normal(size=(150, 9)), 0.5)
+    gappy = Sample(rows[by_pattern(np.isnan(rows))].T, rng.integers(1, 4, 150).astype(float))
+    roots = rng.normal(size=(2, 3, 9, 20)) * rng.uniform(0.1, 0.5, (2, 3, 1, 1))
+    start = Moments(
+        np.array([[1, 2, 3], [2, 1, 0.0]]), rng.normal(size=(2, 3, 9)), roots @ roots.mT
+    )
+    batch = Batch.join([Model(MCLUST_STRUCTURES[name], Limits()).start(start) for name in names])
+    assert_same_step(tuned.expect(gappy, batch), plain.expect(gappy, batch))
