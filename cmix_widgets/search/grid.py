@@ -17,6 +17,7 @@ from ..core.sample import Sample
 from ..core.structures import MCLUST_STRUCTURES, structure_named
 from ..core.structures.structure import Structure
 from ..support.jobs import run_jobs
+from .packing import packed, unpacked
 from .problem import Problem
 
 Key = tuple[str, int]  # a structure's name and a number of components
@@ -53,6 +54,7 @@ class Grid:
     kinds: Integers  # (M,): each model's place in `structures`
     counts: Integers  # (M,): its number of components
     numbers: Mapping[Key, int] = field(default_factory=dict)  # the model that fits each key
+    packs: bool = False  # whether its candidates' axes are held as in `packing.py`
 
     @classmethod
     def of(cls, problem: Problem, size: int = 1) -> "Grid":
@@ -98,7 +100,8 @@ class Grid:
     def runs_of(self, candidates: Candidates, index: int) -> Runs:
         """One candidate, without its padding."""
         runs = candidates.runs[index : index + 1]
-        return replace(runs, batch=runs.batch[:, : self.counts[candidates.models[index]]])
+        count = self.counts[candidates.models[index]]
+        return replace(runs, batch=unpacked(runs.batch[:, :count]))
 
     def with_count(self, starts: Moments, but: int = -1) -> Starts:
         """These starts for every model that has so many components, `but` one."""
@@ -134,8 +137,9 @@ class Grid:
         mixtures, models = task
         structure: Any = Assorted(self.structures, self.kinds[models])
         model = replace(self.problem.model[models], structure=structure)
-        batch = model.start(mixtures) if isinstance(mixtures, Moments) else mixtures
-        return run(self.sample.for_members(models), model, batch, stopping)
+        batch = model.start(mixtures) if isinstance(mixtures, Moments) else unpacked(mixtures)
+        runs = run(self.sample.for_members(models), model, batch, stopping)
+        return replace(runs, batch=packed(runs.batch)) if self.packs else runs
 
     @cached_property
     def _parameter_table(self) -> Integers:

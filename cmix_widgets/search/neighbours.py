@@ -4,17 +4,15 @@ EM cannot carry a component across empty space, so a fit may leave two on one gr
 two. These changes can (Ueda, Nakano, Ghahramani and Hinton, 2000).
 """
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ..core.arrays import Array, Integers
 from ..core.batch import Batch, Moments, merged, side_by_side
-from ..core.e_step import log_joint, weighted_moments, weighted_posterior
-from ..core.fast.e_step import log_densities
+from ..core.e_step import weighted_moments
+from ..core.fast.e_step import completed, log_densities
 from ..core.sample import Sample
-from .starts import filled
 
 MOST_CELLS = 1_000_000  # components × columns × rows; beyond it a sample of rows is looked at
 NEIGHBOURS = 4  # a component is only merged with one of its nearest
@@ -29,13 +27,12 @@ class Neighbours:
         self._most = most
         self._sample, self._batch, self._count = sample, batch[:1], batch.weights.shape[1]
         rows = max(MOST_CELLS // batch.means[0].size, 20 * self._count)
-        seen = filled(sample.subset(rows, np.random.default_rng(seed)))
-        self._columns = seen.columns
-        joint = log_joint(seen.columns, self._batch)
-        posterior = weighted_posterior(replace(seen, trimmed=0), self._batch, joint)
+        seen = sample.subset(rows, np.random.default_rng(seed))
+        self._columns, responsibilities, self._unseen = completed(seen, self._batch)
         # The tiny addition keeps a mean for a component that has lost every row.
-        self._shares = posterior[1][0] + 1e-200
-        self._moments = weighted_moments(seen.columns, self._shares)
+        self._shares = responsibilities * seen.weights + 1e-200
+        self._moments = weighted_moments(self._columns, self._shares)
+        self._moments.scatters[:] += self._unseen
 
     def same(self) -> Moments:
         """The same grouping, for another structure to start from."""
@@ -72,8 +69,9 @@ class Neighbours:
     @cached_property
     def _halves(self) -> tuple[Moments, Integers]:
         """Every component's halves (G, 2), and the components from best to worst to cut."""
-        halves, evidence = halved(self._columns, self._shares)
-        return halves, np.argsort(-evidence)
+        halves, evidence = halved(self._columns[:, None], self._shares[:, None])
+        halves.scatters[:, 0] += self._unseen[:, None]
+        return halves[:, 0], np.argsort(-evidence[:, 0])
 
     @cached_property
     def _pairs(self) -> tuple[Integers, Moments]:

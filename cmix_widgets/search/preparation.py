@@ -127,14 +127,28 @@ def check_distinct_rows(table: Table, n_components: int, trimmed: float) -> None
 
 
 def impossible(problem: Problem, keys: Sequence[Key]) -> dict[Key, str]:
-    """The models that the distinct rows cannot carry, each with the reason."""
-    reasons = {}
+    """The models that the rows cannot carry, each with the reason."""
+    by_count = {}
     for count in {count for _, count in keys}:
         try:
             check_distinct_rows(problem.table.used, count, problem.sample.trimmed)
         except DataError as error:
-            reasons[count] = str(error)
-    return {key: reasons[key[1]] for key in keys if key[1] in reasons}
+            by_count[count] = str(error)
+    reasons = {key: by_count[key[1]] for key in keys if key[1] in by_count}
+    # Gaps cost a covariance more than their share: a partial correlation needs three cells.
+    sample = problem.sample
+    rows = float((np.mean(~np.isnan(sample.columns), axis=0) ** 3).sum())
+    worth = "With its gaps the table is worth" if sample.n_missing else "The table has"
+    singular = {
+        (name, count): f"{count} components with axes of their own need {sample.n_dims + 1} "
+        f"distinct rows each. {worth} {rows:,.0f}."
+        for name, count in keys
+        if count > 1 < sample.n_dims
+        and structure_named(name).axes == "own"
+        and count * (sample.n_dims + 1) > rows
+    }
+    # Where nothing else was asked for, an unsound fit says more than no fit.
+    return singular | reasons if set(keys) - set(singular | reasons) else reasons
 
 
 def check_sample_size(table: Table, keys: Sequence[Key]) -> None:

@@ -22,10 +22,11 @@ Each method supplies the parts. The criterion is BIC, which within one model is 
                                     null, splits, birth
 
 With ratio="auto", fit and select accept only sound fits and keep to REGROUPING, and prune accepts
-those that look sound.
+those that look sound. Where models are compared and a step is costly, the search is narrower: see
+`Settings.for_costly_steps`.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
@@ -39,7 +40,7 @@ from ..support.jobs import ProgressReport, run_jobs
 from .grid import MOST_ENTRIES, Candidates, Grid, Starts, padded
 from .hierarchy import tree_starts
 from .moves import Leader, Move
-from .settings import Settings
+from .settings import COSTLY_STEP, Settings
 from .single_runs import batches
 from .starts import starting_moments
 
@@ -55,15 +56,37 @@ class StartPlan:
     per_model: int = 0  # the starts that `make` draws: number k is for model k // per_model
     make: StartMaker | None = None
 
-    def starts(self, grid: Grid, numbers: range, seed: int) -> Iterator[Starts]:
+    def starts(self, grid: Grid, numbers: range, settings: Settings) -> Iterator[Starts]:
         """The starts with these numbers. The trees and the given ones come with the first."""
         if numbers.start == 0 and self.trees:
-            counts = np.unique(grid.counts).tolist()
-            yield from map(grid.with_count, tree_starts(grid.sample, counts, seed))
+            yield from _tree_starts(grid, settings)
         if numbers.start == 0:
             yield from self.given
         if self.make and numbers:
             yield self.make(grid.sample, numbers), np.array(numbers) // self.per_model
+
+
+def _tree_starts(grid: Grid, settings: Settings) -> Iterator[Starts]:
+    """Moves can still hand a grouping from a later tree to the structures that skip it."""
+    slow = np.array([s.axes in ("shared", "own") and s.name != "EE" for s in grid.structures])
+    once = slow[grid.kinds] & (not settings.every_tree and not slow.all())
+    done = np.zeros_like(once)
+    for start in tree_starts(grid.sample, np.unique(grid.counts).tolist(), settings.seed):
+        moments, models = grid.with_count(start)
+        if (wanted := ~done[models]).any():
+            yield moments[wanted], models[wanted]
+        done[models] = once[models]
+
+
+def _in_parts(starts: Iterable[Starts], most: int) -> Iterator[list[Starts]]:
+    """Consecutive starts, in lists of at most so many, unless one comes with more."""
+    part: list[Starts] = []
+    for start in starts:
+        if part and sum(len(models) for _, models in (*part, start)) > most:
+            yield part
+            part = []
+        part.append(start)
+    yield part
 
 
 class Acceptance:
@@ -94,6 +117,13 @@ class Search:
 
     def run(self, plan: StartPlan) -> Candidates:
         """Each model's best candidate and the others that came close, from best to worst."""
+        work = self.settings.step_work(self.grid.sample)
+        if self.compare_models and work > COSTLY_STEP:
+            narrow = self.settings.for_costly_steps(work)
+            return replace(self, grid=replace(self.grid, packs=True), settings=narrow)._run(plan)
+        return self._run(plan)
+
+    def _run(self, plan: StartPlan) -> Candidates:
         settings, (first, *larger) = self.settings, self._on_growing_samples()
         numbers = range(plan.per_model * len(self.grid.counts))
         tasks = batches(first.grid.problem_of(0), numbers) or [numbers]
@@ -145,7 +175,7 @@ class Search:
         return [*searches, self]
 
     def _screened(self, plan: StartPlan, numbers: range) -> Candidates:
-        starts = list(plan.starts(self.grid, numbers, self.settings.seed))
+        starts = plan.starts(self.grid, numbers, self.settings)
         return self._iterated(self._entered([], starts, self.grid), self.settings.tol_until_finish)
 
     def _improved(self, found: Candidates) -> Candidates:
@@ -192,20 +222,19 @@ class Search:
         """Bounds that open gradually do so for the first starts only."""
         return self.grid.settled()
 
-    def _entered(self, found: list[Candidates], starts: list[Starts], grid: Grid) -> Candidates:
+    def _entered(self, found: list[Candidates], starts: Iterable[Starts], grid: Grid) -> Candidates:
         """Add new candidates, after their first steps. Wide tables go in parts, to bound memory."""
         steps = max(self.settings.first_steps, grid.problem.model.constraint.settles_at + 1)
         if self.settings.tol == 0:
             steps = self.settings.max_iter
-        width, sizes = grid.counts.max(), np.cumsum([len(models) for _, models in starts])
-        parts = sizes * width * grid.sample.n_dims**2 // MOST_ENTRIES
-        for part in np.unique(parts):
-            chosen = [starts[i] for i in np.flatnonzero(parts == part)]
+        width = grid.counts.max()
+        parts = _in_parts(starts, MOST_ENTRIES // (width * grid.sample.n_dims**2))
+        for number, chosen in enumerate(parts):
             moments = Moments.join([padded(moments, width) for moments, _ in chosen])
             models = np.concatenate([models for _, models in chosen])
             new = self._short_run(grid, moments, models, steps, self.settings.tol_until_finish)
             joined = Candidates.join([*found, new])
-            found = [self._contenders(joined, self._running(joined)) if parts.any() else joined]
+            found = [self._contenders(joined, self._running(joined)) if number else joined]
         return found[0]
 
     def _iterated(self, found: Candidates, tol: float) -> Candidates:
@@ -213,7 +242,7 @@ class Search:
         settings = self.settings
         # On many rows a step is dear, and the overhead of another short run is not.
         steps = 3 if self.grid.sample.n_rows > 2 * settings.search_rows else 6
-        while (running := self._running(found)).size or self._winner_rejected(found):
+        while (running := self._in_beam(found, steps)).size or self._winner_rejected(found):
             if running.size:
                 going_on = self._front_runners(found, running, steps)
                 before = found[going_on]
@@ -249,6 +278,23 @@ class Search:
             allowed[self._winners(found)] = settings.max_iter
         hopeful = bic - 2 * settings.horizon * runs.gain < to_beat + settings.margin
         return np.flatnonzero(hopeful & (runs.status == MAX_ITER) & (runs.steps < allowed))
+
+    def _in_beam(self, found: Candidates, steps: int) -> Integers:
+        """The running candidates that the beam has room for. The others are given up."""
+        if self.settings.beam == np.inf:
+            return self._running(found)
+        bic, accepted, gain = self.grid.bic(found), self.accepted(found), found.runs.gain
+        # The leader and its close rivals go on, even if they had been given up.
+        close = accepted & (bic < self._to_beat(found, bic, accepted) + self.settings.margin)
+        close[self._winners(found)] = True
+        gain[close] = np.maximum(gain[close], 0)
+        running = np.setdiff1d(self._running(found), np.flatnonzero(close))
+        expected = bic - self.settings.horizon * gain
+        # A candidate that is not acceptable is likelier to become so with fewer components.
+        doubt = np.where(accepted, 0, self.grid.counts[found.models])
+        order = running[np.lexsort((expected[running], doubt[running]))]
+        gain[order[int(self.settings.beam // steps) :]] = -np.inf  # so it is never hopeful again
+        return self._running(found)
 
     def _front_runners(self, found: Candidates, running: Integers, steps: int) -> Integers:
         """The most promising of each model's running candidates, for a run of so many steps."""

@@ -4,11 +4,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from ..core.sample import Sample
 from ..support import checks
 from ..support.jobs import Progress, Result, run_jobs
 
 MAX_ITER = 2000
 TOL = 1e-8
+# Work is counted as in `Settings.step_work`. A complete table of 1,000 × 30 is just not costly.
+COSTLY_STEP = 1e6
+BEAM_WORK = 3.6e8
+WORK_PER_PAIR_OF_GAPS = 64  # a row's gaps need a small matrix inverted, which BLAS cannot speed up
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,7 @@ class Settings:
     first_steps: int = 3
     longest_run: int = 96
     rough_tol: float = 1e-3  # the tolerance until the candidates are finished
+    every_tree: bool = True  # if not, the structures that are slowest to fit start from one tree
     accelerate: bool = True
     search_rows: float = 5000  # a table over twice as large is searched on samples first
 
@@ -36,6 +44,7 @@ class Settings:
     finalists: int = 6  # but no fewer than this,
     cheap_work: float = 150_000  # nor than take this many steps × rows × components between them
     recovery_steps: int = 20  # the steps in which a candidate that is not acceptable may become so
+    beam: float = np.inf  # the steps of a short run, shared by all that are behind the margin
     spare_starts: int = 0  # further starts, if no candidate is acceptable
 
     # Moves
@@ -63,6 +72,20 @@ class Settings:
         return replace(
             self, rough_tol=1e-2, search_rows=1000, reduction=1, spare_starts=12,
             rounds=min(self.rounds, 8), least_gain=0.5, margin=10,
+        )  # fmt: skip
+
+    def step_work(self, sample: Sample) -> float:
+        """About the multiplications in one component's E-step, on the rows searched first."""
+        gaps = np.isnan(sample.columns).sum(axis=0)
+        per_row = sample.n_dims**2 + WORK_PER_PAIR_OF_GAPS * np.mean(gaps**2)
+        return float(per_row * min(sample.n_rows, self.search_rows))
+
+    def for_costly_steps(self, work: float) -> "Settings":
+        """For comparing the models of a table that is wide, or has many gaps."""
+        return replace(
+            self, tol=max(self.tol, 0.2), first_steps=2 if work > 5 * COSTLY_STEP else 3,
+            every_tree=False, beam=BEAM_WORK / work, most_moves=3, least_gain=self.margin,
+            leaders=1,
         )  # fmt: skip
 
     def within_a_job(self) -> "Settings":
