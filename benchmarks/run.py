@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from . import after_the_fit, constrained, first_answer, numerics
 from .browser import browser
+from .costly_tables import costly_tables
 from .lessons import lessons
 from .pages import fill, markdown
 
@@ -24,6 +25,7 @@ PARTS = [
     first_answer.true_number,
     first_answer.large_tables,
     after_the_fit.gaps,
+    costly_tables,
     after_the_fit.order_test,
     after_the_fit.order_test_level,
     constrained.tclust,
