@@ -74,8 +74,9 @@ def completed(sample: Sample, batch: Batch) -> tuple[Array, Array, Array]:
 
     With them come the responsibilities (G, n), and the scatter (G, p, p) that filling leaves out.
     """
-    form, everything = MissingDirectForm(sample, batch), (slice(0, 1), slice(0, sample.n_rows))
-    _, responsibilities = normalised(form.log_joint(*everything), np.ones(sample.n_rows))
+    form = MissingDirectForm(sample, batch)
+    log_joint = _log_joint(form, sample, batch, slice(0, 1), slice(0, sample.n_rows))
+    responsibilities = normalised(log_joint, np.ones(sample.n_rows))[1][: batch.weights.shape[1]]
     unseen = form.unseen_scatters(responsibilities * sample.weights)
     return (form.deviations + form.means)[:, 0], responsibilities[:, 0], unseen[:, 0]
 
