@@ -291,9 +291,10 @@ class Search:
         running = np.setdiff1d(self._running(found), np.flatnonzero(close))
         expected = bic - self.settings.horizon * gain
         # A candidate that is not acceptable is likelier to become so with fewer components.
-        doubt = np.where(accepted, 0, self.grid.counts[found.models])
-        order = running[np.lexsort((expected[running], doubt[running]))]
-        gain[order[int(self.settings.beam // steps) :]] = -np.inf  # so it is never hopeful again
+        counts = self.grid.counts[found.models]
+        order = running[np.lexsort((expected[running], np.where(accepted, 0, counts)[running]))]
+        work = counts[order].cumsum() * steps * self.grid.sample.n_rows
+        gain[order[work > self.settings.beam]] = -np.inf  # so that it is not hopeful again
         return self._running(found)
 
     def _front_runners(self, found: Candidates, running: Integers, steps: int) -> Integers:

@@ -14,7 +14,7 @@ MAX_ITER = 2000
 TOL = 1e-8
 # Work is counted as in `Settings.step_work`. A complete table of 1,000 × 30 is just not costly.
 COSTLY_STEP = 1e6
-BEAM_WORK = 3.6e8
+BEAM_WORK = 1.1e9
 WORK_PER_PAIR_OF_GAPS = 64  # a row's gaps need a small matrix inverted, which BLAS cannot speed up
 
 
@@ -44,7 +44,7 @@ class Settings:
     finalists: int = 6  # but no fewer than this,
     cheap_work: float = 150_000  # nor than take this many steps × rows × components between them
     recovery_steps: int = 20  # the steps in which a candidate that is not acceptable may become so
-    beam: float = np.inf  # the steps of a short run, shared by all that are behind the margin
+    beam: float = np.inf  # steps × rows × components of a short run, for all beyond the margin
     spare_starts: int = 0  # further starts, if no candidate is acceptable
 
     # Moves
@@ -84,8 +84,8 @@ class Settings:
         """For comparing the models of a table that is wide, or has many gaps."""
         return replace(
             self, tol=max(self.tol, 0.2), first_steps=2 if work > 5 * COSTLY_STEP else 3,
-            every_tree=False, beam=BEAM_WORK / work, most_moves=3, least_gain=self.margin,
-            leaders=1,
+            every_tree=False, beam=BEAM_WORK / work * self.search_rows, most_moves=3,
+            least_gain=self.margin, leaders=1,
         )  # fmt: skip
 
     def within_a_job(self) -> "Settings":
