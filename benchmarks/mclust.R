@@ -28,6 +28,8 @@ if (given[1] == "steps") {
   time <- system.time(fit <- Mclust(drop(scale(x)), verbose = FALSE))
   bic <- -fit$bic + 2 * nrow(x) * sum(log(apply(x, 2, sd)))
   cat(sprintf('[%g, "%s", %d, %.3f]', time[["elapsed"]], fit$modelName, fit$G, bic))
+} else if (given[1] == "labels") {
+  cat(sprintf("[%s]", paste(Mclust(scale(x), verbose = FALSE)$classification, collapse = ", ")))
 } else if (given[1] == "counts") {
   # The rows are so many samples of one size. Each gives its number of components.
   size <- NROW(x) / as.integer(given[3])

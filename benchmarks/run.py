@@ -14,7 +14,7 @@ from pathlib import Path
 from numpy.lib.introspect import opt_func_info
 from threadpoolctl import threadpool_limits
 
-from . import after_the_fit, constrained, first_answer, numerics
+from . import after_the_fit, constrained, first_answer, numerics, verdicts
 from .browser import browser
 from .costly_tables import costly_tables
 from .lessons import lessons
@@ -36,7 +36,10 @@ PARTS = [
     numerics.profile,
     browser,
     lessons,
+    verdicts.agreement,
+    verdicts.verdicts,
 ]
+OTHER_PAGES = {"agreement": "first-answer.md", "verdicts": "first-answer.md"}
 
 
 def machine() -> str:
@@ -60,4 +63,4 @@ if __name__ == "__main__":
     fill("speed.md", "machine", machine())
     with threadpool_limits(1):
         for name in sys.argv[1:] or parts:
-            fill("speed.md", name, markdown(parts[name]()))
+            fill(OTHER_PAGES.get(name, "speed.md"), name, markdown(parts[name]()))

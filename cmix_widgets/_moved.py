@@ -98,7 +98,7 @@ MOVED = {
     "results.trace": ["methods.recorded_run"],
     "results.uses": ["results.prediction"],
     "search.checks": ["support.checks", "search.options", "search.specification"],
-    "search.contest": ["methods.cluster.description"],
+    "search.contest": ["methods.cluster.description", "methods.cluster.model_space"],
     "search.heats": ["search.grid", "_old_signatures"],
     "search.jobs": ["support.jobs"],
     "search.moves": ["search.neighbours"],

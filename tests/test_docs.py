@@ -35,7 +35,14 @@ def test_the_readmes_example():
         re.search(r"```python\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[1],
         namespace,
     )
-    assert namespace["answer"].fit.sound and namespace["answer"].fit.n_components == 3
+    first, answer = namespace["first"], namespace["answer"]
+    assert (first.fit.n_components, first.verdict, first.findings[0].kind) == (
+        4,
+        "uncertain",
+        "skew",
+    )
+    assert answer.fit.sound and answer.fit.n_components == 3
+    assert cm.adjusted_rand_index(namespace["penguins"]["species"], answer.labels) > 0.95
 
 
 def test_ten_lines_lead_from_a_spreadsheet_to_labelled_new_rows(tmp_path, monkeypatch):

@@ -9,22 +9,10 @@ import pytest
 import cmix_widgets as cm
 from cmix_widgets.methods.monitor import ShortList
 
-NOT_YET_WRITTEN = [
-    "cluster",
-    "fit",
-    "select",
-    "order_test",
-    "Answer",
-    "Fit",
-    "Finding",
-    "OrderTest",
-]
-
 PUBLIC = {
     f"{prefix}{name}": getattr(module, name)
     for prefix, module in (("", cm), ("datasets.", cm.datasets), ("studies.", cm.studies))
     for name in module.__all__
-    if name not in NOT_YET_WRITTEN
 }
 FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
 CONSTRUCTORS = {name: PUBLIC[name] for name in PUBLIC if name.endswith(("Explorer", "Mixture"))}
@@ -33,7 +21,6 @@ RESULTS = {
     result.__name__: result
     for result in [*RETURNED, ShortList, cm.Mixture]
     if result.__module__.startswith(tuple(f"cmix_widgets.{p}" for p in ("core", "methods", "stud")))
-    and result.__name__ not in NOT_YET_WRITTEN
 }
 
 

@@ -1,6 +1,7 @@
 """The search of `fit`, which the other methods use for a single model too."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from ..core.batch import Moments
@@ -14,6 +15,8 @@ from ..search.problem import Problem
 from ..search.search import Search, StartPlan
 from ..search.settings import Settings
 from ..search.starts import starting_moments
+
+STARTS = 200
 
 
 def best_fit(problem: Problem, settings: Settings, given: Sequence[Moments] = ()) -> Fit:
@@ -44,6 +47,8 @@ def search_under_rule(grid: Grid, settings: Settings) -> Search:
     """For the best sound maxima if the grid's rule is the automatic one, else for the highest."""
     if grid.problem.specification.automatic:
         return Search(grid, settings.for_sound_fits(), moves.REGROUPING, Sound(grid=grid))
+    if settings.starts > STARTS:  # that is a hunt for rare maxima, which often begin far behind
+        settings = replace(settings, reduction=1)
     return Search(grid, settings, (*moves.REGROUPING, moves.duplicate, moves.redraw))
 
 

@@ -13,11 +13,9 @@ from ..search.preparation import prepare
 from ..search.settings import MAX_ITER, TOL, Settings
 from ..search.single_runs import run_from
 from ..support.jobs import Progress
-from .best_fit import best_fit
+from .best_fit import STARTS, best_fit
 from .default_bound import with_default_bound_checked
 from .logs import fitted_with_logs
-
-STARTS = 200
 
 
 def fit(
@@ -81,7 +79,8 @@ def fit(
     init : Mixture, fit or labels, optional
         One run is made from there, with no search.
     starts : int, default 200
-        How many starts to try: up to ten from k-means, and the rest random.
+        How many starts to try: up to ten from k-means, and the rest random. With more than the
+        default, no start is dropped merely for its rank, which helps to find rare maxima.
     max_iter : int, default 2000
         The most EM steps for one start.
     tol : float, default 1e-8

@@ -124,6 +124,7 @@ def select(
     sample_weight: Any = None,
     missing: str = "refuse",
     trim: float = 0.0,
+    noise: bool = False,
     dynamic: str | None = None,
     starts: int = 20,
     max_iter: int = MAX_ITER,
@@ -133,20 +134,45 @@ def select(
     n_jobs: int | None = None,
     on_update: Callable[[Selection], None] | None = None,
 ) -> Selection:
-    """Fit every structure with every number of components. The default is the first eight.
+    """Fit every structure with every number of components, and compare them by BIC.
 
-    Each combination gets `starts` starts of its own. The structures with the same number of
-    components then start from one another's solutions, and each count from the one before.
-    `classes` defaults to those of a bundled set, and is only used to score the fits. `on_update`
-    is given the result so far after every combination. Other options
-    are as for `fit`. On a table in its own units, `cluster` is the better first step.
+    Each model gets starts of its own. The models then start from one another's solutions.
+
+    Parameters
+    ----------
+    data : array, list, Series, DataFrame or bundled set
+        One row for each observation.
+    n_components : int or iterable of int, default 1 to 6
+        The numbers of components to try.
+    structures : str or iterable of str, optional
+        By default the eight that take any constraint.
+    classes : array, optional
+        Known groups, by default those of a bundled set. They only score the fits.
+    ratio, bounds, constraint, scale, sample_weight, missing, trim, noise, dynamic
+        The model, as for `fit`.
+    starts : int, default 20
+        For each model.
+    max_iter, tol, seed, progress, n_jobs
+        The search, as for `fit`.
+    on_update : callable, optional
+        Is given the result so far after each model's own starts.
+
+    Returns
+    -------
+    Selection
+
+    See Also
+    --------
+    cluster : The better first step on a table in its own units.
     """
     counts, names = checked_counts(n_components), checked_structures(structures)
     settings = Settings(starts, seed, max_iter, tol, progress, n_jobs)
     table = as_table(data, sample_weight, missing)
     if ratio is bounds is constraint is None and any(structure_named(n).ties for n in names):
         ratio = "auto"  # those structures' default holds for all, so that BICs can be compared
-    asked = {n: specify(table, ratio, bounds, n, scale, trim, dynamic, constraint) for n in names}
+    asked = {
+        n: specify(table, ratio, bounds, n, scale, trim, dynamic, constraint, noise) for n in names
+    }
     classes = known_classes(data, classes, table)
     prepare(table, 1, asked[names[0]])  # refuses data that nothing can fit, before the work begins
     keys = [(name, count) for count in counts for name in names]

@@ -53,8 +53,8 @@ def specify(
     clips = not isinstance(rule, Guard) and rule.options() != {"ratio": math.inf}
     if shared.ties and (clips or any(sides)):
         raise ValueError(
-            f"The components of {shared.name} share one {shared.ties}, which clipping their "
-            'eigenvalues to a ratio or to bounds would break. Use ratio="auto" or '
+            f"The components of {shared.name} share one {shared.ties}, which a ratio, bounds "
+            'or any other constraint on their eigenvalues would break. Use ratio="auto" or '
             "ratio=math.inf, without dynamic."
         )
     if any(sides):

@@ -105,10 +105,12 @@ def test_every_kind_of_blank_is_a_gap(blobs, blank):
 def test_a_row_or_a_column_with_nothing_observed_is_named(blobs):
     frame = pd.DataFrame(blobs, columns=["a", "b"], index=[f"r{i}" for i in range(200)])
     with pytest.raises(cm.DataError, match="column 'c'"):
-        cm.cluster(frame.assign(c=np.nan))
+        cm.fit(frame.assign(c=np.nan), 2, missing="fit")
     frame.loc["r7"] = np.nan
     with pytest.raises(cm.DataError, match="row r7"):
-        cm.cluster(frame)
+        cm.fit(frame, 2, missing="fit")
+    said = repr(cm.cluster(frame.assign(c=np.nan), [1, 2]))
+    assert "'c' (it is empty)" in said and "1 row (r7) with no value" in said
 
 
 def test_trimming_with_gaps_is_refused_with_the_reason():

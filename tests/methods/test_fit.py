@@ -68,7 +68,7 @@ def test_at_512_four_flowers_on_the_bound_beat_the_five(virginica):
 @oracles.spurious_fits_expected
 def test_many_starts_find_the_spurious_maximum(virginica):
     fit = cm.fit(virginica, 2, ratio=1000, starts=3000)
-    assert oracles.loglik(virginica, fit.mixture) >= -35.4610 - 1e-3
+    assert oracles.loglik(virginica, fit.mixture) >= -35.1900 - 1e-3
     assert fit.mixture.ratio <= 1000 * (1 + 1e-9)
 
 

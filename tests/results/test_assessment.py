@@ -52,6 +52,7 @@ def test_a_fit_is_not_faulted_for_its_table(blobs):
     assert "sound" in set(answer.table["status"])
 
 
+@oracles.spurious_fits_expected
 def test_diagnose_treats_an_answer_as_its_fit():
     galaxy = cm.datasets.load("galaxy")
     answer = cm.cluster(galaxy, 3, structures="E")

@@ -111,6 +111,6 @@ def test_what_is_no_whole_model_says_so(tmp_path, spoil):
 
 
 def test_a_newer_file_asks_for_an_upgrade(tmp_path):
-    (path := tmp_path / "m.json").write_text('{"format": "cmix_widgets model", "version": 2}')
-    with pytest.raises(cm.DataError, match=r"version 2, which is newer.*Upgrade"):
+    (path := tmp_path / "m.json").write_text('{"format": "cmix_widgets model", "version": 3}')
+    with pytest.raises(cm.DataError, match=r"version 3, which is newer.*Upgrade"):
         cm.load(path)

@@ -116,7 +116,7 @@ class Answer(Report, ScoredAgainstClasses):
         return self._fits.rejected
 
     def fit_for(self, structure: str, n_components: int) -> Fit:
-        """The fit in one row of `.table`. A dropped one is taken to its maximum first."""
+        """The fit with this `structure` and `n_components`. An unfinished one is finished first."""
         key = structure_named(structure).name, n_components
         if key not in self._keys or key in self._fits.skipped:
             raise ValueError(self._fits.skipped.get(key, f"{key} was not tried. See .table."))
@@ -128,19 +128,19 @@ class Answer(Report, ScoredAgainstClasses):
         return self._fit.summary()
 
     def predict(self, new: Any) -> pd.DataFrame:
-        """The label of each new row, and how sure it is. See `Fit.predict`."""
+        """The label of each row of `new`, and how sure it is. See `Fit.predict`."""
         return self._fit.predict(new)
 
     def impute(self, new: Any) -> Any:
-        """A copy in which each missing cell is its conditional mean."""
+        """A copy of `new` in which each missing cell is its conditional mean."""
         return self._fit.impute(new)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the fit's model as JSON, for `cm.load`."""
+        """Write the fit's model to `path` as JSON, for `cm.load`."""
         self._fit.save(path)
 
     def plot(self, kind: str = "groups", *, columns: Any = None, ax: Any = None) -> Any:
-        """A matplotlib Figure: "bic" for every structure and count, or any that `Fit.plot` has."""
+        """A Figure of this `kind`: "bic" for every model, or as `Fit.plot` with `columns` and `ax`."""
         from ...results.plots import curves, mixtures
 
         if checks.choice("kind", kind, (*mixtures.KINDS, "bic")) == "bic":
@@ -159,9 +159,9 @@ class Answer(Report, ScoredAgainstClasses):
     ) -> pd.DataFrame:
         """Each component's mean Jaccard overlap with its best match in a resample (Hennig, 2007).
 
-        Every resample is searched afresh, with the answer's structure and count. Above 0.85 a
+        Each of the `resamples` is searched afresh, with the answer's structure and count. Above 0.85 a
         group is stable, and below 0.6 it should not be trusted. `fit` takes the answer's place:
-        a rival, for instance.
+        a rival, for instance. `seed`, `progress` and `n_jobs` are as for `cm.fit`.
         """
         resamples = checks.whole_number("resamples", resamples)
         settings = Settings(seed=seed, progress=progress, n_jobs=n_jobs)
@@ -217,7 +217,7 @@ class Answer(Report, ScoredAgainstClasses):
             *(description.about_finding(finding, self._given) for finding in findings),
             description.about_ignored(review.ignored, review.associations),
             description.about_missing_cells(fit.data),
-            description.what_was_rejected(self.rejected, fit),
+            description.what_was_rejected(fit, self.rejected),
         ]
         if self.verdict == "uncertain":
             counts = [count for _, count in self._keys]

@@ -10,7 +10,7 @@ from ...results.advice import main_fault
 from ...results.findings import Finding
 from ...results.fit import Fit
 from ...search.settings import Settings
-from ...support.wording import counted, series
+from ...support.wording import counted, listed, series
 
 # Differences of BIC. Kass and Raftery (1995) count under 2 as no evidence, and over 6 as strong.
 TOSS_UP, STRONG = 2.0, 6.0
@@ -30,7 +30,7 @@ def what_was_found(fit: Fit) -> str:
         each = series(f"{size:,.0f}" for size in fit.sizes)
         said = [
             f"Found {fit.n_components} groups in {where}, of sizes {each}.",
-            f"They {what_they_share(fit)}: structure {fit.structure_name}, with BIC {fit.bic:.1f}.",
+            f"They {what_they_share(fit)} (structure {fit.structure_name}). BIC is {fit.bic:.1f}.",
         ]
     if logs := [table.columns[j] for j in table.preprocessing.logs]:
         said.append(f"{'The fit is' if n_dims > 1 else 'It is'} in {series(logs)}.")
@@ -77,10 +77,11 @@ def about_finding(finding: Finding, given: Mapping[str, Any]) -> str:
 def about_ignored(ignored: Mapping[str, str], associations: Mapping[str, float]) -> str:
     if not ignored:
         return ""
-    named = [f"{name!r} ({reason})" for name, reason in ignored.items()]
-    if len(named) > MOST_NAMED:
-        named[MOST_NAMED:] = [f"{len(named) - MOST_NAMED} more (.ignored)"]
-    said = f"Ignored: {series(named)}."
+    alike: dict[str, list[str]] = {}
+    for name, reason in ignored.items():
+        alike.setdefault(reason, []).append(repr(name))
+    named = [f"{listed(names, MOST_NAMED)} ({reason})" for reason, names in alike.items()]
+    said = f"Ignored: {'; '.join(named)}."
     if associations:
         related = series(f"{name!r} (Cramér's V {v:.2f})" for name, v in associations.items())
         said += f" The groups go with {related}."
@@ -98,7 +99,7 @@ def about_missing_cells(table: Table) -> str:
     )
 
 
-def what_was_rejected(rejected: Sequence[Fit], fit: Fit) -> str:
+def what_was_rejected(fit: Fit, rejected: Sequence[Fit]) -> str:
     if not rejected:
         return ""
     best, (verb, which) = rejected[0], ("were", "The best") if rejected[1:] else ("was", "It")

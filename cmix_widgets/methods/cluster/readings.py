@@ -90,7 +90,8 @@ def one_peak(fit: Fit) -> Iterator[Finding]:
         yield advice(
             "one_peak",
             f"Groups {which}, with no valley between them. They may be the core and the tails of "
-            f"one group, or its two sides. So the rows may hold only {counted(len(sets), 'group')}.",
+            "one group, or its two sides. So the rows may hold only "
+            f"{counted(len(sets), 'group')}.",
             component=shared[0][0],
             rows=tuple(np.flatnonzero(np.isin(fit.labels, np.concatenate(shared))).tolist()),
             remedy={"n_components": len(sets)},

@@ -6,7 +6,7 @@ import cmix_widgets as cm
 
 SHAPES = {
     "acidity": (155, 1, None), "crabs": (200, 5, 4), "faithful": (272, 2, None),
-    "iris": (150, 4, 3),
+    "iris": (150, 4, 3), "penguins": (342, 4, 3),
     "galaxy": (82, 1, None), "virginica": (50, 4, None), "wine": (178, 13, 3),
 }  # fmt: skip
 

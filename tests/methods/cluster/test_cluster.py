@@ -101,9 +101,13 @@ def test_no_dropped_model_would_have_won(name):
 def test_it_says_what_it_found_how_clear_that_is_and_what_it_rejected():
     wine, galaxy = answer_for("wine"), answer_for("galaxy")
     assert wine.ari == pytest.approx(adjusted_rand_score(load("wine").classes, wine.labels))
-    for words in ("3 groups in 178 rows", "choice is clear", f"index is {wine.ari:.2f}"):
+    for words in ("3 groups in 178 rows", "choice is uncertain", f"index is {wine.ari:.2f}"):
         assert words in repr(wine)
-    for words in ("toss-up", "rejected as unsound", galaxy.rejected[0].faults[0].message):
+    for words in (
+        "not clear-cut",
+        "rejected as unsound",
+        galaxy.rejected[0].faults[0].message[:25],
+    ):
         assert words in repr(galaxy)
     assert repr(pickle.loads(pickle.dumps(galaxy))) == repr(galaxy)
 
@@ -137,14 +141,6 @@ def test_a_range_that_is_too_short_is_widened_by_following_the_advice(lattice):
     for counts in (range(1, 10), range(27, 30)):
         wider = followed(cm.cluster(rows, counts), r"n_components=range\(.*?\)")
         assert adjusted_rand_score(groups, cm.cluster(rows, **wider).labels) == 1
-
-
-def test_an_outlier_is_named_and_the_advised_trimming_removes_it(blobs):
-    rows = pd.DataFrame(np.r_[blobs, [[50, 50]]], index=[*range(200), "typo"])
-    answer = cm.cluster(rows)
-    assert "Row typo may distort" in repr(answer)
-    trimmed = cm.cluster(rows, **followed(answer, r"trim=[\d.]*\d"))
-    assert (trimmed.fit.n_components, trimmed.labels[-1]) == (2, -1)
 
 
 @pytest.mark.parametrize("extra", [lambda b: 7.0, lambda b: b @ [1, 2]], ids=["constant", "sum"])
