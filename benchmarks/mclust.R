@@ -6,6 +6,7 @@ if (!suppressMessages(suppressWarnings(require(mclust, quietly = TRUE)))) {
 given <- commandArgs(trailingOnly = TRUE)
 x <- drop(as.matrix(read.csv(given[2], header = FALSE)))
 set.seed(0)
+cpu <- function(time) time[["user.self"]] + time[["sys.self"]]
 
 if (given[1] == "steps") {
   G <- as.integer(given[3])
@@ -40,7 +41,18 @@ if (given[1] == "steps") {
   model <- if (NCOL(x) == 1) "V" else "VVV"
   invisible(Mclust(faithful, G = 1:2, verbose = FALSE))
   time <- system.time(test <- mclustBootstrapLRT(drop(scale(x)), model, nboot = as.integer(given[3]), verbose = FALSE))
-  cat(sprintf("[%g, %d]", time[["elapsed"]], sum(test$p.value <= 0.05) + 1))
+  cat(sprintf("[%g, %d]", cpu(time), sum(test$p.value <= 0.05) + 1))
+} else if (given[1] == "orders") {
+  # So many samples of one size, each tested up to maxG against one more. 0 marks a failure.
+  size <- NROW(x) / as.integer(given[3])
+  samples <- split(as.data.frame(x), ceiling(seq_len(NROW(x)) / size))
+  first_kept <- function(part) {
+    test <- mclustBootstrapLRT(drop(scale(part)), given[4], nboot = as.integer(given[5]),
+                               maxG = as.integer(given[6]), verbose = FALSE)
+    which(c(test$p.value, 1) > 0.05)[1]
+  }
+  time <- system.time(counts <- sapply(samples, function(part) tryCatch(first_kept(part), error = function(e) 0)))
+  cat(sprintf("[%g, %s]", cpu(time), paste(counts, collapse = ", ")))
 } else {
   models <- c("EII", "VII", "EEI", "VVI", "EEE", "EEV", "VVV", "VVE")
   time <- system.time(bic <- mclustBIC(x, G = 1:6, modelNames = models, verbose = FALSE))

@@ -28,6 +28,7 @@ PARTS = [
     costly_tables,
     after_the_fit.order_test,
     after_the_fit.order_test_level,
+    after_the_fit.order_test_power,
     constrained.tclust,
     numerics.one_step,
     numerics.scaling,
