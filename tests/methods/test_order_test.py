@@ -199,3 +199,20 @@ def test_weights_count_as_rows_and_others_cannot_be_resampled(blobs):
     for options, cause in (({"weights": weights / 2}, "whole numbers"), ({"trim": 0.1}, "trimmed")):
         result = against_one_more(problem_of(blobs, 1, **options), 19, Settings())
         assert np.isnan(result[:2]).all() and cause in result.reason
+
+
+def test_ignored_columns_and_rows_set_aside_take_no_part(three):
+    raw = three.assign(flag=1.0 * (GROUPS == 0))
+    raw.loc[17, "b"] = 1e6
+    table = cm.cluster(raw, structures="EEI").fit.data
+    inspected, clean = (
+        against_one_more(problem_of(data, 3, "EEI"), 19, Settings())
+        for data in (table, three.drop(index=17))
+    )
+    assert not inspected.reason and inspected[:2] == pytest.approx(clean[:2])
+
+
+def test_a_model_with_noise_is_not_resampled(blobs):
+    problem = problem_of(blobs, 1)
+    noisy = prepare(problem.table, 1, replace(problem.specification, noise=True))
+    assert "noise" in against_one_more(noisy, 19, Settings()).reason

@@ -46,6 +46,8 @@ def why_not_resampled(problem: Problem) -> str:
         return "The weights are not whole numbers, so they do not say how large a resample is."
     if sample.trimmed:
         return "A trimmed fit does not say how to draw the rows that it leaves out."
+    if problem.model.noise:
+        return "The test draws from normal components only, and this model has noise too."
     if sample.n_rows <= count:
         return f"{counted(sample.n_rows, 'distinct row')} cannot carry {count} components."
     if sample.size < count * needed:
@@ -106,8 +108,9 @@ def _groups(fit: Fit) -> list[Integers]:
 
 def _ties(fit: Fit) -> Iterator[tuple[int, int, float]]:
     """Each component, column and value such that nearly all the component's rows have it."""
+    columns = [j for j in fit.data.used_columns if fit.data.spread[j] > 0]
     for g, rows in enumerate(_groups(fit)):
-        for column in np.flatnonzero(fit.data.spread > 0).tolist():
+        for column in columns:
             seen = rows[~np.isnan(fit.data.values[rows, column])]
             levels, codes = np.unique(fit.data.values[seen, column], return_inverse=True)
             totals = np.bincount(codes, fit.kept[seen])
