@@ -5,6 +5,7 @@ import math
 import os
 import secrets
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -15,7 +16,7 @@ import numpy as np
 
 from ..core.arrays import Array, read_only
 from ..core.errors import DataError
-from ..data.limits import check_file_size
+from ..data.limits import MAX_COLUMNS, MAX_COMPONENTS, check_file_size
 from ..data.named_mixture import NamedMixture
 from ..data.preprocessing import Preprocessing
 from ..support.wording import counted
@@ -83,6 +84,12 @@ class SavedModel(Predictor):
         text, path = self.to_json(), Path(path).expanduser().resolve()
         if not path.parent.is_dir():
             raise FileNotFoundError(f"Cannot save {path.name}: there is no folder {path.parent}.")
+        if path.is_dir():
+            raise IsADirectoryError(f"Cannot save {path}: it is a folder. Add a name for the file.")
+        # Renaming the draft would replace even a read-only file.
+        for place, what in ((path, "the file"), (path.parent, "its folder")):
+            if place.exists() and not os.access(place, os.W_OK):
+                raise PermissionError(f"Cannot save {path}: {what} is read-only.")
         draft = path.with_name(f".{secrets.token_hex(8)}.draft")
         try:
             with draft.open("x", encoding="utf-8") as file:
@@ -92,8 +99,13 @@ class SavedModel(Predictor):
                 file.flush()
                 os.fsync(file.fileno())
             os.replace(draft, path)
+        except OSError as error:
+            if error.filename is None:
+                raise
+            raise OSError(error.errno, error.strerror, str(path)) from None  # not the draft's name
         finally:
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
 
     def _named(self) -> NamedMixture:
         return self.mixture
@@ -136,6 +148,10 @@ def load(path: str | PathLike[str]) -> SavedModel:
             f"{path.name} has format version {version}, which is newer than this release reads "
             f"({VERSION}). Upgrade cmix_widgets."
         )
+    limits = ("weights", "components", MAX_COMPONENTS), ("columns", "columns", MAX_COLUMNS)
+    for key, what, most in limits:
+        if isinstance(content.get(key), list) and (count := len(content[key])) > most:
+            raise DataError(f"{path.name} has {count:,} {what}, and the limit is {most}.")
     try:
         return _model_in(content)
     except KeyError as error:

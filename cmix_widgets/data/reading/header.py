@@ -1,12 +1,13 @@
 """Find the table within a grid of cells: its header, its body and any row names."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import DataError
+from ...support.wording import listed
 from ..identifiers import why_not_a_float
 from ..names import unique_names
 from .hints import hint
@@ -19,15 +20,18 @@ TOP_ROWS = 300
 def named_body(
     cells: pd.DataFrame, header: bool | None, comment: list[str], notes: list[str]
 ) -> tuple[pd.DataFrame, list[str], pd.Index | None]:
-    """The rows of data, the columns' names, and the rows' names unless they are mere numbers."""
+    """The rows of data, the columns' names, and the rows' names unless they only count them."""
     body, names, labels = table_within(cells, header, comment, (), notes)
     return body, names, row_names(labels)
 
 
 def row_names(labels: pd.Series | None) -> pd.Index | None:
-    if labels is None or (labels.str.isdigit().all() and not why_not_a_float("", labels)):
+    if labels is None:
         return None
-    return pd.Index(list(map(str, labels)))
+    if not labels.str.fullmatch("[0-9]{1,15}").all() or why_not_a_float("", labels):
+        return pd.Index(list(map(str, labels)))
+    numbers = np.array(list(map(int, labels)))
+    return None if numbers[0] <= 1 and (np.diff(numbers) == 1).all() else pd.Index(numbers)
 
 
 def table_within(
@@ -36,8 +40,12 @@ def table_within(
     comment: list[str],
     missing: Collection[str],
     notes: list[str],
+    cells_on: Callable[[int], int] = lambda line: 0,
 ) -> tuple[pd.DataFrame, list[str], pd.Series | None]:
-    """The rows of data, the columns' names, and any unnamed first column that labels the rows."""
+    """The rows of data, the columns' names, and any unnamed first column that labels the rows.
+
+    `cells_on` counts the cells on a line of a text file, with the empty ones.
+    """
     cells = cells.apply(lambda column: pd.Series([c.strip() for c in column], column.index, object))
     filled = cells.to_numpy() != ""
     cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
@@ -64,7 +72,7 @@ def table_within(
     body = cells.iloc[first:]
     if at is not None:
         body = without_preamble(body, top[at], missing, bool(header), notes)
-    body = without_footer(body, notes)
+    body = without_footer(body, notes, missing)
     if body.empty:
         raise DataError("The file has a header, but no rows below it.")
 
@@ -82,12 +90,14 @@ def table_within(
         if all(names[:-1]) and _could_name_rows(body.iloc[:, 0]) and all(body.iloc[:, -1]):
             names = ["", *names[:-1]]  # R's write.table gives the row names no heading
         else:
-            _check_no_overflow(body)
+            width = cells_on(cells.index[0 if at is None else at])
+            body = _without_side_remarks(body, names, lambda line: cells_on(line) > width, notes)
+            names = names[: body.shape[1]]
     labels = None
     if any(names[1:]) and names[0] in ("", "Unnamed: 0") and _could_name_rows(body.iloc[:, 0]):
         labels, body, names = body.iloc[:, 0], body.iloc[:, 1:], names[1:]
     if not any(names) and len(names) > 1:
-        _check_no_overflow(body, strict=False)
+        _check_no_overflow(body)
     return body, unique_names(names), labels
 
 
@@ -191,12 +201,42 @@ def _could_name_rows(column: pd.Series) -> bool:
     return bool(column.is_unique and all(column) and not measured)
 
 
-def _check_no_overflow(body: pd.DataFrame, strict: bool = True) -> None:
-    """A value in an unnamed last column, in a few rows only, means that those rows have shifted."""
-    extra = body.iloc[:, -1][body.iloc[:, -1] != ""]
-    if len(extra) < (0.9 if strict else 0.1) * len(body):
-        raise DataError(
-            f"Line {extra.index[0]} has more cells than the other lines: {extra.iloc[0][:40]!r} "
-            "belongs to no column. Put cells that hold the separator in quotation marks, or "
-            "name that column in the header."
+def _without_side_remarks(
+    body: pd.DataFrame, names: list[str], too_long: Callable[[int], bool], notes: list[str]
+) -> pd.DataFrame:
+    """Drop the unnamed last columns that hold only a remark here and there."""
+    while not names[body.shape[1] - 1]:
+        extra = body.iloc[:, -1][body.iloc[:, -1] != ""]
+        if len(extra) >= 0.9 * len(body):
+            break
+        for line, cell in extra.items():
+            if too_long(line):
+                raise _overflow(line, cell)
+            if is_number(cell):  # it may be a measurement that has slipped
+                raise DataError(
+                    f"Line {line} has a number, {cell[:40]!r}, in a column with no name. Name "
+                    "that column in the header, or remove the number."
+                )
+        notes.append(
+            f"Skipped the remarks beside the table, on line {listed(extra.index)}: "
+            f"{extra.iloc[0][:60]!r}."
         )
+        body = body.iloc[:, :-1]
+        body = body[(body.to_numpy() != "").any(axis=1)]
+    if body.empty:
+        raise DataError("The file has a header, but no rows below it.")
+    return body
+
+
+def _check_no_overflow(body: pd.DataFrame) -> None:
+    """With no header, a last column that few rows reach means that those rows have shifted."""
+    extra = body.iloc[:, -1][body.iloc[:, -1] != ""]
+    if len(extra) < 0.1 * len(body):
+        raise _overflow(extra.index[0], extra.iloc[0])
+
+
+def _overflow(line: int, cell: str) -> DataError:
+    return DataError(
+        f"Line {line} has more cells than the other lines: {cell[:40]!r} belongs to no column. "
+        "Put cells that hold the separator in quotation marks, or name that column in the header."
+    )

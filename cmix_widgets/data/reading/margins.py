@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .spelling import amount, is_missing, is_number, is_unit
+from .summaries import SUMMARY as SUMMARY
+from .summaries import without_summaries
 
-SUMMARY = re.compile(r"(grand )?(total|sum|summe|gesamt|mean|average)s?:?", re.IGNORECASE)
 SPOILED_NUMBER = re.compile(r"[^(\[]*\d[.,]\d[^)\]]*|[<>~]?\s*\d+\s*\W|\?")
 _BRACKETED = re.compile(r"[(\[].*[)\]]|\w{1,4}/\w{1,4}")
 _NO_UNIT = ("", "-", "–", "—", "/")
@@ -58,7 +59,9 @@ def without_preamble(
     return body.iloc[count:]
 
 
-def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def without_footer(
+    body: pd.DataFrame, notes: list[str], missing: Collection[str] = ()
+) -> pd.DataFrame:
     """Drop lines of prose at the end of the table, and rows of totals."""
     tail, above = body.tail(_NEAR), body.head(_SAMPLE).to_numpy()
     prose = [
@@ -72,12 +75,7 @@ def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     ):
         notes.append(f"Skipped the text from line {tail.index[-count]} on, as a footer.")
         body = body.iloc[:-count]
-    while len(body) > 2 and body.shape[1] > 1 and SUMMARY.fullmatch(label := body.iloc[-1, 0]):
-        if (body.iloc[:, 0] == label).sum() > 1:
-            break  # a label that other rows have too is a category
-        notes.append(f"Skipped line {body.index[-1]}, a summary row labelled {label!r}.")
-        body = body.iloc[:-1]
-    return body
+    return without_summaries(body, missing, notes)
 
 
 def is_prose(row: np.ndarray) -> bool:

@@ -15,7 +15,7 @@ from .hints import hint
 from .kinds import as_numbers
 from .numbers import Column
 from .spelling import Typed
-from .splitting import text_cells
+from .splitting import cell_counter, text_cells
 
 _log = logging.getLogger("cmix_widgets")
 
@@ -157,15 +157,17 @@ def _find(
 ) -> _Found:
     notes: list[str] = []
     content = content_of(source)
-    comment: list[str] = []
     if is_spreadsheet(content):
         cells, sep = spreadsheet_cells(content, sheet, notes), None
-        cells = cells[cells.index > skip_lines]
-    else:
-        cells, sep, comment = text_cells(
-            decoded(content, encoding, notes), sep, decimal, skip_lines, notes
+        body, names, labels = table_within(
+            cells[cells.index > skip_lines], header, [], missing, notes
         )
-    body, names, labels = table_within(cells, header, comment, missing, notes)
+    else:
+        text = decoded(content, encoding, notes)
+        cells, sep, comment = text_cells(text, sep, decimal, skip_lines, notes)
+        body, names, labels = table_within(
+            cells, header, comment, missing, notes, cell_counter(text, sep)
+        )
     check_shape(*body.shape)
     return _Found(body, names, labels, sep, notes)
 

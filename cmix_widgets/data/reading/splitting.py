@@ -1,7 +1,8 @@
 """Cut the lines of a text file into cells."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from io import StringIO
 
 import numpy as np
@@ -22,7 +23,7 @@ def text_cells(
     text: str, sep: str | None, decimal: str | None, skip_lines: int, notes: list[str]
 ) -> tuple[pd.DataFrame, str, list[str]]:
     """The cells, indexed by line number; the separator; and a comment that may be the header."""
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _with_newlines(text)
     if text.count("\n") > MAX_ROWS:
         check_shape(text.count("\n") - text.count("\n\n") - 1000, 1)
     if "，" in text[:1000] and sep in (None, ",") and not re.search("[,;\t|]", text):
@@ -63,6 +64,16 @@ def text_cells(
             notes.append(f"Skipped line {i + 1} as a remark: {lines[i].strip()[:60]!r}.")
             lines[i] = ""
     return (aligned_cells(lines, width) if sep == SPACES else _delimited(lines, sep)), sep, heading
+
+
+def cell_counter(text: str, sep: str) -> Callable[[int], int]:
+    """A function that counts the cells on a line, given by its number."""
+    lines = cache(lambda: _with_newlines(text).split("\n"))  # few files ever need them
+    return lambda number: len(split(lines()[number - 1], sep))
+
+
+def _with_newlines(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _separator(sample: list[str], lines: list[str], decimal: str | None) -> str:

@@ -15,8 +15,8 @@ import pandas as pd
 from ...core.errors import DataError
 from ..limits import MAX_COLUMNS, check_shape
 from .hints import hint
-from .margins import SUMMARY
 from .spelling import Typed, is_amount
+from .summaries import SUMMARY
 
 _GLANCE = 100  # rows that show whether a sheet holds a table
 _SLACK = 1000  # rows and columns that may hold titles and remarks, beyond the limits
@@ -52,20 +52,40 @@ def _chosen(sheets: list[Any], wanted: str | int | None, notes: list[str]) -> An
         return sheets[names.index(wanted) if isinstance(wanted, str) else wanted]
     if len(sheets) == 1:
         return sheets[0]
-    sheet = max([s for s in sheets if s.sheet_state == "visible"] or sheets, key=_promise)
+    glances = {s: _glance(s) for s in [s for s in sheets if s.sheet_state == "visible"] or sheets}
+    best = max(map(_promise, glances.values()))
+    sheet, *later = (s for s, columns in glances.items() if _promise(columns) == best)
+    for other in later:
+        if _describes(glances[sheet], glances[other]):
+            sheet = other
     fact = f"Read sheet {sheet.title!r}"
     notes.append(hint(fact, f" of {names}; sheet= chooses another.", ("sheet", None)))
     return sheet
 
 
-def _promise(sheet: Any) -> int:
-    """3 for a table of numbers, 2 for some numbers, 1 for words only and 0 for nothing."""
+def _glance(sheet: Any) -> list[list[str]]:
+    """The filled cells of each column, in the first rows."""
     columns = defaultdict(list)
     for _, row in islice(_filled_rows(sheet), _GLANCE):
         for place, text in row:
             columns[place].append(text)
+    return list(columns.values())
+
+
+def _describes(first: list[list[str]], other: list[list[str]]) -> bool:
+    """Whether a sheet is a codebook: smaller than the other, and mostly words or its names."""
+    numbers, others = (sum(sum(map(is_amount, c)) for c in sheet) for sheet in (first, other))
+    names = {cells[0] for cells in other if not is_amount(cells[0])}
+    lists_names = any(
+        len(names.intersection(cells[1:])) > max(1, len(names) / 2) for cells in first
+    )
+    return others > 2 * numbers and (lists_names or 2 * numbers < sum(map(len, first)))
+
+
+def _promise(columns: list[list[str]]) -> int:
+    """3 for a table of numbers, 2 for some numbers, 1 for words only and 0 for nothing."""
     best = int(bool(columns))
-    for cells in columns.values():
+    for cells in columns:
         numbers = list(filter(is_amount, cells))
         steps = numbers == [str(n + 1) for n in range(len(numbers))]  # a numbered list
         table = len(numbers) > max(1, min(len(cells) / 2, 9)) and not steps
