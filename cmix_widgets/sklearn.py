@@ -13,6 +13,8 @@ from .core.errors import FitWarning
 from .core.mixture import Mixture
 from .core.structures import structure_named
 from .data.named_mixture import named
+from .data.other_frames import to_pandas
+from .data.table import as_frame, numbers_in
 from .results.classifier import Classification, Classifier
 from .results.findings import quietly, warn_about
 
@@ -86,7 +88,7 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
         self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        rows = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
+        rows = validate_data(self, _without_dates(X), dtype=np.float64, ensure_min_samples=2)
         options = self.get_params()
         starts, state = whole_number("n_init", options.pop("n_init")), options.pop("random_state")
         random = check_random_state(state)
@@ -170,4 +172,11 @@ class ConstrainedGaussianMixture(DensityMixin, BaseEstimator):
 
     def _rows(self, X: Any) -> Array:
         check_is_fitted(self)
-        return validate_data(self, X, dtype=np.float64, reset=False)
+        return validate_data(self, _without_dates(X), dtype=np.float64, reset=False)
+
+
+def _without_dates(X: Any) -> Any:
+    """scikit-learn would turn the dates of a polars frame into numbers."""
+    if (frame := to_pandas(X)) is not X:
+        numbers_in(as_frame(frame, limited=False))
+    return frame

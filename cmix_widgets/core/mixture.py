@@ -12,7 +12,7 @@ from scipy.special import logsumexp, softmax
 
 from ..support.wording import counted, listed, significant
 from .arrays import Array, Integers, read_only
-from .errors import DataError
+from .errors import WIDEST_SPREAD, DataError, out_of_range
 from .missing import LOG_2PI, conditioned, patterns
 
 
@@ -120,8 +120,11 @@ class Mixture:
 
     def marginal(self, columns: Any) -> "Mixture":
         """The mixture of these `columns` alone, each given by its name or position."""
-        kept = self.positions(columns)
-        if not kept:
+        return self.marginal_at(self.positions(columns))
+
+    def marginal_at(self, places: Iterable[int]) -> "Mixture":
+        """The mixture of the columns in these positions, even if their names are numbers."""
+        if not (kept := list(places)):
             raise ValueError("Give at least one column.")
         covariances = self.covariances[:, kept][..., kept]
         return self._like(self.weights, self.means[:, kept], covariances, kept)
@@ -176,6 +179,10 @@ class Mixture:
         return int(column) % self.n_dims
 
     def _as_rows(self, x: Any, allow_missing: bool = False) -> Array:
+        if _holds_times(x):
+            raise DataError("Not numbers: the rows hold dates or times.")
+        if getattr(getattr(x, "dtype", None), "names", None):
+            x = x.tolist()  # a record array
         try:
             rows: Array = np.ma.filled(np.ma.asarray(x, dtype=float), np.nan)
         except (TypeError, ValueError) as error:
@@ -187,7 +194,17 @@ class Mixture:
             raise DataError(
                 f"NaN or infinity in row {listed(np.flatnonzero(bad))}. Remove or fill such rows."
             )
+        self._check_range(rows)
         return rows
+
+    def _check_range(self, rows: Array) -> None:
+        reach = 10 * WIDEST_SPREAD  # with room for a picture's margins
+        far = (rows < self.means.min(axis=0) - reach) | (rows > self.means.max(axis=0) + reach)
+        if far.any():
+            raise out_of_range(map(self._name, np.flatnonzero(far.any(axis=0)).tolist()))
+
+    def _name(self, place: int) -> str | int:
+        return place
 
     def _check_width(self, shape: tuple[int, ...]) -> None:
         if len(shape) != 2 or shape[1] != self.n_dims:
@@ -210,6 +227,15 @@ class Mixture:
         if self.n_components > 12:
             lines.append("  ...")
         return "\n".join(lines)
+
+
+def _holds_times(x: Any) -> bool:
+    """NumPy would turn them into counts of microseconds, or the like."""
+    if isinstance(x, np.ndarray):
+        return any(x.dtype[n].kind in "mM" for n in x.dtype.names or ()) or x.dtype.kind in "mM"
+    kinds = getattr(x, "dtypes", None)
+    kinds = kinds if isinstance(kinds, Iterable) else [getattr(x, "dtype", "")]
+    return any(str(kind).lower().startswith(("date", "time", "duration")) for kind in kinds)
 
 
 def _in_parts(rows: Integers, cells_per_row: int) -> list[Integers]:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from ..core.mixture import Mixture
 from .named_mixture import NamedMixture, named
-from .names import positions
+from .names import as_given, names_of, positions
+from .other_frames import to_pandas
 from .table import as_frame
 
 
@@ -35,7 +36,7 @@ def as_mixture(model: Any) -> Mixture:
     weights = np.asarray(model.weights_, dtype=float)
     mixture = Mixture(weights / weights.sum(), model.means_, (covariances + covariances.mT) / 2)
     names = getattr(model, "feature_names_in_", None)
-    return mixture if names is None else named(mixture, list(map(str, names)))
+    return mixture if names is None else named(mixture, as_given(names))
 
 
 def is_model(value: Any) -> bool:
@@ -52,8 +53,9 @@ def fitted_columns(data: Any, model: Any) -> Any:
         frame, _, rows = classifier.read(data)
         rows = classifier.in_model_units(rows, frame.index)
         return pd.DataFrame(rows, frame.index, classifier.mixture.columns)
+    data = to_pandas(data)
     if not isinstance(mixture, NamedMixture) or isinstance(data, np.ndarray | list):
         return data
     frame = as_frame(data, limited=False)
-    places = positions(mixture.columns, frame.columns, "The data")
+    places = positions(mixture.columns, names_of(frame), "The data")
     return data if places is None else frame.iloc[:, places]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array
+from ..core.errors import DataError
 from ..core.mixture import Mixture
 from ..support.wording import listed
-from .names import positions
+from .names import called, names_of, positions
+from .other_frames import to_pandas
 from .table import as_frame, check_finite, numbers_in
 
 
@@ -31,6 +34,7 @@ class NamedMixture(Mixture):
 
     def frame_of(self, x: Any) -> pd.DataFrame:
         """The data as a table. With several columns in the model, one dimension is one row."""
+        x = to_pandas(x)
         if isinstance(x, pd.Series) and (self.n_dims > 1 or self.columns[0] in x.index):
             return x.to_frame().T.infer_objects()
         if isinstance(x, dict) and not any(map(np.ndim, x.values())):
@@ -45,7 +49,7 @@ class NamedMixture(Mixture):
 
     def places_in(self, frame: pd.DataFrame) -> list[int]:
         """Where this mixture's columns are in a table."""
-        places = positions(self.columns, frame.columns, "The data")
+        places = positions(self.columns, names_of(frame), "The data")
         if places is None:
             self._check_width(frame.shape)
         return places or list(range(self.n_dims))
@@ -61,11 +65,24 @@ class NamedMixture(Mixture):
         frame = frame.iloc[:, self.places_in(frame)]
         rows = numbers_in(frame)
         check_finite(rows, frame, gaps=allow_missing)
+        self._check_range(rows)
         return rows
 
     def _position(self, column: int | str) -> int:
-        named_once = isinstance(column, str) and self.columns.count(column) == 1
-        return self.columns.index(str(column)) if named_once else super()._position(column)
+        if len(found := called(column, self.columns)) == 1:
+            return found[0]
+        # Once a name could be taken for a position, every number is read as a name.
+        if isinstance(column, Integral) and any(
+            place != j for j in range(self.n_dims) for place in called(j, self.columns)
+        ):
+            raise DataError(
+                f"No single column is called {column}. These columns have numbers for names, so "
+                f"they cannot be given by position: {listed(self.columns)}."
+            )
+        return super()._position(column)
+
+    def _name(self, place: int) -> str:
+        return self.columns[place]
 
     def _like(
         self, weights: Array, means: Array, covariances: Array, kept: Sequence[int]
@@ -87,5 +104,5 @@ def in_order_of(columns: Sequence[str], mixture: Mixture) -> Mixture:
     """A mixture given as a start, with its columns in the data's order."""
     if not isinstance(mixture, NamedMixture):
         return mixture
-    places = positions(columns, mixture.columns, "The model")
-    return mixture if places is None else mixture.marginal(places)
+    places = positions(columns, mixture.columns, "The model", data_wants=True)
+    return mixture if places is None else mixture.marginal_at(places)

@@ -2,13 +2,35 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
 
 from ..core.errors import DataError
 from ..support.wording import listed
+
+UNNAMED = "unnamed"  # in the attrs of a DataFrame whose columns' names we made up
+
+
+class GivenName(str):
+    """A user's own name that looks like one of those made up for an array: x, x1, x2, ..."""
+
+    __slots__ = ()
+
+
+def as_given(names: Iterable[Any]) -> tuple[str, ...]:
+    """Names that a user chose, as text."""
+    return tuple(GivenName(n) if re.fullmatch(r"x\d*", n) else n for n in map(str, names))
+
+
+def any_given(names: Iterable[str]) -> bool:
+    return any(isinstance(name, GivenName) for name in names)
+
+
+def names_of(frame: pd.DataFrame) -> tuple[str, ...]:
+    """A table's column names as text, in a form that remembers whether they were made up."""
+    return tuple(map(str, frame.columns)) if frame.attrs.get(UNNAMED) else as_given(frame.columns)
 
 
 def unique_names(names: list[str]) -> list[str]:
@@ -47,13 +69,21 @@ def _shared_length(first: str, second: str) -> int:
     return next((place for place, (a, b) in pairs if a != b), min(len(first), len(second)))
 
 
-def positions(wanted: Sequence[str], offered: Sequence[Any], lacker: str) -> list[int] | None:
-    """Where each wanted column is among those offered, or None if they go by position."""
-    wanted, offered = list(wanted), list(map(str, offered))
-    if wanted == offered:
+def positions(
+    wanted: Sequence[str], offered: Sequence[Any], lacker: str, *, data_wants: bool = False
+) -> list[int] | None:
+    """Where each wanted column is among those offered, or None if they go by position.
+
+    A model wants and the data offers, unless `data_wants`.
+    """
+    wanted, offered = list(wanted), [n if isinstance(n, str) else str(n) for n in offered]
+    model, data = (offered, wanted) if data_wants else (wanted, offered)
+    if wanted == offered or (made_up(data) and any_given(model)):
         return None
     if absent := [name for name in wanted if name not in offered]:
-        if made_up(wanted) or made_up(offered):
+        # A name that both have, in different places, shows that positions would be wrong.
+        moved = any(name in data and data.index(name) != j for j, name in enumerate(model))
+        if made_up(data) or (made_up(model) and not moved):
             return None
         raise DataError(
             f"{lacker} lacks column {listed(map(repr, absent))}. Columns are matched by name, "
@@ -64,16 +94,24 @@ def positions(wanted: Sequence[str], offered: Sequence[Any], lacker: str) -> lis
     return [offered.index(name) for name in wanted]
 
 
+def called(column: Any, names: Sequence[str]) -> list[int]:
+    """The places of the columns with this name, which may be a number."""
+    exact = [j for j, name in enumerate(names) if name == str(column)]
+    if exact or not isinstance(column, Integral):
+        return exact
+    return [j for j, name in enumerate(names) if name == f"{column}.0"]
+
+
 def chosen_columns(option: str, given: Any, columns: Sequence[str]) -> list[int]:
     """The positions of the columns that an option names. An array's may be given by position."""
-    if isinstance(given, str | Integral):
+    if isinstance(given, str | Real):
         given = [given]
     if not isinstance(given, Iterable):
         raise TypeError(f'{option} must be "auto" or a list of columns; got {given!r}.')
     places = []
     for column in given:
-        found = [j for j, name in enumerate(columns) if name == str(column)]
-        if not found and isinstance(column, Integral) and made_up(list(columns)):
+        found = called(column, columns)
+        if not found and isinstance(column, Integral) and made_up(columns):
             found = [j for j in range(len(columns)) if j == column]
         if not found:
             raise DataError(
@@ -100,6 +138,7 @@ def along(index: pd.Index | None, values: Any, name: str) -> Any:
     )
 
 
-def made_up(names: list[str]) -> bool:
+def made_up(names: Sequence[str]) -> bool:
     """Whether these are the names that we, or pandas, give to the columns of an array."""
-    return names in (unique_names([""] * len(names)), [str(j) for j in range(len(names))])
+    usual = unique_names([""] * len(names)), [str(j) for j in range(len(names))]
+    return list(names) in usual and not any_given(names)

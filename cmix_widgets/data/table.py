@@ -12,17 +12,17 @@ from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
 from scipy.sparse import issparse
 
 from ..core.arrays import Array, Mask, read_only
-from ..core.errors import DataError
+from ..core.errors import WIDEST_SPREAD, DataError, out_of_range
 from ..support.wording import listed
 from .dataset import Dataset
 from .limits import check_shape
-from .names import along, made_up, unique_names
+from .names import UNNAMED, along, any_given, made_up, names_of, unique_names
+from .other_frames import to_pandas
 from .preprocessing import NO_PREPROCESSING, Preprocessing
 from .totals import derived_columns
 
 MISSING = ("refuse", "fit")
 UNEVEN_SPREADS = 5.0
-WIDEST_SPREAD = 1e100  # beyond this, or below its inverse, squares leave floating point
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +36,7 @@ class Table:
     indexed: bool = False  # whether the index is the caller's own, and not made up for an array
     preprocessing: Preprocessing = NO_PREPROCESSING  # what has been done to the values
     set_aside: Mask | None = None  # the rows that get no group. Their weight is 0
+    given_weights: Array | None = None  # the weights before any row was set aside
 
     @property
     def n_dims(self) -> int:
@@ -145,7 +146,7 @@ class Table:
 def as_table(
     data: Any, sample_weight: Any = None, missing: str = "refuse", *, empty_rows: bool = False
 ) -> Table:
-    """Check an array, list, Series, DataFrame or bundled set. One dimension means one column."""
+    """Check an array, list, Series, dataframe or bundled set. One dimension means one column."""
     if not isinstance(missing, str) or missing not in MISSING:
         raise ValueError(f"Unknown missing {missing!r}. Choose from 'refuse', 'fit'.")
     if (
@@ -157,13 +158,13 @@ def as_table(
     frame = as_frame(data)
     if 0 in frame.shape:
         raise DataError(f"The data has no {'rows' if len(frame) == 0 else 'columns'} to fit.")
-    values, columns = read_only(numbers_in(frame)), tuple(map(str, frame.columns))
+    values, columns = read_only(numbers_in(frame)), names_of(frame)
     check_finite(values, frame, gaps=missing == "fit")
     indexed = isinstance(data, pd.DataFrame | pd.Series | Dataset) or getattr(
         data, "indexed", False
     )
     weights = along(frame.index if indexed else None, sample_weight, "sample_weight")
-    table = Table(values, columns, frame.index, _checked_weights(weights, len(values)), indexed)
+    table = Table(values, columns, frame.index, checked_weights(weights, len(values)), indexed)
     _check_observed(table, empty_rows=empty_rows)
     _check_ranges(values, columns)
     return table
@@ -173,7 +174,7 @@ def numbers_in(frame: pd.DataFrame) -> Array:
     """The cells as float64, with NaN for the missing ones."""
     others = [name for j, name in enumerate(frame.columns) if not holds_numbers(frame.iloc[:, j])]
     if others:
-        named = all(isinstance(name, str) for name in others) and not made_up(list(frame.columns))
+        named = all(isinstance(name, str) for name in others) and not made_up(names_of(frame))
         droppable = named and len(others) < frame.shape[1]
         drop = f", or leave such columns out with data.drop(columns={others})" * droppable
         names = listed(repr(str(name)) for name in others)
@@ -204,9 +205,10 @@ def as_frame(data: Any, *, limited: bool = True) -> pd.DataFrame:
     if isinstance(data, Dataset):
         data = data.frame
     elif isinstance(data, Table):
-        data = pd.DataFrame(data.values, columns=list(data.columns), index=data.index)
-    elif isinstance(data, pd.Series):
-        data = data.to_frame("x" if data.name is None else data.name)
+        frame = pd.DataFrame(data.values, columns=list(map(str, data.columns)), index=data.index)
+        data = frame if any_given(data.columns) else _unnamed(frame)
+    elif isinstance(data := to_pandas(data, limited=limited), pd.Series):
+        data = _unnamed(data.to_frame("x")) if data.name is None else data.to_frame()
     elif isinstance(data, dict):
         data = pd.DataFrame(data)
     elif not isinstance(data, pd.DataFrame):
@@ -234,7 +236,8 @@ def _frame_from_array(data: Any, limited: bool) -> pd.DataFrame:
     if limited and isinstance(data, list | tuple | range):
         check_shape(len(data), 1)
     try:
-        array = np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else np.asarray(data)
+        masked = np.ma.isMA(data) and data.dtype.kind not in "mM"  # dates must not become numbers
+        array = np.ma.filled(data.astype(float), np.nan) if masked else np.asarray(data)
     except ValueError:
         raise DataError("The rows differ in length. Give every row the same columns.") from None
     if array.ndim not in (1, 2):
@@ -246,7 +249,12 @@ def _frame_from_array(data: Any, limited: bool) -> pd.DataFrame:
     check_shape(len(array) * limited, array.shape[1])
     if array.dtype.kind == "U":  # NumPy made text of every column because of one
         array = np.array(data, dtype=object).reshape(array.shape)
-    return pd.DataFrame(array, columns=unique_names([""] * array.shape[1]), copy=False)
+    return _unnamed(pd.DataFrame(array, columns=unique_names([""] * array.shape[1]), copy=False))
+
+
+def _unnamed(frame: pd.DataFrame) -> pd.DataFrame:
+    frame.attrs = {**frame.attrs, UNNAMED: True}
+    return frame
 
 
 def _check_observed(table: Table, *, empty_rows: bool) -> None:
@@ -265,14 +273,10 @@ def _check_ranges(values: Array, columns: tuple[str, ...]) -> None:
     ranges = np.nanmax(values, axis=0) / 2 - np.nanmin(values, axis=0) / 2
     extreme = (ranges > WIDEST_SPREAD) | ((ranges > 0) & (ranges < 1 / WIDEST_SPREAD))
     if extreme.any():
-        raise DataError(
-            f"Column {listed(repr(columns[j]) for j in np.flatnonzero(extreme))} has a range "
-            f"outside {1 / WIDEST_SPREAD:g} to {WIDEST_SPREAD:g}. Change its units, or remove "
-            "any huge number that stands for a missing value."
-        )
+        raise out_of_range(columns[j] for j in np.flatnonzero(extreme))
 
 
-def _checked_weights(sample_weight: Any, n_rows: int) -> Array:
+def checked_weights(sample_weight: Any, n_rows: int) -> Array:
     if sample_weight is None:
         return read_only(np.ones(n_rows))
     try:

@@ -27,7 +27,7 @@ from ..search.specification import Specification
 from ..support.jobs import Progress
 from ..support.wording import counted
 from .best_fit import best_fit, search_under_rule
-from .compare import ScoredAgainstClasses, adjusted_rand_index, known_classes
+from .compare import ScoredAgainstClasses, agreement_with, known_classes
 from .default_bound import with_default_bound_checked
 
 Outcome = Fit | str  # a fit, or the reason why there is none
@@ -91,7 +91,7 @@ class Selection(Report, ScoredAgainstClasses):
         }
         row["reason"] = main_fault(outcome) if outcome.automatic and outcome.faults else ""
         if self._classes is not None:
-            row["ari"] = adjusted_rand_index(self._classes, outcome.labels)
+            row["ari"] = agreement_with(self._classes, outcome)
         return row
 
     def _shown(self) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """How precisely are a fit's parameters known?"""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,6 @@ from ..core.errors import DataError
 from ..core.mixture import Mixture
 from ..core.sample import pairs
 from ..core.structures import STRUCTURES
-from ..data.given_models import fitted_columns
 from ..data.table import Table, as_table
 from ..results.findings import Finding, warn_about
 from ..results.fit import Fit
@@ -23,16 +23,16 @@ from ..support import checks
 from ..support.jobs import Progress, run_jobs
 from .compare import matching_order
 
-METHODS = ("sandwich", "observed", "bootstrap")
+METHODS = ("auto", "sandwich", "observed", "bootstrap")
 MOST_PARAMETERS = 1500
 KERNEL_NODES = 15
 
 
 def standard_errors(
     data: Any,
-    fit: Fit,
+    fit: Any,
     *,
-    method: str = "sandwich",
+    method: str = "auto",
     replicates: int = 200,
     seed: int | None = 0,
     progress: Progress = False,
@@ -44,13 +44,14 @@ def standard_errors(
     ----------
     data : array-like, DataFrame or Dataset
         The rows that were fitted.
-    fit : Fit
+    fit : Fit or Answer
         Its sample weights count as repeats.
-    method : {"sandwich", "observed", "bootstrap"}, default "sandwich"
+    method : {"auto", "sandwich", "observed", "bootstrap"}, default "auto"
         "observed" inverts the observed information. "sandwich" also holds when the mixture is not
         the true distribution. Both are for untrimmed fits of structure VVV at which no constraint
         binds. "bootstrap" refits resamples under the fit's own options, each from the fit itself,
-        and matches their labels to it.
+        and matches their labels to it. "auto" is the sandwich where that covers the model, and
+        otherwise the bootstrap.
     replicates : int, default 200
         The number of resamples.
     seed, progress, n_jobs
@@ -59,7 +60,8 @@ def standard_errors(
     Returns
     -------
     DataFrame
-        A row for each parameter, with columns estimate and se.
+        A row for each parameter, with columns estimate and se. Ignored columns have none.
+        `attrs["method"]` is the method that was used.
 
     Raises
     ------
@@ -68,7 +70,10 @@ def standard_errors(
     """
     method = checks.choice("method", method, METHODS)
     replicates = checks.whole_number("replicates", replicates, least=2)
-    table = _fitted_table(data, fit)
+    fit = _fit_to(data, fit)
+    if method == "auto":
+        plain = fit.estimator == "likelihood"
+        method = "bootstrap" if plain and _beyond_asymptotics(fit) else "sandwich"
     _check_covered(fit, method)
     doubts = []
     if method == "bootstrap":
@@ -94,19 +99,29 @@ def standard_errors(
                 f"This fit stopped short of a maximum, so the {method} standard errors do not "
                 "hold. Go on with cm.fit(data, n_components, init=fit)."
             )
-        se = _asymptotic(table, fit, method)
+        se = _asymptotic(fit.data, fit, method)
     warn_about(Finding("standard_errors", doubt) for doubt in doubts)
-    names = pd.Index(_names(fit.n_components, table.columns), name="parameter")
-    return pd.DataFrame({"estimate": parameters(fit.mixture), "se": se}, index=names)
+    names = _names(fit.n_components, fit.data.used.columns)
+    names += ["weight[noise]"] if fit.noise_widths else []
+    estimate = _reported(fit, fit.mixture, fit.noise_weight)
+    errors = pd.DataFrame({"estimate": estimate, "se": se}, pd.Index(names, name="parameter"))
+    errors.attrs["method"] = method
+    return errors
 
 
-def _fitted_table(data: Any, fit: Fit) -> Table:
-    if not isinstance(fit, Fit):
-        raise TypeError(f"fit must be the result of a fit; got {type(fit).__name__}.")
-    given = as_table(fitted_columns(data, fit), missing="fit")
-    if not np.array_equal(given.values, fit.data.values, equal_nan=True):
+def _fit_to(data: Any, model: Any) -> Fit:
+    if not isinstance(fit := getattr(model, "fit", model), Fit):  # an answer holds its fit
+        raise TypeError(f"fit must be the result of a fit; got {type(model).__name__}.")
+    if data is not fit.data and not fit.was_fitted_to(data):
         raise DataError("This is not the data that the fit was made from. Pass the same rows.")
-    return fit.data
+    return fit
+
+
+def _reported(fit: Fit, mixture: Mixture, noise_weight: float) -> Array:
+    """The parameters of the columns that were fitted, with the weights that `summary` shows."""
+    values = parameters(mixture.marginal_at(fit.data.used_columns))
+    values[-fit.n_components :] *= 1 - noise_weight
+    return np.r_[values, noise_weight] if fit.noise_widths else values
 
 
 def _check_covered(fit: Fit, method: str) -> None:
@@ -120,19 +135,25 @@ def _check_covered(fit: Fit, method: str) -> None:
         raise ValueError(f"For the {fit.estimator} estimator use {' or '.join(allowed)}. {again}")
     if not fit.data.counted:
         raise ValueError("Standard errors need whole-number sample weights, which count rows.")
-    if method == "bootstrap":
-        return
-    use = "Use method='bootstrap'."
+    if method != "bootstrap" and (reason := _beyond_asymptotics(fit)):
+        raise ValueError(f"The {method} method {reason}. Use method='bootstrap'.")
+
+
+def _beyond_asymptotics(fit: Fit) -> str | None:
+    """Why the information matrix cannot give this fit's standard errors."""
     if fit.data.n_missing:
-        raise ValueError(f"The {method} method does not cover a fit with missing cells. {use}")
+        return "does not cover a fit with missing cells"
     if fit.trimmed:
-        raise ValueError(f"The {method} method does not cover a trimmed fit. {use}")
+        return "does not cover a trimmed fit"
+    if fit.noise_widths:
+        return "does not cover a fit with noise"
+    if 0 < len(fit.free) < fit.data.n_dims:
+        return "does not cover a fit with ignored, constant or derived columns"
     if fit.n_parameters != STRUCTURES["VV"].n_parameters(*fit.mixture.means.shape):
-        raise ValueError(
-            f"The {method} method covers structure VVV, not {fit.structure_name}. {use}"
-        )
+        return f"covers structure VVV, not {fit.structure_name}"
     if fit.n_parameters > MOST_PARAMETERS:
-        raise ValueError(f"The {method} method takes up to {MOST_PARAMETERS} parameters. {use}")
+        return f"takes up to {MOST_PARAMETERS} parameters"
+    return None
 
 
 def _asymptotic(table: Table, fit: Fit, method: str) -> Array:
@@ -184,18 +205,19 @@ def _refitted(fit: Fit, seed: int, replicate: int) -> Array | None:
     rng = np.random.default_rng([seed, replicate])
     drawn = rng.multinomial(round(table.size), counts / table.size)
     try:
-        problem = prepare(
-            as_table(pd.DataFrame(rows, columns=list(table.columns)), drawn, "fit"),
-            fit.n_components,
-            fit.specification,
-        )
+        resample = as_table(rows, drawn, "fit")
+        resample = replace(resample, columns=table.columns, preprocessing=table.preprocessing)
+        problem = prepare(resample, fit.n_components, fit.specification)
     except DataError:  # too few distinct rows were drawn
         return None
     runs = run_from(problem, problem.moments_of(fit), tol=1e-6, plain_steps=5)
     if runs.status[0] != CONVERGED:
         return None
     mixture = problem.mixture(runs.batch)
-    return parameters(mixture.reordered(matching_order(table, fit.mixture, mixture)))
+    noise_weight = 1 - runs.batch.weights[0].sum() if fit.noise_widths else 0.0
+    return _reported(
+        fit, mixture.reordered(matching_order(table, fit.mixture, mixture)), noise_weight
+    )
 
 
 def _names(n_components: int, columns: tuple[str, ...]) -> list[str]:

@@ -12,6 +12,7 @@ from ..core.arrays import Array, Integers
 from ..core.errors import DataError
 from ..core.missing import conditioned, patterns
 from ..data.named_mixture import NamedMixture, named
+from ..data.names import UNNAMED
 from ..data.preprocessing import NO_PREPROCESSING, Preprocessing
 from ..support.wording import listed
 
@@ -61,7 +62,7 @@ class Classifier:
     def free_log_joint(self, rows: Array) -> Array:
         """log(weight × density) in the free columns, with the noise as a last component."""
         rows = rows[:, self.free]
-        joint = self.mixture.marginal(self.free).log_joint(rows, missing="fit")
+        joint = self.mixture.marginal_at(self.free).log_joint(rows, missing="fit")
         if not self.noise_widths:
             return joint
         noise = math.log(self.noise_weight) - ~np.isnan(rows) @ np.log(self.noise_widths)
@@ -77,9 +78,10 @@ class Classifier:
         offered = set(map(str, frame.columns))
         absent = [j for j in self.preprocessing.ignored if own.columns[j] not in offered]
         present = [j for j in range(own.n_dims) if j not in absent]
-        if not absent or not offered >= {own.columns[j] for j in present}:
+        array = frame.attrs.get(UNNAMED) and frame.shape[1] == own.n_dims
+        if array or not absent or not offered >= {own.columns[j] for j in present}:
             return frame, own.places_in(frame), own.rows_of(frame)
-        part = named(own.marginal(present), [own.columns[j] for j in present])
+        part = named(own.marginal_at(present), [own.columns[j] for j in present])
         places, rows = np.full(own.n_dims, -1), np.full((len(frame), own.n_dims), np.nan)
         places[present], rows[:, present] = part.places_in(frame), part.rows_of(frame)
         return frame, places.tolist(), rows

@@ -8,6 +8,7 @@ import pandas as pd
 from ..core.arrays import Array
 from ..data.named_mixture import NamedMixture
 from ..data.names import unique_names
+from ..data.other_frames import to_pandas, with_columns
 from .classifier import Classifier
 
 
@@ -51,15 +52,21 @@ class Predictor:
 
     def impute(self, new: Any) -> Any:
         """A copy in which each missing cell of the model's columns is its conditional mean."""
-        classifier = self.classifier
-        frame, places, rows = classifier.read(new)
-        frame, filled = (
-            frame.copy(),
-            classifier.completed(classifier.in_model_units(rows, frame.index)),
-        )
-        for j, place in enumerate(places):
-            if place >= 0 and (missing := np.isnan(rows[:, j])).any():
-                frame.isetitem(place, np.where(missing, filled[:, j], rows[:, j]))
+        classifier, converted = self.classifier, to_pandas(new)
+        if isinstance(converted, pd.Series) and converted is not new:
+            return with_columns(new, {"": self.impute(converted).to_numpy()})
+        frame, places, rows = classifier.read(converted)
+        filled = classifier.completed(classifier.in_model_units(rows, frame.index))
+        changed = {
+            place: np.where(missing, filled[:, j], rows[:, j])
+            for j, place in enumerate(places)
+            if place >= 0 and (missing := np.isnan(rows[:, j])).any()
+        }
+        if converted is not new:
+            return with_columns(new, {frame.columns[j]: values for j, values in changed.items()})
+        frame = frame.copy()
+        for place, values in changed.items():
+            frame.isetitem(place, values)
         if isinstance(new, pd.Series):
             down = frame.shape[1] == 1 and frame.index.equals(new.index)
             return (frame.iloc[:, 0] if down else frame.iloc[0]).rename(new.name)

@@ -18,6 +18,7 @@ from ..core.arrays import Array, read_only
 from ..core.errors import DataError
 from ..data.limits import MAX_COLUMNS, MAX_COMPONENTS, check_file_size
 from ..data.named_mixture import NamedMixture
+from ..data.names import any_given, as_given
 from ..data.preprocessing import Preprocessing
 from ..support.wording import counted
 from .classifier import Classifier
@@ -67,6 +68,7 @@ class SavedModel(Predictor):
             # A reader of version 1 skips unknown keys. Only ignoring a column does no harm.
             "version": VERSION if set(labelling) - {"ignored"} else 1,
             "columns": self.columns,
+            **({"named": True} if any_given(self.columns) else {}),
             "options": self._options,
             "statistics": self._statistics,
             "rows": self.rows.tolist(),
@@ -178,6 +180,8 @@ def _model_in(content: dict[str, Any]) -> SavedModel:
     rows, weights, means, covariances = (
         _numbers(content, key) for key in ("rows", "weights", "means", "covariances")
     )
+    if content.get("named") is True:
+        content["columns"] = as_given(content["columns"])
     preprocessing = _preprocessing_in(content)
     names = preprocessing.logged_names(content["columns"])
     mixture = NamedMixture(weights, means, covariances, names)
@@ -230,7 +234,8 @@ def _classifier_in(
     if not {"noise_weight", "least_logpdf"} & set(content):
         return Classifier(mixture, preprocessing)
     free = _places(_finite(content, "free"), content)
-    mixture.marginal(free)  # refuses an empty list, or a column given twice
+    if not free or len(set(free)) < len(free):
+        raise ValueError("Its free columns must be one or more, each given once.")
     weight, widths, least = 0.0, (), -math.inf
     if "noise_weight" in content:
         weight, sides = _finite(content, "noise_weight").item(), _finite(content, "noise_widths")

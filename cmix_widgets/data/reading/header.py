@@ -22,7 +22,7 @@ def named_body(
 ) -> tuple[pd.DataFrame, list[str], pd.Index | None]:
     """The rows of data, the columns' names, and the rows' names unless they only count them."""
     body, names, labels = table_within(cells, header, comment, (), notes)
-    return body, names, row_names(labels)
+    return body, unique_names(names), row_names(labels)
 
 
 def row_names(labels: pd.Series | None) -> pd.Index | None:
@@ -44,7 +44,8 @@ def table_within(
 ) -> tuple[pd.DataFrame, list[str], pd.Series | None]:
     """The rows of data, the columns' names, and any unnamed first column that labels the rows.
 
-    `cells_on` counts the cells on a line of a text file, with the empty ones.
+    A column with no heading has the name "". `cells_on` counts the cells on a line of a text
+    file, with the empty ones.
     """
     cells = cells.apply(lambda column: pd.Series([c.strip() for c in column], column.index, object))
     filled = cells.to_numpy() != ""
@@ -98,7 +99,7 @@ def table_within(
         labels, body, names = body.iloc[:, 0], body.iloc[:, 1:], names[1:]
     if not any(names) and len(names) > 1:
         _check_no_overflow(body)
-    return body, unique_names(names), labels
+    return body, names, labels
 
 
 def _kinds(top: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

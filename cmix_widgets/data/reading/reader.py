@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...support.wording import listed
 from ..limits import check_shape
+from ..names import UNNAMED, unique_names
 from .files import content_of, decoded, is_spreadsheet, spreadsheet_cells
 from .header import row_names, table_within
 from .hints import hint
@@ -121,6 +122,8 @@ def read_file(
             table[column.name] = column.cells.map(str).mask(column.missing).tolist()
     frame = pd.DataFrame(table, index=row_names(found.labels))
     frame.attrs["notes"] = list(map(str, notes))
+    if found.unnamed:
+        frame.attrs[UNNAMED] = True
     # Semicolons are the custom where the comma is the decimal mark.
     commas = "," in marks if marks else found.sep == ";"
     return Reading(frame, notes, found.body.index, found.sep, decimal or ("," if commas else "."))
@@ -143,6 +146,7 @@ class _Found:
     labels: pd.Series | None
     sep: str | None  # None for a workbook
     notes: list[str]
+    unnamed: bool  # whether the file has no header
 
 
 def _find(
@@ -169,7 +173,7 @@ def _find(
             cells, header, comment, missing, notes, cell_counter(text, sep)
         )
     check_shape(*body.shape)
-    return _Found(body, names, labels, sep, notes)
+    return _Found(body, unique_names(names), labels, sep, notes, not any(names))
 
 
 def _words(given: Any) -> list[str]:

@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.arrays import Array, Mask, read_only
 from ...core.errors import DataError
 from ...data.column_kinds import Unfit, unfit_columns
-from ...data.names import chosen_columns
+from ...data.names import chosen_columns, names_of
 from ...data.preprocessing import NO_PREPROCESSING, Preprocessing
 from ...data.stray_values import piles_in, range_without_outliers
 from ...data.table import Table, as_frame, as_table, holds_numbers
@@ -38,7 +38,7 @@ def inspected(
     if isinstance(data, Table) and data.preprocessing != NO_PREPROCESSING:
         return as_table(data, sample_weight, missing), Inspection()
     frame, automatic = as_frame(data), isinstance(ignore, str) and ignore == "auto"
-    names = list(map(str, frame.columns))
+    names = names_of(frame)
     if automatic:
         unfit = unfit_columns(frame) if len(frame) > 1 else {}
     else:
@@ -64,7 +64,9 @@ def inspected(
     findings = tuple(_row_findings(table, rule, aside))
     if aside.any() or rule != NO_PREPROCESSING:
         weights = read_only(np.where(aside, 0, table.weights))
-        table = replace(table, weights=weights, preprocessing=rule, set_aside=aside)
+        table = replace(
+            table, weights=weights, preprocessing=rule, set_aside=aside, given_weights=table.weights
+        )
         table = as_table(table, missing=missing, empty_rows=True)
     categories = {names[j]: _codes(frame.iloc[:, j]) for j in unfit}
     return table, Inspection(

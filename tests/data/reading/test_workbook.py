@@ -114,3 +114,24 @@ def test_cells_as_they_were_typed():
     typed = ["007", "1.50", "1.255", "007", "2024-01-05", "TRUE"]
     assert read_as_typed(content).iloc[0].tolist() == typed
     assert cm.read_table(content).iloc[0].tolist()[:4] == ["007", 1.5, 1.255, "007"]
+
+
+@pytest.mark.parametrize(
+    "codebook",
+    [
+        [["field", "width", "meaning"], ["one", 8, "the first"], ["two", 6, "the second"]],
+        [["field", "least", "most", "width"], ["a", 0, 9, 8], ["b", 0, 5, 6], ["c", 0, 5, 6]],
+    ],
+)
+def test_a_codebook_gives_way_to_the_data(codebook):
+    data = [["a", "b"], *([n / 2, n % 7] for n in range(200))]
+    table = cm.read_table(book(codebook, data))
+    assert table.shape == (200, 2)
+    assert "Read sheet 's1'" in table.attrs["notes"][0]
+    assert len(cm.read_table(book(TABLE, data))) == 3  # a short table is no codebook
+
+
+def test_a_remark_beside_the_table_is_skipped():
+    table = cm.read_table(book([*TABLE, [7.5, 1, None, "checked twice"]]))
+    assert table.shape == (4, 2)
+    assert "checked twice" in table.attrs["notes"][0]
