@@ -123,7 +123,7 @@ class Mixture:
         return self.marginal_at(self.positions(columns))
 
     def marginal_at(self, places: Iterable[int]) -> "Mixture":
-        """The mixture of the columns in these positions, even if their names are numbers."""
+        """The mixture of the columns at these `places`, even if their names are numbers."""
         if not (kept := list(places)):
             raise ValueError("Give at least one column.")
         covariances = self.covariances[:, kept][..., kept]
