@@ -72,4 +72,4 @@ def test_a_binding_constraint_gets_a_warning(blobs):
 )
 def test_what_is_not_covered_is_refused(blobs, make, message):
     with pytest.raises(ValueError, match=message):
-        cm.standard_errors(blobs, make(blobs))
+        cm.standard_errors(blobs, make(blobs), method="sandwich")
