@@ -23,7 +23,7 @@ class Predictor:
         """A row for each component: its rows, its weight, and every column's mean and sd."""
         mixture, sizes = self._named(), self._sizes()
         weights = mixture.weights * (1 - self.classifier.noise_weight)
-        whole = (sizes == sizes.round()).all()
+        whole = (sizes == sizes.round()).all() and sizes.max() < 2**53
         table = {"rows": sizes.astype(int) if whole else sizes, "weight": weights}
         for j, name in enumerate(unique_names(list(mixture.columns))):
             table[f"{name} mean"] = mixture.means[:, j]

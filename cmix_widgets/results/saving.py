@@ -155,10 +155,11 @@ def load(path: str | PathLike[str]) -> SavedModel:
         if isinstance(content.get(key), list) and (count := len(content[key])) > most:
             raise DataError(f"{path.name} has {count:,} {what}, and the limit is {most}.")
     try:
-        return _model_in(content)
+        with np.errstate(over="raise"):
+            return _model_in(content)
     except KeyError as error:
         raise DataError(f"{path.name} is damaged: it has no {error}.") from None
-    except (TypeError, ValueError, OverflowError) as error:
+    except (TypeError, ValueError, ArithmeticError, RecursionError) as error:
         raise DataError(f"{path.name} is damaged. {error}") from None
 
 
@@ -180,6 +181,9 @@ def _model_in(content: dict[str, Any]) -> SavedModel:
     rows, weights, means, covariances = (
         _numbers(content, key) for key in ("rows", "weights", "means", "covariances")
     )
+    # What could not be written again is refused now: NaN, and names that are not Unicode.
+    json.dumps([content["options"], content["statistics"]], allow_nan=False)
+    "".join(content["columns"]).encode()
     if content.get("named") is True:
         content["columns"] = as_given(content["columns"])
     preprocessing = _preprocessing_in(content)
@@ -187,7 +191,7 @@ def _model_in(content: dict[str, Any]) -> SavedModel:
     mixture = NamedMixture(weights, means, covariances, names)
     if abs(weights.sum() - 1) > 1e-6:
         raise ValueError(f"Its weights sum to {weights.sum()}.")
-    if rows.shape != weights.shape or not (np.isfinite(rows) & (rows >= 0)).all():
+    if rows.shape != weights.shape or not (np.isfinite(rows.sum()) and (rows >= 0).all()):
         raise ValueError("Its rows must give one count for each component.")
     classifier = _classifier_in(content, mixture, preprocessing)
     return SavedModel(mixture, rows, content["options"], content["statistics"], classifier)

@@ -13,6 +13,7 @@ from traitlets import Unicode
 
 from ..core.errors import DataError
 from ..data.dataset import Dataset
+from ..data.other_frames import to_pandas
 from ..data.reading.files import content_of
 from ..data.table import as_frame
 from ..methods.cluster.description import model_in_words
@@ -57,7 +58,9 @@ class Workbench(w.VBox):
             elif data is not None:
                 self._source.clear()
                 if not isinstance(data, Dataset):
-                    data = Dataset("The data", as_frame(data), None, "")
+                    frame = to_pandas(data)
+                    code = None if frame is data else "cm.data.table.as_frame(data)"
+                    data = Dataset("The data", as_frame(frame), None, "", code=code)
             if data is not None:
                 self._load(Columns(data), **state)
             if self.error:

@@ -125,3 +125,12 @@ assert list(answer.ignored) == ["site", "when", "kind"]
 assert answer.impute(table)["a"].null_count() == 0
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_workbench_exports_code_that_runs_on_such_a_table(tmp_path):
+    names = {"data": pl.from_pandas(DATED)}
+    bench = cm.explore(names["data"])
+    bench.export_all(tmp_path)
+    exec(next(tmp_path.glob("*.py")).read_text(), names)
+    assert_array_equal(names["labels"], bench.labelled()["label"])
+    bench.close()
