@@ -39,8 +39,13 @@ PARTS = [
     lessons,
     verdicts.agreement,
     verdicts.verdicts,
+    verdicts.coverage,
 ]
-OTHER_PAGES = {"agreement": "first-answer.md", "verdicts": "first-answer.md"}
+OTHER_PAGES = {
+    "agreement": "first-answer.md",
+    "verdicts": "first-answer.md",
+    "coverage": "worked-analysis.md",
+}
 
 
 def machine() -> str:

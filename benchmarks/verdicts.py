@@ -1,4 +1,4 @@
-"""Is the first answer right, and is its verdict earned? These fill docs/first-answer.md."""
+"""Is the first answer right, is its verdict earned, and do its intervals cover?"""
 
 import os
 from collections.abc import Iterator
@@ -9,10 +9,12 @@ import pandas as pd
 
 import cmix_widgets as cm
 from cmix_widgets.studies.first_answer import DESIGNS, clear_groups
+from cmix_widgets.studies.thresholds import covered
 
 from .timing import Row, in_r
 
 SAMPLES = 20
+COVERAGE_SAMPLES = 200
 
 
 def _labelled() -> dict[str, tuple[pd.DataFrame, pd.Series]]:
@@ -52,3 +54,11 @@ def verdicts() -> Iterator[Row]:
         samples = (cm.datasets.simulate("noise", seed=seed) for seed in range(SAMPLES))
         two = sum(cm.cluster(data, noise=noise).fit.n_components == 2 for data in samples)
         yield {"Samples": f"Browne's, `noise={noise}`: two groups", "Of 20": str(two)}
+
+
+def coverage() -> Iterator[Row]:
+    share = np.mean([covered(seed) for seed in range(COVERAGE_SAMPLES)])
+    yield {
+        "Samples": str(COVERAGE_SAMPLES),
+        "The 95% interval covers the threshold in": f"{share:.1%}",
+    }

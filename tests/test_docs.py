@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.mixture import GaussianMixture
 
 import cmix_widgets as cm
 from tests.oracles import with_gaps
@@ -22,6 +23,28 @@ def test_the_references_examples():
     )
     assert outcome.attempted > 30
     assert outcome.failed == 0
+
+
+def test_the_worked_analysis(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = str(ROOT / "docs/worked-analysis.md")
+    outcome = doctest.testfile(page, module_relative=False, encoding="utf-8")
+    assert (outcome.attempted > 20, outcome.failed) == (True, 0)
+    assert Path("profiles.pdf").read_bytes().startswith(b"%PDF")
+    assert len(pd.read_csv("labelled.csv")["label"].dropna()) == 400
+
+
+@pytest.mark.filterwarnings("ignore::cmix_widgets.FitWarning")
+def test_our_calls_for_those_of_other_libraries_run():
+    page = (ROOT / "docs/from-other-libraries.md").read_text(encoding="utf-8")
+    iris = cm.datasets.load("iris")
+    x, labels = iris.frame.iloc[::2, :2], iris.classes[::2]
+    names = {"cm": cm, "x": x, "new": x, "labels": labels, "model": GaussianMixture(2).fit(x)}
+    names |= {"answer": cm.cluster(x, [1, 2]), "fit": cm.fit(x, 2)}
+    calls = set(re.findall(r"`((?:cm|fit|answer)\.[^`]*)`", page))
+    assert len(calls) > 25
+    for call in calls:
+        assert eval(call, names) is not None
 
 
 def test_the_reference_names_everything_public():

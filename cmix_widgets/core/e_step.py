@@ -68,11 +68,16 @@ def with_other_sources(
     """Every E-step passes log(weight × density) through here, just before Bayes' rule.
 
     A noise component (Banfield and Raftery, 1993) is added after the normal ones, along `axis`.
+    A row whose class is known cannot have come from any other component.
     """
-    if sample.noise_widths is None:
-        return joint
-    noise = np.log(noise_weights(weights))[:, None] + sample.log_noise[rows]
-    return np.concatenate([joint, np.expand_dims(noise, axis)], axis=axis)
+    if sample.noise_widths is not None:
+        noise = np.log(noise_weights(weights))[:, None] + sample.log_noise[rows]
+        joint = np.concatenate([joint, np.expand_dims(noise, axis)], axis=axis)
+    if sample.known is not None:
+        known, components = sample.known[rows], np.arange(joint.shape[axis])[:, None]
+        ruled_out = (known >= 0) & (components != known)
+        joint = np.where(np.expand_dims(ruled_out, 1 - axis), LOG_ZERO, joint)
+    return joint
 
 
 def _expect_with_missing_cells(sample: Sample, batch: Batch) -> tuple[Array, Moments]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Array, Integers
 
+KNOWN_ROWS = 30
 FEATURE_BYTES = 64 * 2**20
 
 
@@ -19,6 +20,7 @@ class Sample:
     weights: Array  # (n,)
     trimmed: float = 0.0  # the weight of least likely rows to leave out at each step
     noise_widths: Array | None = None  # (p,): the box on which a noise component is uniform
+    known: Integers | None = None  # (n,): the component that each row must have, or -1
 
     @property
     def n_dims(self) -> int:
@@ -57,6 +59,13 @@ class Sample:
         return -np.log(self.noise_widths) @ ~np.isnan(self.columns)
 
     @cached_property
+    def some_known_rows(self) -> Integers:
+        """The first few rows of each known class."""
+        known = np.empty(0, dtype=np.intp) if self.known is None else self.known
+        each = (np.flatnonzero(known == k)[:KNOWN_ROWS] for k in range(known.max(initial=0) + 1))
+        return np.concatenate(list(each))
+
+    @cached_property
     def zeroed(self) -> Array:
         """The columns, with zero in the missing cells."""
         return np.nan_to_num(self.columns) if self.n_missing else self.columns
@@ -77,13 +86,14 @@ class Sample:
         return np.vstack([np.ones(self.n_rows), x, x[i] * x[j]])
 
     def subset(self, n_rows: int, rng: np.random.Generator) -> "Sample":
-        """At most so many of the distinct rows, drawn at random, with their own weights."""
+        """So many of the distinct rows, drawn at random, and a few of each known class."""
         if n_rows >= self.n_rows:
             return self
-        rows = np.sort(rng.choice(self.n_rows, size=n_rows, replace=False))
+        rows = np.union1d(rng.choice(self.n_rows, size=n_rows, replace=False), self.some_known_rows)
         weights = self.weights[rows]
         trimmed = self.trimmed * weights.sum() / self.weights.sum()
-        return Sample(self.columns[:, rows], weights, trimmed, self.noise_widths)
+        known = None if self.known is None else self.known[rows]
+        return Sample(self.columns[:, rows], weights, trimmed, self.noise_widths, known)
 
 
 @cache

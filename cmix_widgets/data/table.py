@@ -11,7 +11,7 @@ import pandas as pd
 from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
 from scipy.sparse import issparse
 
-from ..core.arrays import Array, Mask, read_only
+from ..core.arrays import Array, Integers, Mask, read_only
 from ..core.errors import WIDEST_SPREAD, DataError, out_of_range
 from ..support.wording import listed
 from .dataset import Dataset
@@ -37,6 +37,8 @@ class Table:
     preprocessing: Preprocessing = NO_PREPROCESSING  # what has been done to the values
     set_aside: Mask | None = None  # the rows that get no group. Their weight is 0
     given_weights: Array | None = None  # the weights before any row was set aside
+    known: Integers | None = None  # (n,): each row's place in `class_names`, or -1 if not known
+    class_names: tuple[Any, ...] = ()
 
     @property
     def n_dims(self) -> int:

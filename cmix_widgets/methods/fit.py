@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..core.constraints import Constraint
+from ..data.known import with_known
 from ..data.table import Table, as_table
 from ..results.findings import warn_about
 from ..results.fit import Fit
@@ -32,6 +33,7 @@ def fit(
     trim: float = 0.0,
     noise: bool = False,
     log: Iterable[Any] | str | None = None,
+    known: Any = None,
     dynamic: str | None = None,
     init: Any = None,
     starts: int = STARTS,
@@ -74,6 +76,9 @@ def fit(
         Add a uniform background component, whose rows get label -1.
     log : "auto" or list, optional
         The columns to fit as logarithms, as for `cluster`.
+    known : array, optional
+        A label for some rows, and NaN or None for the rest. Those rows keep their class. The
+        classes, in sorted order, are the first components, and further groups may form beside them.
     dynamic : {"lower", "upper", "both"}, optional
         Open these bounds gradually over the first 25 steps.
     init : Mixture, fit or labels, optional
@@ -120,7 +125,8 @@ def fit(
             return best_fit(problem, settings)
         return fit_of(problem, run_from(problem, problem.moments_of(init), max_iter, tol))
 
-    result = fitted_with_logs(as_table(data, sample_weight, missing), log, fitted, lambda fit: fit)
+    table = with_known(as_table(data, sample_weight, missing), known)
+    result = fitted_with_logs(table, log, fitted, lambda fit: fit)
     result = result.made_by(
         "fit", settings, dynamic=dynamic, init=None if init is None else "given"
     )

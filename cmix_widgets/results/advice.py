@@ -15,7 +15,8 @@ def wider_range(fit: Fit, counts: Sequence[int]) -> range | None:
     at_top = count == last or (count == last - 1 and last - first > 5)
     if at_top and last < min(MAX_COMPONENTS, len(fit.data.distinct[1]) - 1):
         return range(first, min(3 * last, MAX_COMPONENTS) + 1)
-    return range(1, last + 1) if count == first > 1 else None
+    fewest = max(1, len(fit.data.class_names))
+    return range(fewest, last + 1) if count == first > fewest else None
 
 
 def end_of_range(fit: Fit, counts: Sequence[int]) -> str:

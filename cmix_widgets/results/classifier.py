@@ -34,6 +34,7 @@ class Classifier:
     noise_weight: float = 0.0
     noise_widths: tuple[float, ...] = ()  # the sides of the noise's box, in the free columns
     least_logpdf: float = -math.inf  # in the free columns; a complete row below it is trimmed
+    class_names: tuple[Any, ...] = ()  # of the first components, if classes were known
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -67,6 +68,16 @@ class Classifier:
             return joint
         noise = math.log(self.noise_weight) - ~np.isnan(rows) @ np.log(self.noise_widths)
         return np.c_[joint + math.log1p(-self.noise_weight), noise]
+
+    def least_distances(self, rows: Array) -> tuple[Array, Integers]:
+        """Each row's squared Mahalanobis distance to its nearest group, and its number of cells."""
+        used = [j for j in range(self.mixture.n_dims) if j not in self.preprocessing.ignored]
+        mixture, rows = self.mixture.marginal(used), rows[:, used]
+        joint, distances = mixture.log_joint(rows, missing="fit"), []
+        for g, mean in enumerate(mixture.means):
+            peaks = mixture.log_joint(np.where(np.isnan(rows), np.nan, mean), missing="fit")[:, g]
+            distances.append(2 * (peaks - joint[:, g]))
+        return np.min(distances, axis=0), np.count_nonzero(~np.isnan(rows), axis=1)
 
     def read(self, new: Any) -> tuple[pd.DataFrame, list[int], Array]:
         """New data as a table, the places of the model's columns in it, and their values.

@@ -105,6 +105,21 @@ class Estimate(Step):
         """-2 loglik + 2 n_parameters. Lower is better."""
         return criteria.aic(self.loglik, self.n_parameters)
 
+    @property
+    def sabic(self) -> float:
+        """BIC with (n + 2) / 24 in place of n. Lower is better."""
+        return criteria.sabic(self.loglik, self.n_parameters, self.data.size - self.trimmed)
+
+    @property
+    def icl(self) -> float:
+        """BIC less twice the log-probability of the rows' labels, as in mclust. Lower is better."""
+        return criteria.icl(self.bic, self._memberships, self.kept)
+
+    @property
+    def entropy(self) -> float:
+        """The relative entropy of the labels: 1 for a perfect separation, or a single group."""
+        return criteria.relative_entropy(self._memberships, self.kept)
+
     @cached_property
     def classifier(self) -> Classifier:
         """The rule that labels these rows and new ones."""
@@ -129,12 +144,23 @@ class Estimate(Step):
         labels = self._classified().labels
         if self.data.set_aside is not None:
             labels[self.data.set_aside] = -1
+        if (known := self.data.known) is not None:
+            labels = np.where(known >= 0, known, labels)
         return read_only(labels, np.intp)
 
     @property
     def responsibilities(self) -> Array:
         """The probability that each row came from each normal component. Shape (n, G)."""
-        return self._classified().probabilities
+        shares = self._classified().probabilities
+        if (known := self.data.known) is not None:
+            shares[known >= 0] = np.eye(self.n_components)[known[known >= 0]]
+        return shares
+
+    @property
+    def _memberships(self) -> Array:
+        """The responsibilities, with the noise component's."""
+        shares = self.responsibilities
+        return np.c_[shares, (1 - shares.sum(axis=1)).clip(min=0)] if self.noise_widths else shares
 
     def _classified(self) -> Classification:
         return self.classifier.classify(self.data.values)
@@ -142,9 +168,8 @@ class Estimate(Step):
     @property
     def _untrimmed(self) -> Classifier:
         mixture, free = named(self.mixture, self.data.columns), self.free or range(self.data.n_dims)
-        return Classifier(
-            mixture, self.data.preprocessing, tuple(free), self.noise_weight, self.noise_widths
-        )
+        noise, names = (self.noise_weight, self.noise_widths), self.data.class_names
+        return Classifier(mixture, self.data.preprocessing, tuple(free), *noise, class_names=names)
 
     @cached_property
     def _free_logpdf(self) -> Array:

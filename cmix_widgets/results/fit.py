@@ -6,20 +6,29 @@ from os import PathLike
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from ..core.arrays import Array, read_only
 from ..core.constraints import Guard
+from ..core.errors import DataError
+from ..core.mixture import Mixture
 from ..core.structures import structure_named
 from ..data.named_mixture import NamedMixture, named
 from ..search.settings import Settings
 from ..search.specification import Specification
 from ..support import checks
+from ..support.jobs import Progress
 from .assessment import assess
+from .bootstrap import replicates, why_not_resampled
 from .display import fit_html
 from .estimate import Estimate
 from .findings import Findings
 from .prediction import Predictor
+from .profiles import profiles
 from .saving import SavedModel, plain
+from .thresholds import thresholds
+
+RESAMPLED_ROWS = 5000  # with more, the profiles' bootstrap would keep a plot waiting
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,8 +39,9 @@ class Fit(Estimate, Predictor):
     ----------
     mixture : Mixture
         The normal components, in the data's own units, or in logs for the columns of `log`.
-    loglik, bic, aic : float
-        Of the data in its own units. Lower is better for `bic` and `aic`.
+    loglik, bic, aic, sabic, icl, entropy : float
+        Of the data in its own units. Lower is better for the four criteria, and an entropy of 1
+        means that every label is certain.
     labels, responsibilities, sizes : ndarray
         Each row's component, its probability under each, and the rows that each has.
     status, n_iter : str, int
@@ -65,17 +75,96 @@ class Fit(Estimate, Predictor):
         return not self.faults
 
     def plot(self, kind: str = "groups", *, columns: Any = None, ax: Any = None) -> Any:
-        """A matplotlib Figure of the "groups", "pairs", "uncertainty" or "density".
+        """A matplotlib Figure of the "groups", "pairs", "uncertainty", "density" or "profiles".
 
         More than two columns are drawn in the plane that best parts the components, unless
         `columns` names those to draw. `ax` takes a picture of one panel.
         """
         from .plots.mixtures import KINDS, MixturePlot
 
-        kind = checks.choice("kind", kind, KINDS)
+        kind = checks.choice("kind", kind, (*KINDS, "profiles"))
         own_names = named(self.mixture, self.classifier.columns)
         chosen = None if columns is None else own_names.positions(columns)
+        if kind == "profiles":
+            return self._profile_plot(chosen, ax)
         return getattr(MixturePlot(self, chosen), kind)(ax)
+
+    def profiles(self, resamples: int | None = None, *, seed: int | None = 0) -> pd.DataFrame:
+        """Each group's standardised mean in each column, with a 95% interval.
+
+        Parameters
+        ----------
+        resamples : int, optional
+            For the bootstrap's standard errors. With 0 the groups are taken as known, which
+            understates them where groups overlap. The default is 100, or 0 for over 5,000 rows.
+        seed : int or None, default 0
+
+        Returns
+        -------
+        DataFrame
+            component, column, mean, lower and upper.
+        """
+        resamples = self._profile_resamples if resamples is None else resamples
+        some = checks.whole_number("resamples", resamples, least=0) > 0
+        return profiles(self, self.bootstrap(resamples, seed=seed) if some else ())
+
+    def loadings(self) -> pd.DataFrame:
+        """The weights of the standardised columns in the plane that `plot` draws.
+
+        Returns
+        -------
+        DataFrame
+            A row for each column, and a column for each axis.
+        """
+        from .plots.mixtures import MixturePlot
+
+        plane, table = MixturePlot(self, None)._plane(), self.data
+        weights = plane.basis * table.units(True)[:, None] / plane.units
+        return pd.DataFrame(weights, pd.Index(table.columns, name="column"), list(plane.labels))
+
+    def bootstrap(
+        self,
+        resamples: int = 200,
+        *,
+        seed: int | None = 0,
+        progress: Progress = False,
+        n_jobs: int | None = None,
+    ) -> tuple[Mixture, ...]:
+        """The same model, fitted again to resamples of the rows.
+
+        Parameters
+        ----------
+        resamples : int, default 200
+            Any that collapse are left out, with a warning.
+        seed, progress, n_jobs
+            As for `cm.fit`.
+
+        Returns
+        -------
+        tuple of Mixture
+            With their components matched to this fit's.
+        """
+        settings = Settings(seed=seed, progress=progress, n_jobs=n_jobs)
+        return replicates(self, checks.whole_number("resamples", resamples, least=2), settings)
+
+    def thresholds(self, resamples: int = 200, **search: Any) -> pd.DataFrame:
+        """For one variable: the values at which the label changes, with 95% intervals.
+
+        Parameters
+        ----------
+        resamples, search
+            As for `bootstrap`, whose percentiles give the intervals.
+
+        Returns
+        -------
+        DataFrame
+            value, lower and upper in the data's own units, and the labels below and above.
+        """
+        if (n_dims := len(self.classifier.free)) != 1:
+            raise DataError(f"Thresholds are for one variable, and this fit has {n_dims}.")
+        return thresholds(
+            self, self.bootstrap(resamples, **search) if self.n_components > 1 else ()
+        )
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model as JSON, for `cm.load`. The rows are not saved."""
@@ -104,6 +193,20 @@ class Fit(Estimate, Predictor):
         rows, fitted = self.classifier.read(data)[2], self.data
         rows = fitted.preprocessing.logged(rows)[:, fitted.used_columns]
         return np.array_equal(rows, fitted.used.values, equal_nan=True)
+
+    @property
+    def _profile_resamples(self) -> int:
+        return 0 if len(self.data.values) > RESAMPLED_ROWS or why_not_resampled(self) else 100
+
+    def _profile_plot(self, columns: list[int] | None, ax: Any) -> Any:
+        from .plots.profiles import profile_plot
+
+        table, note = self.profiles(), "Bars are 95% intervals, from the bootstrap"
+        if not self._profile_resamples:
+            note = "Bars are 95% intervals, with the groups taken as known"
+        if columns is not None:
+            table = pd.concat([table[table["column"] == self.data.columns[j]] for j in columns])
+        return profile_plot(table, self.sizes.tolist(), note, ax)
 
     def _preprocessing_options(self) -> dict[str, list[str]]:
         names, done = self.classifier.columns, self.data.preprocessing

@@ -24,7 +24,9 @@ def step_of(problem: Problem, runs: Runs, member: int = 0) -> Step:
 
 def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
     """One member of a batch as a final fit, with its components ordered by their means."""
-    step = _step(problem, in_order(runs.batch, member), runs.loglik[member])
+    step = _step(
+        problem, in_order(runs.batch, member, len(problem.table.class_names)), runs.loglik[member]
+    )
     model, widths = problem.model, problem.sample.noise_widths
     return Fit(
         **vars(step),
@@ -56,9 +58,10 @@ def renamed(fit: Fit, structure: str) -> Fit:
     return replace(fit, specification=specification)
 
 
-def in_order(batch: Batch, member: int = 0) -> Batch:
-    """One member, with its components numbered as a fit numbers them."""
-    return batch[member][np.lexsort(batch.means[member].T[::-1])][None]
+def in_order(batch: Batch, member: int = 0, classes: int = 0) -> Batch:
+    """One member, numbered as a fit is: the known classes first, and the others by their means."""
+    others = classes + np.lexsort(batch.means[member, classes:].T[::-1])
+    return batch[member][np.r_[:classes, others]][None]
 
 
 def fit_at(problem: Problem, mixture: Mixture, n_iter: int, status: str) -> Fit:

@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import chi2
 
 from ..core.arrays import Array
 from ..data.named_mixture import NamedMixture
 from ..data.names import unique_names
 from ..data.other_frames import to_pandas, with_columns
+from ..support import checks
 from .classifier import Classifier
 
 
@@ -35,7 +37,7 @@ class Predictor:
 
         The label is -1 for noise, and for a row that the fit would trim or set aside. The
         uncertainty is the chance that the likeliest source is the wrong one. A row with gaps is
-        judged by the cells that it has.
+        judged by the cells that it has. If classes were known, `class` gives their names.
         """
         classifier = self.classifier
         frame, _, rows = classifier.read(new)
@@ -48,7 +50,28 @@ class Predictor:
             "uncertainty": 1 - np.max(list(shares.values()), axis=0),
             "logpdf": found.logpdf,
         }
-        return pd.DataFrame(table | shares, index=frame.index)
+        predicted = pd.DataFrame(table | shares, index=frame.index)
+        if classifier.class_names:
+            predicted["class"] = predicted["label"].map(dict(enumerate(classifier.class_names)))
+        return predicted
+
+    def outliers(self, new: Any, *, level: float = 0.001) -> pd.Series:
+        """Which rows of `new` are unlike every group.
+
+        A row is if it gets label -1, or if each group's normal would put under `level` of its own
+        rows that far from its mean.
+        """
+        level, classifier = checks.number("level", level, below=1), self.classifier
+        frame, _, raw = classifier.read(new)
+        rows = classifier.preprocessing.logged(raw)
+        distances, cells = classifier.least_distances(rows)
+        far = chi2.sf(distances, cells.clip(min=1)) < level
+        unlabelled = classifier.preprocessing.set_aside(raw) | (
+            classifier.classify(rows).labels < 0
+        )
+        no_logarithm = (np.isnan(rows) & ~np.isnan(raw)).any(axis=1)
+        unlike = ((far | unlabelled) & (cells > 0)) | no_logarithm
+        return pd.Series(unlike, index=frame.index, name="outlier")
 
     def impute(self, new: Any) -> Any:
         """A copy in which each missing cell of the model's columns is its conditional mean."""

@@ -6,7 +6,7 @@ import os
 import secrets
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
@@ -25,6 +25,7 @@ from .classifier import Classifier
 from .prediction import Predictor
 
 FORMAT = "cmix_widgets model"
+NAME_TYPES = (str, int, float, bool)
 VERSION = 2  # the newest. A model that needs nothing of it is written as version 1
 
 
@@ -65,8 +66,8 @@ class SavedModel(Predictor):
         mixture, labelling = self.mixture, _labelling_of(self.classifier)
         content = {
             "format": FORMAT,
-            # A reader of version 1 skips unknown keys. Only ignoring a column does no harm.
-            "version": VERSION if set(labelling) - {"ignored"} else 1,
+            # A reader of version 1 skips unknown keys. These two change no label.
+            "version": VERSION if set(labelling) - {"ignored", "classes"} else 1,
             "columns": self.columns,
             **({"named": True} if any_given(self.columns) else {}),
             "options": self._options,
@@ -193,7 +194,11 @@ def _model_in(content: dict[str, Any]) -> SavedModel:
         raise ValueError(f"Its weights sum to {weights.sum()}.")
     if rows.shape != weights.shape or not (np.isfinite(rows.sum()) and (rows >= 0).all()):
         raise ValueError("Its rows must give one count for each component.")
+    classes = content.get("classes", [])
+    if type(classes) is not list or not all(type(name) in NAME_TYPES for name in classes):
+        raise TypeError("Its classes must be a list of names.")
     classifier = _classifier_in(content, mixture, preprocessing)
+    classifier = replace(classifier, class_names=tuple(classes))
     return SavedModel(mixture, rows, content["options"], content["statistics"], classifier)
 
 
@@ -202,6 +207,7 @@ def _labelling_of(classifier: Classifier) -> dict[str, Any]:
     done = classifier.preprocessing
     keys: dict[str, Any] = {
         "ignored": list(done.ignored),
+        "classes": [_plain_name(name) for name in classifier.class_names],
         "logs": [[j, shift] for j, (_, shift) in done.logs.items()],
         "ranges": [[j, *limits] for j, limits in done.ranges.items()],
         "piles": [[j, value] for j, values in done.piles.items() for value in values],
@@ -214,6 +220,10 @@ def _labelling_of(classifier: Classifier) -> dict[str, Any]:
     if {"noise_weight", "least_logpdf"} & set(keys):
         keys["free"] = classifier.free
     return keys
+
+
+def _plain_name(name: Any) -> Any:
+    return plain(name) if type(name) in NAME_TYPES else str(name)
 
 
 def _preprocessing_in(content: dict[str, Any]) -> Preprocessing:

@@ -17,6 +17,7 @@ from ..core.sample import Sample
 from ..core.structures import MCLUST_STRUCTURES, structure_named
 from ..core.structures.structure import Structure
 from ..support.jobs import run_jobs
+from .matching import started
 from .packing import packed, unpacked
 from .problem import Problem
 
@@ -137,7 +138,11 @@ class Grid:
         mixtures, models = task
         structure: Any = Assorted(self.structures, self.kinds[models])
         model = replace(self.problem.model[models], structure=structure)
-        batch = model.start(mixtures) if isinstance(mixtures, Moments) else unpacked(mixtures)
+        batch = (
+            started(self.sample, model, mixtures)
+            if isinstance(mixtures, Moments)
+            else unpacked(mixtures)
+        )
         runs = run(self.sample.for_members(models), model, batch, stopping)
         return replace(runs, batch=packed(runs.batch)) if self.packs else runs
 

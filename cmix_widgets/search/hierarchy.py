@@ -11,7 +11,7 @@ from ..core.batch import Moments
 from ..core.e_step import weighted_moments
 from ..core.sample import Sample
 from ..support.interrupt import checkpoint
-from .starts import GRID, filled
+from .starts import GRID, filled, labelled_start
 
 TREE_ROWS = 1000  # a tree's time and memory grow with the square of its rows
 # Each principal component is divided by its variance to this power: 0 leaves the rows as they
@@ -23,6 +23,8 @@ NOISE_SHARES = (0.05, 0.3, 0.7)  # how much is noise is not known, so the trees 
 def tree_starts(sample: Sample, counts: Sequence[int], seed: int) -> Iterator[Moments]:
     """A start for each count from each tree, without repeats. The seed matters to large tables."""
     sample = sample.subset(max(TREE_ROWS, 10 * max(counts)), np.random.default_rng(seed))
+    if sample.known is not None and (classes := sample.known.max() + 1) in counts:
+        yield labelled_start(filled(sample).columns, sample.weights, sample.known, classes)
     trimmed = sample.trimmed / sample.weights.sum()
     for share in [trimmed] if sample.noise_widths is None else np.maximum(NOISE_SHARES, trimmed):
         dense = _without_outliers(filled(sample), share, max(counts))

@@ -13,6 +13,7 @@ from ..core.fast.missing import by_pattern
 from ..core.model import Model
 from ..core.sample import Sample
 from ..core.structures import structure_named
+from ..data.known import possible_counts
 from ..data.limits import MAX_COMPONENTS
 from ..data.table import Table
 from ..support import checks
@@ -29,6 +30,7 @@ def prepare(table: Table, n_components: int, specification: Specification | None
     """The problem of fitting this many components to this table."""
     n_components = checks.whole_number("n_components", n_components, most=MAX_COMPONENTS)
     specification = specification or Specification()
+    possible_counts(table, [n_components])
     free = free_columns(table, automatic=specification.automatic)
     if free.all():
         return _of_all_columns(table, n_components, specification)
@@ -47,17 +49,20 @@ def _of_all_columns(table: Table, n_components: int, specification: Specificatio
     step = units * factor
     if constraint.options() == {"ratio": math.inf} and structure.ignores_units:
         step = np.where(table.spread > 0, table.spread, step)  # same fit, and fewer digits lost
-    rows, weights = table.distinct
+    (rows, weights), known = table.distinct, table.known
+    if known is not None:  # equal rows may be of different classes, so they are not merged
+        used = table.weights > 0
+        rows, weights, known = table.values[used], table.weights[used], known[used]
     if table.n_missing:
         order = by_pattern(np.isnan(rows))
-        rows, weights = rows[order], weights[order]
+        rows, weights, known = rows[order], weights[order], None if known is None else known[order]
     widths = noise_box(table) / step if specification.noise else None
     columns = np.ascontiguousarray(((rows - table.centre) / step).T)
     if isinstance(constraint, Guard):
         observations = table.size - trimmed if table.counted else len(weights)
         constraint = replace(constraint, many=(many_rows(table.n_dims) - 0.5) / observations)
     model = Model(structure, constraint.rescaled(factor**-2), noise=specification.noise)
-    sample = Sample(columns, weights, trimmed, widths)
+    sample = Sample(columns, weights, trimmed, widths, known)
     return Problem(table, n_components, sample, model, step, specification.scale)
 
 
@@ -96,6 +101,8 @@ def data_bounds(table: Table, scale: bool) -> tuple[float, float]:
 
 def _trimmed_weight(table: Table, trim: float) -> float:
     """As in tclust, the number of rows that are kept is rounded down."""
+    if trim and table.known is not None:
+        raise ValueError("trim could take a known label away. Use noise=True, which cannot.")
     if trim and table.n_missing:
         raise DataError(
             "trim ranks the rows by their density, and rows that lack different cells have "

@@ -3,6 +3,7 @@
 from ..core.batch import Batch, Moments
 from ..core.engine import Runs, Stopping
 from ..core.fast.em import run
+from .matching import started
 from .problem import Problem
 from .settings import MAX_ITER, TOL
 
@@ -19,7 +20,8 @@ def run_from(
 ) -> Runs:
     """Plain steps come first, so that acceleration does not change which maximum is reached."""
     stopping = Stopping(max_iter, tol, plain_steps)
-    return run(problem.sample, problem.model, problem.model.start(start), stopping)
+    batch = started(problem.sample, problem.model, start)
+    return run(problem.sample, problem.model, batch, stopping)
 
 
 def finish(problem: Problem, batch: Batch, max_iter: int = MAX_ITER, tol: float = TOL) -> Runs:

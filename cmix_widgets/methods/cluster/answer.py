@@ -29,6 +29,7 @@ from .description import MARGIN
 from .inspection import Inspection
 from .model_fits import ModelFits
 from .model_space import ROWS_PER_PARAMETER, ModelSpace
+from .report import report
 from .review import Review, reviewed
 from .stability import bootstrap_overlaps
 
@@ -54,6 +55,10 @@ class Answer(Report, ScoredAgainstClasses):
         structure, n_components, loglik, bic, sound, reason and status for every model. The status
         is "sound", "unsound", "impossible", or "unfinished" for a model that was dropped early,
         which has the figures that it had reached.
+
+    Notes
+    -----
+    Whatever else a `Fit` has, such as `icl`, `loadings` or `thresholds`, is that of its fit.
     """
 
     _given: Mapping[str, Any] = MappingProxyType({})  # the options that the caller chose
@@ -123,6 +128,48 @@ class Answer(Report, ScoredAgainstClasses):
         chosen = key == (self._fit.structure, self._fit.n_components)
         return self._fit if chosen else self._fits.finished(key)
 
+    def report(
+        self,
+        structure: str | None = None,
+        resamples: int = 0,
+        *,
+        seed: int | None = 0,
+        progress: Progress = None,
+        n_jobs: int | None = None,
+    ) -> pd.DataFrame:
+        """The fit statistics that journals expect, with a row for each number of groups.
+
+        Every row is a finished fit, which `fit_for` gives.
+
+        Parameters
+        ----------
+        structure : str, optional
+            One structure for all rows. By default each count has its best.
+        resamples : int, default 0
+            With 19 or more, `p_value` is that of the bootstrap likelihood-ratio test of the row's
+            count against one fewer. It is NaN where the test cannot be made.
+        seed, progress, n_jobs
+            As for `cm.order_test`.
+
+        Returns
+        -------
+        DataFrame
+            n_components, structure, loglik, n_parameters, aic, bic, sabic, icl, entropy, smallest
+            (the rows in the smallest group), p_value and sound. The count is also the index.
+        """
+        if checks.whole_number("resamples", resamples, least=0):
+            checks.whole_number("resamples", resamples, least=19)
+            done = self._fit.specification
+            if done.noise or done.trim or self._fit.data.known is not None:
+                raise ValueError("The bootstrap test covers no noise, trimming or known labels.")
+        keys = [key for key in self._keys if key not in self._fits.skipped]
+        if structure is not None:
+            keys = [key for key in keys if key[0] == structure_named(structure).name]
+        if not keys:
+            raise ValueError(f"Structure {structure} was not fitted. See .table.")
+        settings = Settings(seed=seed, progress=progress, n_jobs=n_jobs)
+        return report(self._fits, keys, resamples, settings)
+
     def summary(self) -> pd.DataFrame:
         """A row for each group: its rows, its weight, and every column's mean and sd."""
         return self._fit.summary()
@@ -140,10 +187,10 @@ class Answer(Report, ScoredAgainstClasses):
         self._fit.save(path)
 
     def plot(self, kind: str = "groups", *, columns: Any = None, ax: Any = None) -> Any:
-        """A Figure of this `kind`: "bic" for every model, or as `Fit.plot` with `columns` and `ax`."""
+        """A Figure of this `kind`: "bic", or one of `Fit.plot`, with its `columns` and `ax`."""
         from ...results.plots import curves, mixtures
 
-        if checks.choice("kind", kind, (*mixtures.KINDS, "bic")) == "bic":
+        if checks.choice("kind", kind, (*mixtures.KINDS, "profiles", "bic")) == "bic":
             fit = self._fit
             return curves.bic(self._table, (fit.n_components, fit.bic), ax, fit.data.n_dims)
         return self._fit.plot(kind, columns=columns, ax=ax)
@@ -159,9 +206,9 @@ class Answer(Report, ScoredAgainstClasses):
     ) -> pd.DataFrame:
         """Each component's mean Jaccard overlap with its best match in a resample (Hennig, 2007).
 
-        Each of the `resamples` is searched afresh, with the answer's structure and count. Above 0.85 a
-        group is stable, and below 0.6 it should not be trusted. `fit` takes the answer's place:
-        a rival, for instance. `seed`, `progress` and `n_jobs` are as for `cm.fit`.
+        Each of the `resamples` is searched afresh, with the answer's structure and count. Above
+        0.85 a group is stable, and below 0.6 it should not be trusted. `fit` takes the answer's
+        place: a rival, for instance. `seed`, `progress` and `n_jobs` are as for `cm.fit`.
         """
         resamples = checks.whole_number("resamples", resamples)
         settings = Settings(seed=seed, progress=progress, n_jobs=n_jobs)
@@ -196,6 +243,15 @@ class Answer(Report, ScoredAgainstClasses):
             return loglik, bic, True, "", "sound"
         only_stopped = all(fault.kind == "not_converged" for fault in fit.faults)
         return loglik, bic, False, main_fault(fit), "unfinished" if only_stopped else "unsound"
+
+    def __getattr__(self, name: str) -> Any:
+        """An answer serves wherever its fit does."""
+        if name.startswith("_") or not hasattr(self._fit, name):
+            raise AttributeError(f"An answer has no attribute {name!r}.")
+        return getattr(self._fit, name)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *(n for n in dir(self._fit) if not n.startswith("_"))})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_standings" in state:  # release 0.2

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...core.constraints import Constraint
 from ...core.structures import MCLUST_STRUCTURES, STRUCTURES
+from ...data.known import possible_counts, with_known
 from ...results.findings import warn_about
 from ...search.options import checked_counts, checked_structures
 from ...search.settings import Settings
@@ -29,6 +30,7 @@ def cluster(
     ignore: Iterable[Any] | str = "auto",
     log: Iterable[Any] | str | None = None,
     noise: bool = False,
+    known: Any = None,
     set_aside: bool = True,
     classes: Any = None,
     sample_weight: Any = None,
@@ -60,6 +62,9 @@ def cluster(
         they lower BIC. A column with zeros becomes log(x + its smallest positive value).
     noise : bool, default False
         Add a uniform background component, whose rows get label -1.
+    known : array, optional
+        A label for some rows, and NaN or None for the rest. Those rows keep their class. The
+        classes, in sorted order, are the first components, and further groups may form beside them.
     set_aside : bool, default True
         Give label -1 to gross outliers and to rows that pile up at one value, and fit the rest.
     classes : array, optional
@@ -99,6 +104,8 @@ def cluster(
     names = checked_structures(every if structures is None else structures)
     set_aside, trim = checks.flag("set_aside", set_aside), checks.number("trim", trim, below=1)
     table, inspection = inspected(data, sample_weight, missing, ignore, set_aside, trim)
+    table = with_known(table, known)
+    counts, all_counts = possible_counts(table, counts), counts == list(COUNTS)
     classes = known_classes(data, classes, table)
 
     searching, reviewing = continuing(progress, STAGES)
@@ -110,13 +117,14 @@ def cluster(
 
     # What the caller chose, for the remedies to keep. The others leave the answer as it is.
     chosen = {
-        "n_components": None if counts == list(COUNTS) else counts,
+        "n_components": None if all_counts else counts,
         "structures": None if structures is None else names,
         "ignore": None
         if isinstance(ignore, str) and ignore == "auto"
         else list(inspection.ignored),
         "log": [name for name, _ in best.data.preprocessing.logs.values()] or None,
         "set_aside": None if set_aside else False,
+        "known": known,
         "sample_weight": sample_weight,
         **{option: value or None for option, value in options.items()},
     }

@@ -39,7 +39,7 @@ def checked_fit(grid: Grid, candidates: Candidates, model: int, runs: Runs) -> F
     """
     problem, count = grid.problem_of(model), grid.counts[model]
     fit = fit_of(problem, runs)
-    if ("VV", count - 1) not in grid.numbers:
+    if ("VV", count - 1) not in grid.numbers or problem.table.known is not None:
         return fit
     notes = tuple(cut_groups(problem, in_order(runs.batch)))
     # A group can be cut into so many pieces that no two of them make it whole.

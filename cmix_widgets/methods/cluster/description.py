@@ -32,6 +32,9 @@ def what_was_found(fit: Fit) -> str:
             f"Found {fit.n_components} groups in {where}, of sizes {each}.",
             f"They {what_they_share(fit)} (structure {fit.structure_name}). BIC is {fit.bic:.1f}.",
         ]
+    if table.class_names:
+        names = series(f"{g} is class {name!r}" for g, name in enumerate(table.class_names))
+        said.append(f"Group {names}.")
     if logs := [table.columns[j] for j in table.preprocessing.logs]:
         said.append(f"{'The fit is' if n_dims > 1 else 'It is'} in {series(logs)}.")
     if fit.trimmed:

@@ -12,11 +12,15 @@ from ...results.agreement import group_differently
 from ...results.fit import Fit
 from ...results.from_runs import renamed
 from ...search.grid import Candidates, Grid, Key
+from ...search.settings import Settings
 from ...search.single_runs import finish
+from ..best_fit import best_maxima
 from .cut_groups import checked_candidate, checked_fit
 from .description import MARGIN
 
 TOL = 1e-6
+STARTS = 10
+CARRYING = 2  # rows for each parameter. With fewer, BIC often ranks a spurious maximum first
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class ModelFits:
     grid: Grid
     candidates: Candidates
     skipped: Mapping[Key, str] = field(default_factory=dict)  # the impossible models, and why
+    _finished: dict[int, Fit] = field(default_factory=dict)
     _built: dict[int, Fit] = field(default_factory=dict)
 
     @property
@@ -69,9 +74,21 @@ class ModelFits:
         return self._built[index]
 
     def finished(self, key: Key) -> Fit:
-        """The best fit of a model, taken to its maximum if it had been dropped."""
-        grid, index, model = self.grid, self.best_of(key), self.grid.numbers[key]
+        """The best fit of a model. One that had been dropped is searched and finished first."""
+        index, model = self.best_of(key), self.grid.numbers[key]
         if not self.is_unfinished(index):
             return renamed(self.fit(index), key[0])
-        runs = finish(grid.problem_of(model), grid.runs_of(self.candidates, index).batch, tol=TOL)
-        return renamed(checked_fit(grid, self.candidates, model, runs), key[0])
+        if model not in self._finished:
+            self._finished[model] = self._searched(model, index)
+        return renamed(self._finished[model], key[0])
+
+    def _searched(self, model: int, index: int) -> Fit:
+        """A dropped run has had few steps and no moves, so its own maximum may be a poor one."""
+        grid, problem = self.grid, self.grid.problem_of(model)
+        dropped = grid.runs_of(self.candidates, index).batch
+        if problem.observations >= CARRYING * grid.n_parameters(model, problem.n_components):
+            found = best_maxima(problem, Settings(STARTS, tol=TOL, n_jobs=1), [dropped.moments()])
+            fit = checked_fit(grid, self.candidates, model, Grid.of(problem).runs_of(found, 0))
+            if fit.sound and fit.bic <= self.bics[index]:
+                return fit
+        return checked_fit(grid, self.candidates, model, finish(problem, dropped, tol=TOL))

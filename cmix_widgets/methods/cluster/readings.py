@@ -85,7 +85,8 @@ def stray_rows(fit: Fit, space: ModelSpace) -> Iterator[Finding]:
 
 def one_peak(fit: Fit) -> Iterator[Finding]:
     sets = peaks(fit.mixture.marginal_at(fit.classifier.free))
-    if shared := [components for components in sets if len(components) > 1]:
+    shared = [components for components in sets if len(components) > 1]
+    if shared and fit.data.known is None:  # known classes are groups, however they overlap
         which = "; so do ".join([f"{series(shared[0])} form one peak", *map(series, shared[1:])])
         yield advice(
             "one_peak",

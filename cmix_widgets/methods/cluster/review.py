@@ -110,7 +110,7 @@ def _with_remedy(finding: Finding, fit: Fit) -> Finding:
             return replace(
                 finding, message=message, remedy={"ignore": useless} if useless else None
             )
-    elif finding.is_fault and fit.n_components > 1:
+    elif finding.is_fault and fit.n_components > max(1, len(fit.data.class_names)):
         remedy = {"n_components": range(1, fit.n_components)}
     return replace(finding, remedy=remedy)
 

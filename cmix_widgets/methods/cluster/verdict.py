@@ -14,11 +14,10 @@ from ...search.settings import Settings
 from ...search.starts import starting_moments
 from ...support.wording import counted
 from .description import MARGIN, TOSS_UP, model_in_words
-from .model_fits import ModelFits
+from .model_fits import CARRYING, ModelFits
 from .model_space import searched_again
 
 FEWEST_ROWS = 20
-CARRYING = 2  # rows for each parameter. With fewer, BIC often ranks a spurious maximum first
 MOST_NAMED = 3
 LEADING_MODELS = 4
 STARTS = 8

@@ -1,0 +1,66 @@
+"""Fit the same model again to resamples of the rows."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ..core.engine import CONVERGED
+from ..core.errors import DataError
+from ..core.mixture import Mixture
+from ..search.preparation import prepare
+from ..search.settings import Settings
+from ..search.single_runs import run_from
+from .estimate import Estimate
+from .findings import Finding, warn_about
+
+TOL = 1e-3  # what is left of it moves an estimate by under a twentieth of its standard error
+PROBE_ROWS = 500  # on which a refit's components are matched to the fit's
+
+
+def why_not_resampled(fit: Estimate) -> str:
+    """Nothing, if the bootstrap covers this fit."""
+    again = "Refit with cm.fit(data, n_components, init=fit)."
+    if fit.status == "degenerate":
+        return "A degenerate fit cannot be resampled. Refit with a finite ratio."
+    if fit.estimator != "likelihood":
+        return f"The bootstrap does not cover the {fit.estimator} estimator. {again}"
+    if not fit.data.counted:
+        return "The bootstrap needs whole-number sample weights, which count rows."
+    return ""
+
+
+def replicates(fit: Estimate, resamples: int, settings: Settings) -> tuple[Mixture, ...]:
+    """Each refit starts from the fit. Those that collapse are left out, with a warning."""
+    if reason := why_not_resampled(fit):
+        raise ValueError(reason)
+    ends = settings.run(partial(refitted, fit, settings.seed), range(resamples))
+    mixtures = tuple(mixture for mixture in ends if mixture is not None)
+    if len(mixtures) < min(2, resamples):
+        raise DataError("The resamples could not be refitted. Use a finite, smaller ratio.")
+    if lost := resamples - len(mixtures):
+        message = (
+            f"{lost} of {resamples} resamples collapsed or did not converge and were left out, so "
+            "the others may vary too little."
+        )
+        warn_about([Finding("bootstrap", message)])
+    return mixtures
+
+
+def refitted(fit: Estimate, seed: int, resample: int) -> Mixture | None:
+    """One resample's mixture, with its components in the order of the fit's."""
+    table, rng = fit.data, np.random.default_rng([seed, resample])
+    drawn = rng.multinomial(round(table.size), table.weights / table.size).astype(float)
+    try:
+        problem = prepare(replace(table, weights=drawn), fit.n_components, fit.specification)
+    except DataError:  # too few distinct rows were drawn
+        return None
+    runs = run_from(problem, problem.moments_of(fit), tol=TOL, plain_steps=5)
+    if runs.status[0] != CONVERGED:
+        return None
+    mixture = problem.mixture(runs.batch)
+    rows = table.values[drawn > 0][:: 1 + np.count_nonzero(drawn) // PROBE_ROWS]
+    ours, theirs = (m.responsibilities(rows, missing="fit") for m in (fit.mixture, mixture))
+    distances = np.abs(ours[:, :, None] - theirs[:, None]).sum(axis=0)
+    return mixture.reordered(linear_sum_assignment(distances)[1])
