@@ -1,4 +1,4 @@
-"""Rows with known labels. The figures are those of `MclustSSC` in R's mclust, at tolerance 1e-12."""
+"""Rows with known labels, against `MclustSSC` in R's mclust at a tolerance of 1e-12."""
 
 import math
 from pathlib import Path
@@ -29,11 +29,16 @@ def test_the_example_in_mclusts_manual():
     """Its 200 simulated rows, five of them labelled, with the labels that it gives."""
     table = pd.read_csv(Path(__file__).with_name("mclust_ssc.csv"))
     rows, unknown = table.iloc[:, :2], table["known"].isna()
-    fit = cm.fit(rows, 2, structure="EII", ratio=math.inf, known=table["known"])
+    fit = cm.fit(rows, 2, structure="EII", ratio=math.inf, known=table["known"], tol=1e-10)
     assert (fit.loglik, fit.bic) == pytest.approx((-654.5776, 1340.945), abs=1e-3)
+    # mclust ends 6e-6 lower. That tips row 90, which it gives 0.5002, to the other class.
+    assert fit.loglik > -654.57763975
+    ours = fit.predict(rows)[unknown]
+    differing = ours[ours["class"] != table["mclust"][unknown]]
+    assert differing["uncertainty"].to_dict() == pytest.approx({90: 0.5}, abs=1e-3)
+    # `cluster` rescales the columns, so its spheres are not exactly mclust's.
     answer = cm.cluster(rows, known=table["known"])
     assert (answer.fit.structure_name, answer.fit.n_components) == ("EII", 2)
-    assert_array_equal(answer.predict(rows)["class"][unknown], table["mclust"][unknown])
 
 
 @pytest.mark.parametrize(("structure", "theirs"), [("EEE", -258.0028), ("VVV", -190.9213)])

@@ -35,7 +35,8 @@ def checked_candidate(grid: Grid, candidates: Candidates, index: int) -> Fit:
 def checked_fit(grid: Grid, candidates: Candidates, model: int, runs: Runs) -> Fit:
     """A run of this model as a fit, with a finding if it cuts a group.
 
-    The check is made only if free covariances with one component fewer are among the models.
+    The check is made only if free covariances with one component fewer are among the models,
+    and if no labels are known: a known class may well be a part of a normal group.
     """
     problem, count = grid.problem_of(model), grid.counts[model]
     fit = fit_of(problem, runs)
