@@ -72,7 +72,7 @@ class Classifier:
     def least_distances(self, rows: Array) -> tuple[Array, Integers]:
         """Each row's squared Mahalanobis distance to its nearest group, and its number of cells."""
         used = [j for j in range(self.mixture.n_dims) if j not in self.preprocessing.ignored]
-        mixture, rows = self.mixture.marginal(used), rows[:, used]
+        mixture, rows = self.mixture.marginal_at(used), rows[:, used]
         joint, distances = mixture.log_joint(rows, missing="fit"), []
         for g, mean in enumerate(mixture.means):
             peaks = mixture.log_joint(np.where(np.isnan(rows), np.nan, mean), missing="fit")[:, g]

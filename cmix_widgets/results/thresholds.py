@@ -18,7 +18,7 @@ LEVEL = 0.95
 def thresholds(fit: Estimate, replicates: Sequence[Mixture]) -> pd.DataFrame:
     """A row for each change of label within the range of the rows, in the data's own units."""
     column = list(fit.classifier.free)
-    mixture, others = fit.mixture.marginal(column), [m.marginal(column) for m in replicates]
+    mixture, others = fit.mixture.marginal_at(column), [m.marginal_at(column) for m in replicates]
     values, rows = fit.data.values[fit.kept > 0, column[0]], []
     for below, above in (
         p[::way] for p in combinations(range(fit.n_components), 2) for way in (1, -1)
