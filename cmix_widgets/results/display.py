@@ -41,3 +41,10 @@ def mean_and_sd(mean: float, sd: float) -> tuple[str, str]:
         return f"{mean:.6g}", f"{sd:.2g}"
     places = int(max(places, 0))
     return f"{round(mean, places) + 0.0:,.{places}f}".replace("-", "−"), f"{sd:,.{places}f}"
+
+
+def why_no_group(fit: Estimate) -> str:
+    """What a legend calls the rows with label -1, other than those that were set aside."""
+    if fit.noise_widths:
+        return "noise or trimmed" if fit.trimmed else "noise"
+    return "trimmed"

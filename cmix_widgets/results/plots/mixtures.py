@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...core.arrays import Array, Integers
 from ...core.mixture import Mixture
 from ...data.projection import Projection, discriminant_projection, projection
 from ...support.wording import counted
+from ..display import why_no_group
 from ..estimate import Estimate
 from .fonts import choose_fonts
 from .palette import GREY
@@ -38,7 +40,10 @@ class MixturePlot:
         self.rows, self.gaps = fit.mixture.completed(values), np.isnan(values)
         self.labels = fit.labels[self.shown]
         some = len(self.shown) < len(counted_rows)
-        self.note = f"{len(self.shown):,} of {len(counted_rows):,} rows drawn" if some else ""
+        notes = [f"{len(self.shown):,} of {len(counted_rows):,} rows drawn"] if some else []
+        if table.set_aside is not None and table.set_aside.any():
+            notes.append(f"{counted(table.set_aside.sum(), 'row')} set aside, and not drawn")
+        self.note = "; ".join(notes)
 
     def groups(self, ax: Axes | None) -> Figure:
         plane = self._plane()
@@ -51,7 +56,8 @@ class MixturePlot:
 
     def uncertainty(self, ax: Axes | None) -> Figure:
         plane, values = self._plane(), self.fit.data.values[self.shown]
-        doubt = 1 - self.fit.mixture.responsibilities(values, missing="fit").max(axis=1)
+        shares = self.fit.classifier.classify(values).probabilities
+        doubt = (1 - np.maximum(shares.max(axis=1), 1 - shares.sum(axis=1))).clip(min=0)
         if len(plane.labels) == 1:
             with panel(ax, plane.labels[0], "chance that the label is wrong") as ax:
                 self._points(ax, np.c_[plane.points(self.rows), doubt], 18, labelled=True)
@@ -69,6 +75,8 @@ class MixturePlot:
         if len(plane.labels) == 1:
             with panel(ax, plane.labels[0], "density") as ax:
                 self._curves(ax, plane, labelled=True)
+                if self.fit.data.set_aside is not None:  # the histogram has every other row
+                    ax.set_title(self.note, fontsize="small")
             return figure_of(ax)
         with _plane_panel(ax, plane) as ax:
             seen, points = self._seen(plane), plane.points(self.rows)
@@ -112,22 +120,25 @@ class MixturePlot:
             name_axes(cell, across, up if j == 0 else "")
             cell.tick_params(labelsize="small", labelleft=j == 0 and i > 0, left=i != j)
             cell.xaxis.set_major_locator(MaxNLocator(4))
-        left_out = self.columns is None and size < table.n_dims
+        left_out = self.columns is None and size < table.used.n_dims
         title = []
         if left_out:
-            title.append(f"The {size} of {table.n_dims} columns that best part the groups")
+            title.append(f"The {size} of {table.used.n_dims} columns that best part the groups")
         figure.suptitle("; ".join(filter(None, [*title, self.note])), fontsize="medium")
         figure.legend(loc="upper right", bbox_to_anchor=(1, 0.95), frameon=False, markerscale=1.8)
         choose_fonts(figure)
         return figure
 
     def _plane(self) -> Projection:
-        table = self.fit.data
-        if self.columns is None and table.n_dims > 2:
-            return discriminant_projection(table, self.fit.mixture)
+        table, used = self.fit.data, self.fit.data.used_columns
+        if self.columns is None and len(used) > 2:
+            plane = discriminant_projection(table.used, self.fit.mixture.marginal(used))
+            basis = np.zeros((table.n_dims, 2))
+            basis[used] = plane.basis
+            return replace(plane, centre=table.centre, basis=basis)
         if self.columns and len(self.columns) > 2:
             raise ValueError('This picture shows one or two columns. For more, use "pairs".')
-        return projection(table, True, tuple(self.columns or range(table.n_dims)))
+        return projection(table, True, tuple(self.columns or used))
 
     def _seen(self, plane: Projection) -> Mixture:
         mixture = self.fit.mixture
@@ -136,10 +147,11 @@ class MixturePlot:
 
     def _most_telling(self) -> list[int]:
         """The columns with the most variance between the components, for that within them."""
-        mixture = self.fit.mixture
+        used = self.fit.data.used_columns
+        mixture = self.fit.mixture.marginal(used)
         between = mixture.weights @ (mixture.means - mixture.weights @ mixture.means) ** 2
         within = mixture.weights @ np.einsum("gii->gi", mixture.covariances)
-        return sorted(np.argsort(-between / within, kind="stable")[:MOST_PAIRED].tolist())
+        return sorted(used[j] for j in np.argsort(-between / within, kind="stable")[:MOST_PAIRED])
 
     def _scatter(
         self, ax: Axes, plane: Projection, sizes: Any = 16, labelled: bool = False
@@ -165,9 +177,9 @@ class MixturePlot:
                     x[own], y[own], sizes[own], marker=marker(g), facecolors=face, label=label,
                     edgecolors=colour(g), linewidths=0.7, alpha=0.75,
                 )  # fmt: skip
-        if (trimmed := self.labels < 0).any():
-            label = "trimmed" if labelled else None
-            ax.scatter(x[trimmed], y[trimmed], s=22, c=INK, marker="x", label=label)
+        if (no_group := self.labels < 0).any():
+            label = why_no_group(self.fit) if labelled else None
+            ax.scatter(x[no_group], y[no_group], s=22, c=INK, marker="x", label=label)
         if labelled and hollow.any():
             ax.scatter([], [], 16, facecolors="none", edgecolors=INK, label="gaps filled in")
 
@@ -185,7 +197,7 @@ class MixturePlot:
         pad = 0.08 * np.ptp(edges)
         low, high = edges[0] - pad, edges[-1] + pad
         grid = np.sort(np.r_[own.ravel().clip(low, high), np.linspace(low, high, 200)])
-        curves = np.exp(seen.log_joint(grid)).T
+        curves = np.exp(seen.log_joint(grid)).T * (1 - self.fit.noise_weight)
         ax.plot(grid, curves.sum(axis=0), color=INK, linewidth=1, label="sum" if labelled else None)
         for g, curve in enumerate(curves):
             ax.plot(
@@ -201,13 +213,15 @@ class MixturePlot:
             paint = [colour(g) if g >= 0 else INK for g in self.labels]
             rug = line.points(self.rows)[:, 0]
             ax.scatter(rug, np.full(len(rug), -0.03 * top), 40, paint, marker="|", linewidths=0.8)
+            if (self.labels < 0).any():
+                ax.scatter([], [], 40, INK, marker="|", label=why_no_group(self.fit))
 
     def _name(self, component: int) -> str:
         return f"{component}: {counted(round(self.fit.sizes[component], 1), 'row')}"
 
     def _finish(self, ax: Axes, plane: Projection) -> None:
         ax.set_title(self.note, fontsize="small")
-        if self.columns is None and self.fit.data.n_dims > 2:  # both axes have one unit
+        if self.columns is None and self.fit.data.used.n_dims > 2:  # both axes have one unit
             ax.set_aspect("equal", adjustable="datalim")
 
 

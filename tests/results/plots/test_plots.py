@@ -7,6 +7,7 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from numpy.testing import assert_allclose
 from scipy.integrate import trapezoid
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -115,3 +116,16 @@ def test_an_unfinished_model_is_not_drawn_as_unsound():
     hollow = [line for line in lines if line.get_markerfacecolor() == "white"]
     assert [count for line in hollow for count in line.get_xdata()] == [2]
     assert {"VVV", "unsound", "unfinished"} <= {line.get_label() for line in lines}
+
+
+@pytest.mark.parametrize("n_used", [1, 2, 3])
+def test_noise_rows_set_aside_and_ignored_columns_are_drawn_as_what_they_are(rng, n_used):
+    rows = rng.normal(size=(80, n_used)) + 8 * (np.arange(80) % 2)[:, None]
+    rows[:2], rows[2], rows[3] = -999, -12, 20
+    data = pd.DataFrame(rows, columns=[*"abc"[:n_used]]).assign(batch=np.arange(80) % 3)
+    fit = cm.cluster(data, 2, structures="EE", noise=True).fit
+    for kind in ("groups", "pairs", "uncertainty", "density"):
+        texts = [text.get_text() for text in fit.plot(kind).findobj(Text)]
+        assert "2 rows set aside, and not drawn" in texts
+        assert "trimmed" not in texts and "batch" not in texts
+        assert "noise" in texts or kind in ("uncertainty", "density")
