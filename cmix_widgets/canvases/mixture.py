@@ -13,10 +13,11 @@ from . import axis
 from .key import Entry
 from .marks import Curves, Dots, Texts
 from .panel import ASPECT, Panel
-from .style import GREY, INK, colours, tints
+from .style import ALARM, GREY, INK, colours, tints
 
 MOST_NUMBERED = 20
 MOST_OVERHANG = 0.3  # how far the frame may reach past the rows for an ellipse, by their range
+EDGE = 0.02  # of an axis: how far within it a row is drawn that lies beyond it
 RADIUS = 2  # ellipses are drawn at two standard deviations
 _ANGLES = np.linspace(0, 2 * np.pi, 64, endpoint=False)
 _CIRCLE = RADIUS * np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -40,6 +41,7 @@ class Scene:
     hollow: Mask | None = None  # rows whose place is partly a guess
     numbers: Sequence[int] | None = None  # the components' numbers, if they are not their slots
     faint: Mixture | None = None  # another mixture to compare with, drawn behind
+    set_aside: Mask | None = None  # rows that were not fitted
 
 
 class MixtureCanvas(Panel):
@@ -57,6 +59,7 @@ class MixtureCanvas(Panel):
         self._rows = Dots(self, GREY, opacity=0.8)
         self._hollow = Dots(self, GREY, hollow=True)
         self._crosses = Dots(self, size=70, marker="crosshair", hollow=True)
+        self._squares = Dots(self, ALARM, size=70, marker="square", hollow=True)
         self._rings = Dots(self, hollow=True, opacity=0.85)
         self._rings.widget.stroke_width = 1.4
         self._numbers = Texts(self, align="middle", dy=-12, bold=True, size=17)
@@ -70,11 +73,16 @@ class MixtureCanvas(Panel):
         projection: Projection,
         means: Array,
         around: Sequence[Mixture] = (),
+        outlying: Mask | None = None,
     ) -> None:
-        """Fix the axes around the rows, means and mixtures, and choose the rows to draw."""
+        """Fix the axes around the rows, means and mixtures, and choose the rows to draw.
+
+        `outlying` rows do not stretch the axes. Those beyond them are drawn at the edge.
+        """
         self._projection = projection
         points = projection.points(values)
-        self._points = points[shown]
+        outlying = np.zeros(len(points), bool) if outlying is None else outlying
+        self._points, points = points[shown], points[~outlying]
         size = np.clip(750 / np.sqrt(len(shown)), 22, 80) * (0.7 if points.shape[1] == 1 else 1)
         self._rows.widget.default_size = self._hollow.widget.default_size = int(size)
         self._rings.widget.default_size = int(2 * size + 40)
@@ -87,6 +95,11 @@ class MixtureCanvas(Panel):
                 edges = centres + side * np.sqrt(variances.clip(min=0))
                 marked.append(np.where((low < edges) & (edges < high), edges, points[0]))
         self._frame_around(points, np.vstack(marked))
+        starts, ends = np.array([self.x.ends, self.y.ends])[: points.shape[1]].T
+        inset, free = EDGE * (ends - starts), outlying[shown]
+        within = self._points[free].clip(starts + inset, ends - inset)
+        self.any_at_edge = bool((within != self._points[free]).any())
+        self._points[free] = within
         if self._touch:
             self._touch.show(*self._spots(self._points))
 
@@ -95,6 +108,7 @@ class MixtureCanvas(Panel):
         marks = {
             "dashed": self._dashed, "picked": self._rings, "crossed": self._crosses,
             "handles": self._handles, "hollow": self._hollow, "faint": self._faint,
+            "set_aside": self._squares,
         }  # fmt: skip
         return [marks[part].means(text) for part, text in meanings.items() if text]
 
@@ -103,13 +117,15 @@ class MixtureCanvas(Panel):
         tinted = [GREY] * len(self._points)
         if scene.responsibilities is not None:
             tinted = tints(scene.responsibilities, scene.slots)
-        crossed, hollow = (
+        crossed, hollow, aside = (
             np.zeros(len(tinted), bool) if mask is None else mask
-            for mask in (scene.crossed, scene.hollow)
+            for mask in (scene.crossed, scene.hollow, scene.set_aside)
         )
-        for dots, part in ((self._rows, ~crossed & ~hollow), (self._hollow, ~crossed & hollow)):
+        plain = ~crossed & ~aside
+        for dots, part in ((self._rows, plain & ~hollow), (self._hollow, plain & hollow)):
             dots.show(*self._spots(self._points[part]), np.array(tinted)[part].tolist())
         self._crosses.show(*self._spots(self._points[crossed]))
+        self._squares.show(*self._spots(self._points[aside]))
         for dots, rows, paint in (
             (self._rings, scene.picked, None),
             (self._handles, scene.handles, palette),

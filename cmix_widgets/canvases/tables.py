@@ -1,4 +1,4 @@
-"""Tables as HTML, in which names stay text: the groups side by side, and one row."""
+"""Tables as HTML, in which names stay text: the groups side by side, findings, and one row."""
 
 from collections.abc import Sequence
 from html import escape
@@ -38,6 +38,14 @@ def groups_html(
         '<div class="cmix-key"><small>Each group\'s mean ± standard deviation</small></div>'
         f'<div class="cmix-table {PLAIN}"><table><thead><tr><th>group</th>{head}</tr></thead>'
         f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def findings_html(heading: str, paragraphs: Sequence[str]) -> str:
+    items = "".join(f'<p role="listitem">{escape(text)}</p>' for text in paragraphs)
+    return (
+        f'<div class="cmix-key"><small>{escape(heading)}</small></div>'
+        f'<div class="cmix-table {PLAIN}" role="list" tabindex="0">{items}</div>'
     )
 
 

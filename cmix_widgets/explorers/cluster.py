@@ -1,40 +1,42 @@
 """What groups a table holds: the answer of `cluster`, and the fits that it was weighed against."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import ipywidgets as w
-import numpy as np
 import pandas as pd
 
 from ..canvases.charts.model_grid import ModelGridCanvas
 from ..canvases.panel import Panel
-from ..canvases.tables import groups_html, row_html
+from ..canvases.tables import findings_html, groups_html
 from ..core.arrays import Array
 from ..core.structures import MCLUST_STRUCTURES, structure_named
 from ..data.dataset import Dataset
-from ..data.row_names import rows_in_words
+from ..data.table import Table, as_frame, as_table, holds_numbers
 from ..methods.cluster.answer import Answer
 from ..methods.cluster.cluster import cluster
-from ..results.agreement import regrouped_rows
+from ..methods.cluster.description import model_in_words
+from ..results.findings import Finding
 from ..results.fit import Fit
 from ..shell import settings
 from ..shell.explorer import Explorer, Layout
-from ..shell.inputs.controls import labelled
+from ..shell.inputs.controls import labelled, show_if
 from ..shell.inputs.fit_choices import MOST_BUTTONS as MOST_BUTTONS
 from ..shell.inputs.fit_choices import Choice, FitChoices, Model
-from ..shell.picture import Picture
+from ..shell.inputs.log_menu import LogMenu
 from ..shell.shown_code import Call, Named
 from ..shell.state import State
 from ..support import checks
 from ..support.wording import counted
 from .parts import verdicts
+from .parts.answer_picture import AnswerPicture, usual_axes
 
-VIEWS = {"bic": "BIC", "table": "Groups"}
+VIEWS = {"bic": "BIC", "table": "Groups", "findings": "Findings"}
 LISTS = {"rival": "rivals", "rejected": "rejected"}  # the answer's attribute for each
 RESAMPLES = 50
-QUESTION = ("n_components", "structures", "trim", "seed")  # what `cluster` is asked
+# What `cluster` is asked.
+QUESTION = ("n_components", "structures", "ignore", "log", "noise", "set_aside", "trim", "seed")
 
 
 def _choice(name: str, value: Any) -> Choice:
@@ -59,7 +61,7 @@ class ClusterExplorer(Explorer):
     Parameters
     ----------
     data : array-like, DataFrame or Dataset
-        The rows. One dimension means one column.
+        The table as it comes. One dimension means one column.
     n_components : int or iterable of int, default 1 to 9
         The numbers of groups to try.
     **state
@@ -68,29 +70,33 @@ class ClusterExplorer(Explorer):
 
     Attributes
     ----------
-    structures, trim, seed
+    structures, ignore, log, noise, set_aside, trim, seed
         As for `cluster`.
     selected : tuple or None
         None for the answer, or a pair such as ("EEV", 4), ("rival", 0) or ("rejected", 0).
     resamples : int
         Above 0, the stability of that fit's groups is shown.
-    view : {"bic", "table"}
+    view : {"bic", "table", "findings"}
         What stands beside the picture.
     """
 
     n_components = settings.counts([1])
     structures = settings.structures(MCLUST_STRUCTURES)
+    ignore = settings.columns("auto")
+    log = settings.columns(None)
+    noise = settings.flag(False, "input")
+    set_aside = settings.flag(True, "input")
     trim = settings.number(0.0, "input", below=1)
     seed = settings.count(0, "input")
     selected = settings.Setting(None, _choice, "input", optional=True)
     resamples = settings.count(0, "input")
     view = settings.choice(VIEWS, "view")
-    _missing = "fit"
 
     def __init__(self, data: Any, n_components: Any = range(1, 10), **state: Any) -> None:
         self._classes = data.classes if isinstance(data, Dataset) else None
         self._row_names = data.row_names if isinstance(data, Dataset) else None
         self._stability: tuple[Fit, int, Array] | None = None
+        self._pictures: list[AnswerPicture | None] = [None, None]  # of several columns, and of one
         super().__init__(data, n_components=n_components, **state)
 
     def check_stability(self, resamples: int = RESAMPLES) -> None:
@@ -99,14 +105,40 @@ class ClusterExplorer(Explorer):
         self._request()
 
     def add_control(self, control: w.Widget) -> None:
-        """Put a widget after the controls. It is closed with the explorer."""
-        self._main.children = [*self._main.children, control]
+        """Put a widget beside the choice of fits. It is closed with the explorer."""
+        self._fits.add(control)
+
+    def changes_for(self, finding: Finding) -> dict[str, Any]:
+        """The traits and values that follow the remedy of one of `.result.findings`."""
+        answer = self._outcome.answer
+        logged = [name for name, _ in answer.fit.data.preprocessing.logs.values()]
+        now = vars(self._state) | {"ignore": answer.ignored, "log": logged}
+        changes = {}
+        for name, value in (finding.remedy or {}).items():
+            value = self.traits()[name].validate(self, value)
+            if name in ("ignore", "log") and {*(value or ())} == {*now[name]}:
+                continue
+            if value != now[name]:
+                changes[name] = value
+        return changes
+
+    def _take(self, data: Any, state: dict[str, Any]) -> None:
+        super()._take(data, state)
+        self._usual_axes = None if state.get("axes") else self.axes
+        if not isinstance(data, Table):  # `cluster` also looks at the text and the types
+            self._data = Named("data", as_frame(data).copy())
+
+    def _as_table(self, data: Any) -> Table:
+        """The columns of numbers, which are those that a fit keeps."""
+        frame = as_frame(data)
+        kept = [holds_numbers(column) and column.notna().any() for _, column in frame.items()]
+        numbers = frame.loc[:, kept] if any(kept) and not all(kept) else data
+        return as_table(numbers, missing="fit", empty_rows=True)
 
     def _build(self) -> Layout:
         controls = self._controls
-        self._picture = self._panel(Picture(self.table.n_dims, shapes="never"))
-        self._picture.canvas.on_hover(self._row_in_words)
-        self._chart, self._groups = self._panel(ModelGridCanvas(self.table.n_dims)), w.HTML()
+        self._chart = self._panel(ModelGridCanvas(self.table.n_dims))
+        self._groups = w.HTML()  # or the findings
         self._groups.add_class("cmix-panel")
         self._spare_parts.append(self._groups)
         self._chart.on_select(lambda *model: self._guarded(lambda: self._picked(model)))
@@ -120,10 +152,14 @@ class ClusterExplorer(Explorer):
             ),
             controls.whole("n_components", "to", 1, 60, shown=max, meant=self._counts_to),
         ]
-        trim = [] if self.table.n_missing else [self._trim_box()]
-        axes = controls.axes(self.table.columns) if self.table.n_dims > 1 else []
+        self._logs = LogMenu(self, controls)
+        readings = [controls.checkbox("noise", "noise"), self._logs.widget]
+        self._trim = self._trim_box()
+        aside = controls.checkbox("set_aside", "set aside gross outliers and piles")
+        self._axes = controls.axes(self.table.columns) if self.table.n_dims > 1 else []
         self.add_class("cmix-answer")
-        return [self._fits.widget, *counts, stable, controls.views(VIEWS)], [*trim, *axes]
+        main = [self._fits.widget, *counts, *readings, stable, controls.views(VIEWS)]
+        return main, [aside, self._trim, *self._axes]
 
     def _trim_box(self) -> w.Widget:
         box = w.BoundedFloatText(max=100, step=1, **labelled("trim, in % of the rows", 215))
@@ -156,7 +192,9 @@ class ClusterExplorer(Explorer):
                     self._request()
 
     def _compute(self, state: State) -> _Found:
-        options = {"trim": state.trim, "seed": state.seed}
+        options = {name: getattr(state, name) for name in ("noise", "set_aside", "trim", "seed")}
+        options["ignore"] = _as_option(state.ignore) or []
+        options["log"] = _as_option(state.log)
         if state.structures != (*MCLUST_STRUCTURES,):
             options["structures"] = state.structures
         if self._classes is not None:
@@ -166,7 +204,6 @@ class ClusterExplorer(Explorer):
             counts = range(counts[0], counts[-1] + 1)
         call = Call(cluster, self._data, counts, **options)
         answer = self._run(call)
-        answer.rivals  # noqa: B018  (it is slow the first time)
         last = self._outcome
         fetched = dict(last.fetched) if last and last.answer is answer else {}
         if (model := state.selected) and model[0] not in LISTS and model not in fetched:
@@ -184,23 +221,35 @@ class ClusterExplorer(Explorer):
 
     def _present(self) -> None:
         answer, fit = self._outcome.answer, self._outcome.fit
-        best, rows = answer.fit, self.table
-        # The answer places the rows, gaps and all, so that they hold still from fit to fit.
-        if rows.n_missing:
-            rows = replace(rows, values=best.mixture.completed(rows.values))
-        parting = (best if best.n_components > 1 else fit).mixture
-        self._picture.set_data(rows, True, self.axes, parting=parting, around=[best.mixture])
+        best, fitted = answer.fit, answer.fit.data
+        self._choose_picture(fitted)
+        self._picture.place_rows(best, fit, self.axes)
+        self._logs.offer(fitted)
+        show_if(self._trim, not fitted.used.n_missing or self.trim > 0)
         # The outlined cell is that of the fit on display, though its model may have a better one.
         cells = self._cells(answer).set_index(["structure", "n_components"])
         for model, known in (self._outcome.fetched | {_model(fit): fit}).items():
             if model in cells.index:
                 cells.loc[model, ["bic", "sound", "dropped"]] = known.bic, known.sound, False
-        self._chart.set_table(cells.reset_index(), best.bic)
+        self._chart.set_table(cells.reset_index(), best.bic, best.eigenvalues.shape[1])
         self._offer(answer)
+
+    def _choose_picture(self, fitted: Table) -> None:
+        """What is drawn depends on the columns that the answer did not ignore."""
+        used = fitted.used_columns
+        one = len(used) == 1
+        self._picture = self._pictures[one] = self._pictures[one] or self._panel(
+            AnswerPicture(len(used), self.table, self._row_names)
+        )
+        for menu in self._axes:
+            show_if(menu, not one)
+        if not one and self.axes == self._usual_axes != usual_axes(used):
+            self._usual_axes = usual_axes(used)
+            self._adjust(axes=self._usual_axes)
 
     def _cells(self, answer: Answer) -> pd.DataFrame:
         table = _flagged(answer.table)
-        if self.table.n_dims == 1 and {"EE", "VV"} <= {*table["structure"]}:
+        if answer.fit.eigenvalues.shape[1] == 1 and {"EE", "VV"} <= {*table["structure"]}:
             return table[table["structure"].isin(["EE", "VV"])]  # the others are these again
         return table
 
@@ -212,43 +261,29 @@ class ClusterExplorer(Explorer):
         self._fits.offer(answer, self._models(answer), self._state.selected)
 
     def _draw(self) -> str:
-        found, picture = self._outcome, self._picture
-        fit, best = found.fit, found.answer.fit
-        values = self.table.values[picture.shown]
-        self._shares = fit.mixture.responsibilities(values, missing="fit")
-        slots = picture.slots_like(best.mixture, range(best.n_components), fit.mixture)
-        moved, gaps = regrouped_rows(best, fit)[picture.shown], np.isnan(values).any(axis=1)
-        trimmed = fit.labels[picture.shown] < 0
-        picture.show(
-            fit.mixture, slots, tinted_by=self._shares, numbers=range(fit.n_components),
-            picked=picture.rows[moved], hollow=gaps, crossed=trimmed,
-        )  # fmt: skip
-        picture.legend(
-            picked="changes group" * bool(moved.any()),
-            hollow="has a gap" * bool(gaps.any()),
-            crossed="trimmed" * bool(trimmed.any()),
-        )
-        picture.caption("Point at a row to read it.")
+        found = self._outcome
+        fit, best, stability = found.fit, found.answer.fit, found.stability
+        slots = self._picture.show_fit(best, fit)
         self._chart.draw(fit.structure, fit.n_components)
-        stability = found.stability
-        self._groups.value = groups_html(fit.summary(), self.table.columns, slots, stability)
+        if self.view == "findings":
+            whose = "the answer" if fit is best else f"this fit, {model_in_words(fit)}"
+            said = verdicts.in_full(found.answer, fit, self._row_names)
+            self._groups.value = findings_html(f"Findings on {whose}", said)
+        else:
+            used = [2 + 2 * j + part for j in fit.data.used_columns for part in (0, 1)]
+            summary = fit.summary().iloc[:, [0, 1, *used]]
+            self._groups.value = groups_html(summary, fit.data.used.columns, slots, stability)
         if stability is not None and self.view == "table":
             return verdicts.on_stability(stability, self._state.resamples, fit)
         if fit is best:
             return verdicts.on_answer(found.answer, self._row_names)
         return verdicts.on_other(fit, best, self._row_names)
 
-    def _row_in_words(self, place: int) -> str:
-        row = self._picture.shown[place]
-        label, sure = self._outcome.fit.labels[row], self._shares[place].max()
-        group = f"group {label}, {'over 99%' if sure > 0.99 else f'{sure:.0%}'} sure"
-        names = self._row_names
-        name = f"Row {self.table.index[row]}" if names is None else rows_in_words(names, [row])
-        headline = f"{name}: {'trimmed' if label < 0 else group}"
-        return row_html(headline, self.table.columns, self.table.values[row])
+    def _panels(self) -> Sequence[Panel]:
+        return [self._picture.canvas, self._chart]
 
     def _staged(self, panels: Sequence[Panel]) -> list[w.Widget]:
-        return [panels[0].widget, self._groups if self.view == "table" else self._chart.widget]
+        return [panels[0].widget, self._chart.widget if self.view == "bic" else self._groups]
 
     def _result(self) -> Answer:
         return self._outcome.answer
@@ -265,6 +300,10 @@ class ClusterExplorer(Explorer):
         if state.resamples:
             lines.append(f"stability = result.stability({state.resamples}, fit=fit)")
         return lines
+
+
+def _as_option(columns: tuple[Any, ...] | str | None) -> list[Any] | str | None:
+    return list(columns) if isinstance(columns, tuple) else columns
 
 
 def _model(fit: Fit) -> Model:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..canvases.mixture import Scene, mixture_canvas
-from ..core.arrays import Array
+from ..core.arrays import Array, Integers, Mask
 from ..core.mixture import Mixture
 from ..data.names import short_names
 from ..data.projection import DISCRIMINANTS, chosen_projection
@@ -15,6 +15,7 @@ from ..data.table import Table
 from ..methods.compare import matching_order
 
 MOST_ROWS = 1000  # recolouring more than this makes a browser stutter
+SURELY_SHOWN = 50  # of the outlying rows, which a sample would mostly miss
 LONGEST_NAME = 36  # of a column on an axis, so that its end is not cut off in a low panel
 
 
@@ -38,16 +39,15 @@ class Picture:
         key: str = "",
         parting: Mixture | None = None,
         around: Sequence[Mixture] = (),
+        outlying: Mask | None = None,
     ) -> None:
         """Frame the rows, any `means`, and the ellipses of the mixtures in `around`.
 
         Discriminant coordinates are those of `parting`. Principal components are those of
-        `basis`, if given.
+        `basis`, if given. `outlying` rows do not move the frame.
         """
         n_rows = len(table.values)
-        self.shown = np.arange(n_rows)
-        if n_rows > MOST_ROWS:
-            self.shown = np.sort(np.random.default_rng(0).choice(n_rows, MOST_ROWS, replace=False))
+        self.shown = _rows_to_show(n_rows, outlying)
         parted = parting is not None and parting.n_components > 1 and {*axes} & {*DISCRIMINANTS}
         true = table.n_dims > 1 and {"always": True, "never": False}.get(self._shapes, not parted)
         self.projection = chosen_projection(basis or table, scale, axes, parting, true_shapes=true)
@@ -56,17 +56,17 @@ class Picture:
         # Whether a sphere is drawn as a circle. One column against a mix of them skews it.
         self.keeps_spheres = true and np.allclose(directions.T @ directions, np.eye(2))
         self.rows = table.values[self.shown]
+        fitted = self.shown if outlying is None else self.shown[~outlying[self.shown]]
         self._sample = Table(
-            self.rows, table.columns, table.index[self.shown], np.ones(len(self.rows))
+            table.values[fitted], table.columns, table.index[fitted], np.ones(len(fitted))
         )
         self._note = f"{MOST_ROWS:,} of {n_rows:,} rows drawn" if n_rows > MOST_ROWS else ""
         means = table.centre[None] if means is None else means
         short = dict(zip(table.columns, short_names(table.columns, LONGEST_NAME), strict=True))
         labels = tuple(short.get(label, label) for label in self.projection.labels)
         self.projection = replace(self.projection, labels=labels)
-        self.canvas.set_rows(
-            table.values, self.shown, self.projection, means, around if table.n_dims > 1 else ()
-        )
+        around = around if table.n_dims > 1 else ()
+        self.canvas.set_rows(table.values, self.shown, self.projection, means, around, outlying)
         self.caption(key)
 
     def caption(self, key: str) -> None:
@@ -82,6 +82,7 @@ class Picture:
         slots: Sequence[int] | None = None,
         *,
         tinted_by: Mixture | Array | bool = True,
+        noise_weight: float = 0.0,
         **extras: Any,
     ) -> None:
         """Draw a mixture. `extras` are the further fields of a `Scene`.
@@ -96,7 +97,7 @@ class Picture:
         slots = range(mixture.n_components) if slots is None else slots
         self.canvas.draw(
             Scene(
-                mixture.weights,
+                mixture.weights * (1 - noise_weight),
                 mixture.means,
                 mixture.covariances,
                 slots,
@@ -118,3 +119,14 @@ class Picture:
         for i in reversed(range(len(mixtures) - 1)):
             slots.append(self.slots_like(mixtures[i + 1], slots[-1], mixtures[i]))
         return slots[::-1]
+
+
+def _rows_to_show(n_rows: int, outlying: Mask | None) -> Integers:
+    if n_rows <= MOST_ROWS:
+        return np.arange(n_rows)
+    drawn = np.random.default_rng(0).choice(n_rows, MOST_ROWS, replace=False)
+    if outlying is not None:
+        lacking = max(SURELY_SHOWN - outlying[drawn].sum(), 0)
+        missed = np.setdiff1d(np.flatnonzero(outlying), drawn)[:lacking]
+        drawn[np.flatnonzero(~outlying[drawn])[: len(missed)]] = missed
+    return np.sort(drawn)

@@ -62,5 +62,18 @@ def counts(default: Iterable[int]) -> Any:
     return Setting((*default,), lambda name, value: (*checked_counts(value),), "input")
 
 
+def columns(default: str | None) -> Any:
+    """Names of columns, "auto", or None for no column."""
+
+    def check(name: str, value: Any) -> tuple[Any, ...] | str | None:
+        if isinstance(value, str):
+            return value if value == "auto" else (value,)
+        if not isinstance(value, Iterable):
+            raise TypeError(f'{name} must be "auto" or a list of columns; got {value!r}.')
+        return tuple(value) or None
+
+    return Setting(default, check, "input", optional=True)
+
+
 def structures(default: Iterable[str]) -> Any:
     return Setting((*default,), lambda name, value: (*checked_structures(value),), "input")

@@ -9,7 +9,7 @@ from traitlets import validate
 
 from ..data.dataset import Dataset
 from ..data.projection import COMPONENTS, DISCRIMINANTS
-from ..data.table import as_table
+from ..data.table import Table, as_table
 from . import settings
 from .shown_code import Named
 
@@ -29,7 +29,7 @@ class StatefulBox(w.VBox):
 
     def _take(self, data: Any, state: dict[str, Any]) -> None:
         """Check the data, and set the traits from `state` or from the data."""
-        self.table = as_table(data, missing=self._missing)
+        self.table = self._as_table(data)
         self._source = data.code if isinstance(data, Dataset) else None
         self._data = Named("data", self.table)
         known = self._setting_names()
@@ -43,6 +43,9 @@ class StatefulBox(w.VBox):
         for name, value in (defaults | {k: v for k, v in state.items() if v is not None}).items():
             setattr(self, name, value)
         self._state = self._inputs()
+
+    def _as_table(self, data: Any) -> Table:
+        return as_table(data, missing=self._missing)
 
     def _setting_names(self) -> list[str]:
         return self.trait_names(role=lambda role: role is not None)

@@ -28,6 +28,7 @@ from .chosen import Chosen
 from .columns import Columns
 from .export import download_links, export_parts, save_new, save_parts
 from .picker import ColumnPicker
+from .remedies import Remedies
 from .source import INVITATION, Source
 from .tabs import ANSWER, TABS, Tabs, explaining
 
@@ -192,11 +193,12 @@ class Workbench(w.VBox):
 
     def _build(self) -> None:
         controls = self._controls = Controls(self, self._guarded)
+        self._remedies = Remedies(self._cure, self._guarded)
         self._tabs = Tabs(
             self,
             lambda tab: self._ticked.rows(tab),
             explain=lambda: self._guarded(self._explain),
-            cure=lambda settings: self._guarded(lambda: self._cure(settings)),
+            remedies=self._remedies,
         )
         self._source = Source(
             lambda columns: self._guarded(lambda: self._load(columns)),
@@ -239,8 +241,9 @@ class Workbench(w.VBox):
             self._full = full
             self._tabs.clear()
             self._tabs.kept.clear()
+            self._remedies.forget()
             with self._unobserved():
-                self._picker.offer(full.numeric)
+                self._picker.offer(full.numeric, full.ignored)
                 self.columns, self.tab = full.proposed, ANSWER  # new data opens on its answer
                 for name, value in state.items():
                     setattr(self, name, value)
@@ -275,6 +278,7 @@ class Workbench(w.VBox):
         self._chosen, self._link.value = None, ""
         with self._opening():
             self._chosen = Chosen(self._full, self.columns)
+        self._tabs.set_answer({"ignore": self._chosen.ignore})
         titles = self._tabs.offer(len(self.columns) == 1)
         with self._unobserved():
             self.scale = self._chosen.uneven if propose_scale else self.scale
@@ -306,6 +310,7 @@ class Workbench(w.VBox):
             self._tabs.check_rows(tab)
             self._tabs.answered_count()
             self._tabs.discard(tab)
+            self._ticked.take_from(fit, tab)
             self._tabs.kept.pop(tab, None)
             with self._unobserved():
                 self.tab, self.n_components, self.scale = tab, fit.n_components, True
@@ -313,8 +318,9 @@ class Workbench(w.VBox):
 
     def _cure(self, settings: Settings) -> None:
         options = dict(settings)
-        self.columns = options.pop("columns", self.columns)
-        self._tabs.set_answer(options)
+        with self._lock:
+            self.columns = options.pop("columns", self.columns)
+            self._tabs.set_answer(options)
 
     def _exported(self) -> None:
         with self._lock:

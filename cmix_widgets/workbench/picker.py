@@ -1,6 +1,6 @@
 """Tick the columns to fit. Their names are on buttons, which show text as it is."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import ipywidgets as w
@@ -31,15 +31,24 @@ class ColumnPicker(w.Box):
         self._fold.observe(lambda change: show_if(self.panel, change["new"]), "value")
         self.observe(lambda _: self._show(), "value")
 
-    def offer(self, names: Sequence[str]) -> None:
-        old = parts_of(self._ticks.values())
-        self._ticks = {
-            name: w.ToggleButton(description=short, tooltip=name, layout={"width": "auto"})
-            for name, short in zip(names, short_names(names, 40), strict=True)
+    def offer(self, names: Sequence[str], reasons: Mapping[str, str] | None = None) -> None:
+        """`reasons` say why columns are ignored. One that is not among `names` cannot be ticked."""
+        old, reasons = parts_of(self.panel.children[len(self._every) :]), reasons or {}
+        every = list(dict.fromkeys([*names, *reasons]))
+        buttons = {
+            name: w.ToggleButton(
+                description=f"{short} ({reasons[name]})" if name in reasons else short,
+                tooltip=name,
+                disabled=name not in names,
+                icon="square-o",
+                layout={"width": "auto"},
+            )
+            for name, short in zip(every, short_names(every, 40), strict=True)
         }
+        self._ticks = {name: buttons[name] for name in names}
         for tick in self._ticks.values():
             tick.observe(self._ticked, "value")
-        self.panel.children = [*self._every, *self._ticks.values()]
+        self.panel.children = [*self._every, *buttons.values()]
         close_all(old)
         self._show()
 

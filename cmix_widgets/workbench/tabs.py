@@ -19,9 +19,9 @@ from ..explorers.structure import StructureExplorer
 from ..results.fit import Fit
 from ..shell.explorer import Explorer
 from ..shell.inputs.controls import show_if
-from ..shell.inputs.cures import CureButtons, Settings
+from ..shell.inputs.cures import Settings
 from ..shell.inputs.stops import round_stops
-from .answer_cures import cures_for
+from .remedies import Remedies, among
 
 ANSWER = "Answer"
 # Each tab's explorer, whether it is for one variable only, and whether it takes n_components.
@@ -37,7 +37,10 @@ TABS: dict[str, tuple[type[Explorer], bool, bool]] = {
     "Invariance": (InvarianceExplorer, True, False),
 }
 # The inputs that mean the same for any columns, and so outlast a change of them.
-KEPT = ("n_components", "structure", "structures", "penalty", "ratio", "trim", "seed")
+KEPT = (
+    "n_components", "structure", "structures", "penalty", "ratio", "log", "noise", "set_aside",
+    "trim", "seed",
+)  # fmt: skip
 LOCK_PATIENCE = 1  # seconds; only the loading of new data keeps the workbench locked for longer
 
 
@@ -50,10 +53,10 @@ class Tabs:
         rows_for: Callable[[str], Dataset],
         *,
         explain: Callable[[], None],
-        cure: Callable[[Settings], None],
+        remedies: Remedies,
     ) -> None:
         self._owner, self._rows_for, self._offering = owner, rows_for, False
-        self._explain, self._cure = explain, cure
+        self._explain, self._remedies = explain, remedies
         self.kept: dict[str, dict[str, Any]] = {}  # settings for the explorers yet to be made
         self._followed: Fit | None = None
         self.explorers: dict[str, Explorer] = {}
@@ -87,6 +90,8 @@ class Tabs:
             state = self.kept.get(title, {}) | count | state
             if "trim" in state and rows.frame.isna().any(axis=None):
                 del state["trim"]  # rows with gaps cannot be trimmed
+            if isinstance(state.get("log"), tuple):
+                state["log"] = among(state["log"], list(map(str, rows.frame.columns)))
             explorer = TABS[title][0](rows, scale=self._owner.scale, wait=False, **state)
             self.explorers[title] = explorer
             explorer.observe(self._adopt, ["scale", *count])
@@ -144,15 +149,7 @@ class Tabs:
 
     def _equip(self, answer: ClusterExplorer) -> None:
         answer.add_button("Explain this fit", self._explain, icon="arrow-right")
-        buttons = CureButtons(self._cure)
-        answer.add_control(buttons.widget)
-
-        def offer(_: Any = None) -> None:
-            if shown := answer.on_display():
-                buttons.offer(cures_for(shown.result) if shown.fit is shown.result.fit else [])
-
-        answer.observe(offer, ["sentence", "busy"])
-        offer()  # its first result may be there already
+        self._remedies.add_to(answer)
 
     def _count(self) -> dict[str, int]:
         """The number of components for the open tab, if it takes one."""
@@ -178,8 +175,19 @@ class Tabs:
 
 def explaining(fit: Fit) -> tuple[str, dict[str, Any]]:
     """The tab that takes this fit as it is, and the state in which its explorer shows it."""
+    if fit.noise_widths:
+        raise ValueError(
+            "No other tab has a noise component, so none can show this fit. Untick “noise”, or "
+            "trim in its place under More options."
+        )
+    mixture = fit.mixture.marginal(fit.data.used_columns)
     if structure_named(fit.structure).ties:  # no ratio bound can act on a shared shape or volume
-        return "EM", {"start": fit.mixture, "structure": fit.structure, "frame": 1}
+        if fit.trimmed:
+            raise ValueError(
+                f"Only the EM tab can show structure {fit.structure_name}, and it does not trim. "
+                "Set “trim” to 0 under More options, or choose another fit."
+            )
+        return "EM", {"start": mixture, "structure": fit.structure, "frame": 1}
     ratio = round_stops(min(fit.ratio, 1e10), 1e10, 3)[0]  # the first stop that leaves it alone
-    state = {"init": fit, "structure": fit.structure, "trim": fit.trimmed / fit.data.size}
+    state = {"init": mixture, "structure": fit.structure, "trim": fit.trimmed / fit.data.size}
     return "Ratio bound", state | {"ratio": ratio, "max_ratio": max(ratio, 1e4)}

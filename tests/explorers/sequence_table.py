@@ -26,7 +26,7 @@ def height(step):
 
 def cluster(e, code):
     named = e.view != "table" and code.fit.n_components > 1
-    return code.fit.mixture, code.fit.structure if named else None
+    return code.fit.mixture, code.fit.structure_name if named else None
 
 
 def maxima(e, code):
@@ -73,8 +73,12 @@ TABLE = {
             "n_components": [[2], [1, 2, 3]],
             "selected": [None, ("VV", 2), ("rival", 0), ("rejected", 5)],
             "trim": [0, 0.125, 0.4],
+            "noise": FLAGS,
+            "set_aside": FLAGS,
+            "log": [None, "auto"],
+            "ignore": ["auto", []],
             "resamples": [0, 2],
-            "view": ["bic", "table"],
+            "view": ["bic", "table", "findings"],
             "seed": SEEDS,
         },
         cluster,

@@ -1,11 +1,13 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import linear_sum_assignment
 
 import cmix_widgets as cm
+from cmix_widgets.methods.cluster.description import has_collapsed
 from tests import oracles
 from tests.workbench.using import gate, outlined_cell, reads_as
 
@@ -59,8 +61,8 @@ def test_rows_with_gaps_are_hollow_and_a_row_reads_as_it_was_given(closing, fait
     sure = explorer.fit.responsibilities.max(axis=1)
     row = int(sure.argmin())
     said = f"Row &lt;i&gt;{row}: group {explorer.fit.labels[row]}, {sure[row]:.0%} sure"
-    assert said in explorer._row_in_words(row)
-    assert "&lt;b&gt;</td><td>missing" in explorer._row_in_words(2)
+    assert said in explorer._picture.row_in_words(row)
+    assert "&lt;b&gt;</td><td>missing" in explorer._picture.row_in_words(2)
     assert "&lt;b&gt;" in explorer._groups.value
 
 
@@ -92,7 +94,8 @@ def test_the_outlined_cell_has_the_figure_of_the_fit_on_display(petals):
         fit = petals.fit
         figure, behind = outlined_cell(petals), fit.bic - answer.fit.bic
         assert figure is None if fit.faults else reads_as(figure, behind)
-        assert fit is answer.fit or f"{abs(behind):,.1f} " in petals.sentence
+        said = "has collapsed" if has_collapsed(fit) else f"{abs(behind):,.1f} "
+        assert fit is answer.fit or said in petals.sentence
         changed += abs(fit.bic - models[fit.structure, fit.n_components]) > 1
     assert changed  # some were unfinished, or not the best of their model
 
@@ -134,3 +137,36 @@ def test_cancel_goes_back_to_the_rival_on_display(closing, blobs):
         explorer._lists[1].index = 0  # a fit of the question that is being replaced
         explorer.cancel()
     assert (explorer.trim, explorer.selected, explorer._lists[1].label) == (0, ("EE", 3), "EEE 3")
+
+
+def test_it_takes_a_table_as_it_comes_and_draws_the_columns_that_are_fitted(closing, blobs):
+    data = pd.DataFrame(blobs[::3, :2], columns=["a", "b"]).assign(name="x", wave=1)
+    data.loc[::2, "wave"], data.loc[4, ["a", "b"]] = 2, np.nan
+    explorer = closing(cm.ClusterExplorer(data, 2, view="table"))
+    assert explorer.result.ignored == cm.cluster(data, 2).ignored
+    assert_allclose(explorer._picture.canvas._rows.widget.x, data["a"].dropna())
+    assert "wave" not in explorer._groups.value
+    explorer.ignore = ["a", "name", "wave"]
+    canvas = explorer.wait()._picture.canvas
+    assert (canvas.x.label, canvas.y.label, explorer.error) == ("b", "density", "")
+    assert canvas.widget in explorer._stage.children
+
+
+def test_the_sentence_gives_the_answers_own_verdict(closing, rng):
+    explorer = closing(cm.ClusterExplorer(rng.normal(size=(12, 2)), 1))
+    assert (explorer.result.rivals, explorer.result.verdict) == ([], "unreliable")
+    assert f"This answer is unreliable. {explorer.result.doubts[0]}" in explorer.sentence
+
+
+def test_a_collapsed_fit_gets_no_figure(closing, rng):
+    rows = np.r_[rng.normal(size=(60, 2)), np.c_[np.full(7, 5.0), rng.normal(size=7)]]
+    explorer = closing(cm.ClusterExplorer(rows, [1, 2], structures="VV", selected=("rejected", 0)))
+    assert "has collapsed" in explorer.sentence and "ahead" not in explorer.sentence
+    assert outlined_cell(explorer) is None
+
+
+def test_a_sample_of_the_rows_has_those_that_were_set_aside(closing, rng):
+    rows = rng.normal(size=(5000, 2))
+    rows[:4, 0] = -999
+    canvas = closing(cm.ClusterExplorer(rows, 1))._picture.canvas
+    assert (len(canvas._squares.widget.x), len(canvas._rows.widget.x)) == (4, 996)

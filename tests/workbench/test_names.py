@@ -28,8 +28,8 @@ def test_a_row_is_named_by_its_identifier_or_its_line(closing, rng, names, tip, 
     rows[2] = np.nan  # it is left out, and the later rows keep their names
     bench = closing(cm.explore())
     bench.upload("in", written(pd.DataFrame({**names, "a": rows[:, 0], "b": rows[:, 1]})))
-    assert f"<b>{tip}: group" in bench.wait().explorer._row_in_words(5)
-    assert f"{rows[6, 0]:.8g}" in bench.explorer._row_in_words(5)
+    assert f"<b>{tip}: group" in bench.wait().explorer._picture.row_in_words(5)
+    assert f"{rows[6, 0]:.8g}" in bench.explorer._picture.row_in_words(5)
     bench.explorer.structures, bench.explorer.n_components = ["VV"], [1, 2]
     bench.explorer.selected = ("rejected", 0)
     assert f"3 rows ({finding})" in bench.wait().explorer.sentence
@@ -50,7 +50,7 @@ def test_long_names_that_differ_late_do_not_look_alike(closing, rng):
     for shown in (
         [tick.description for tick in bench._picker._ticks.values()],
         re.findall('<th title="Conc[^>]*>([^<]*)', explorer._groups.value),
-        re.findall("<tr><td>([^<]*)", explorer._row_in_words(0)),
+        re.findall("<tr><td>([^<]*)", explorer._picture.row_in_words(0)),
         [label for label, axis in explorer._footer._rare.children[-1].options if axis in range(4)],
     ):
         assert [re.findall(r"\b[AB]\b|morning|evening", text) for text in shown] == [

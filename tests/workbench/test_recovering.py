@@ -148,13 +148,13 @@ def test_a_button_leaves_out_a_column_that_adds_nothing(closing, frame, extra):
 
 def test_buttons_narrow_and_widen_the_range_of_groups(closing, lattice):
     bench = closing(cm.explore(np.repeat([1.0, 2, 3, 4], 10), n_components=3))
-    assert "do not trust" in bench.explorer.sentence
+    assert "This answer is unreliable" in bench.explorer.sentence
     assert not using.PYTHON.search(bench.explorer.sentence)
-    press(bench, "Try 2 groups")
-    assert bench.result.fit.n_components == 2
+    press(bench, "Try 1 to 2 groups")
+    assert {*bench.result.table["n_components"]} == {1, 2}
     bench = closing(cm.explore(lattice[0][:120], n_components=2))
     control(bench, "to").value = 3
-    press(bench.wait(), "Try 2 to 6 groups")
+    press(bench.wait(), "Try 2 to 9 groups")
     assert bench.result.fit.n_components == 4
 
 

@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 import cmix_widgets as cm
+from cmix_widgets.explorers.cluster import QUESTION
 from cmix_widgets.shell.picture import Picture
 from cmix_widgets.workbench.page import Page
 from tests import oracles
@@ -35,7 +36,16 @@ def _files():
     no_complete_row = frame.mask(np.arange(36)[:, None] % 3 == np.arange(3))
     stray = frame[["a", "b"]].astype(str)
     stray.loc[5, "b"] = "?"
+    rng = np.random.default_rng(1)
+    skewed = pd.DataFrame(rng.lognormal(sigma=1.5, size=(60, 2)).round(3), columns=["a", "b"])
+    miscoded = frame[["a", "b"]].assign(kind=np.arange(36) % 2, note="x")
+    miscoded.loc[[0, 9], "a"] = -999
+    strays = np.r_[rng.normal(size=(60, 2)), rng.uniform(-12, 12, size=(5, 2))].round(2)
     good = {
+        "skewed.csv": csv(skewed),
+        "miscoded.csv": csv(miscoded),
+        "strays.csv": csv(pd.DataFrame(strays, columns=["a", "b"])),
+        "total.csv": csv(skewed.assign(total=skewed.sum(axis=1))),
         "plain.csv": csv(frame[["a", "b"]].assign(id=range(1001, 1037))),
         "semicolons.csv": csv(frame.mask(frame > 5.5), sep=";", decimal=","),
         "one.csv": csv(frame[["a"]]),
@@ -135,11 +145,43 @@ class Using(RuleBasedStateMachine):
             self.read("book.xlsx", lambda m=menu: setattr(m, "index", pick % len(m.options)))
 
     @rule(pick=PICK)
-    def take_a_cure(self, pick):
-        if cures := [b for b in visible(self.bench, w.Button) if b.icon == "wrench"]:
-            cure = one_of(cures, pick)
-            self.counts = None if cure.description.startswith("Try") else self.counts
-            self.read("stray.csv", cure.click)
+    def cure_a_file(self, pick):
+        if cures := visible(self.bench._source.cures.widget, w.Button):
+            self.read("stray.csv", one_of(cures, pick).click)
+
+    def question(self):
+        return self.bench.columns, {name: getattr(self.explorer, name) for name in QUESTION}
+
+    @rule(pick=PICK, regret=st.booleans())
+    def take_a_remedy(self, pick, regret):
+        remedies = using.remedies(self.explorer) if self.explorer else []
+        if not remedies:
+            return
+        button, before = one_of(remedies, pick), self.question()
+        labels = self.explorer.on_display().fit.labels
+        undo, self.counts = f"Undo: {button.description}", None
+        promptly(button.click)
+        self.settle()
+        assert self.question() != before
+        assert len(controls(self.bench, undo)) == 1
+        assert self.bench.error == self.explorer.error == ""
+        if regret:
+            press(self.bench, undo)
+            assert self.question() == before
+            if self.opened.is_set():
+                assert self.explorer.fit.labels.tolist() == labels.tolist()
+
+    @rule()
+    def undo(self):
+        if controls(self.bench, "Undo"):
+            before, self.counts = self.question(), None
+            press(self.bench, "Undo")
+            assert self.question() != before
+
+    @rule(pick=PICK)
+    def choose_logarithms(self, pick):
+        for menu in controls(self.bench, "logarithms"):
+            promptly(lambda m=menu: setattr(m, "index", pick % len(m.options)))
 
     @rule(pick=PICK)
     def tick_a_column(self, pick):
@@ -228,7 +270,9 @@ class Using(RuleBasedStateMachine):
             return
         assert explorer in visible(bench)
         assert bench.sentence.startswith(f"{self.name}:")
-        assert explorer.table.columns == bench.columns
+        in_own_units = [re.sub(r"log\((\w+).*", r"\1", name) for name in explorer.table.columns]
+        assert {*in_own_units} <= {*bench.columns}
+        assert bench.tab != "Answer" or explorer.table.columns == bench.columns
         assert not (explorer.busy and self.opened.is_set())
         if bench.tab == "Answer" and self.counts:
             assert explorer.n_components == self.counts
@@ -248,18 +292,21 @@ class Using(RuleBasedStateMachine):
         fit, said = shown.fit, explorer.sentence
         if self.bench.tab in PLAYERS:
             return
-        means = explorer._picture.drawn.means
-        assert np.sort(means, axis=0) == pytest.approx(np.sort(fit.mixture.means, axis=0))
+        drawn, means = explorer._picture.drawn.means, fit.mixture.means[:, fit.data.used_columns]
+        assert np.sort(drawn, axis=0) == pytest.approx(np.sort(means, axis=0))
         if self.bench.tab in ("Ratio bound", "Maxima", "Structures"):
             assert f"{fit.loglik:.2f}" in said or f"{fit.bic:.2f}" in said
         if self.bench.tab == "Answer":
             count = fit.n_components
-            named = (f"{fit.structure} with {count} group", f"{count} groups, of")
+            named = (f"{fit.structure_name} with {count} group", f"{count} groups, of")
             assert named[0] in said or said.startswith(named[1] if count > 1 else "There are no")
+            if fit is shown.result.fit and not said.startswith("Stability"):
+                assert f" is {shown.result.verdict}." in said
+            assert all("follows from" in why for why in shown.result.ignored.values())
             behind = using.outlined_cell(explorer)
             expected = fit.bic - shown.result.fit.bic
             assert behind is None if fit.faults else using.reads_as(behind, expected)
-            assert explorer._lists[1].label.split(" (")[0].endswith(f"{fit.structure} {count}")
+            assert explorer._lists[1].label.split(" (")[0].endswith(f"{fit.structure_name} {count}")
 
 
 TestUsing = Using.TestCase

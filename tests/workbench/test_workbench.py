@@ -141,7 +141,7 @@ def test_column_names_stay_text(closing, tmp_path, monkeypatch):
 def test_a_doubtful_upload_is_explained_and_can_be_settled(closing, faithful):
     bench = closing(cm.explore(faithful))
     bench.upload(
-        "doubtful.csv", b"a;b\n" + b"".join(b"%d,234;%d\n" % (i, i * i % 7) for i in range(1, 30))
+        "doubtful.csv", b"a;b\n" + b"".join(b"%d,234;%d\n" % (i, i * i % 17) for i in range(1, 30))
     )
     with pytest.raises(cm.DataError, match="“decimal mark” under File options"):
         bench.wait()

@@ -48,6 +48,10 @@ def control(widget, label, kind=w.Widget):
     return found
 
 
+def remedies(widget):
+    return [button for button in visible(widget, w.Button) if button.icon == "wrench"]
+
+
 def promptly(action):
     """A callback that waits for held work would never return."""
     errors = []

@@ -30,8 +30,9 @@ class ModelGridCanvas(Panel):
         self._crosses = Dots(self, ALARM, size=70, marker="crosshair", hollow=True)
         self.widget.add_class("cmix-grid")
 
-    def set_table(self, table: pd.DataFrame, best: float) -> None:
+    def set_table(self, table: pd.DataFrame, best: float, n_dims: int | None = None) -> None:
         """`table` has structure, n_components, bic, and the flags sound and dropped."""
+        self._n_dims = n_dims or self._n_dims
         self._names, self._counts = (list(table[k].unique()) for k in ("structure", "n_components"))
         stride = 1 + (len(self._counts) - 1) // MOST_PRINTED
         shown = [structure_named(name).shown_name(self._n_dims) for name in self._names]

@@ -7,9 +7,12 @@ import numpy as np
 from ...core.errors import DataError
 from ...core.mixture import Mixture
 from ...data.table import Table
-from ...methods.cluster.cluster import cluster
+from ...methods.cluster.model_fits import TOL
+from ...methods.cluster.model_space import ModelSpace
+from ...search.settings import Settings
 
 MOST_ROWS = 1000
+STRUCTURES = ("EE", "EV", "VE", "VV")
 
 
 def parting_mixture(table: Table, n_components: int) -> Mixture | None:
@@ -20,8 +23,8 @@ def parting_mixture(table: Table, n_components: int) -> Mixture | None:
     some = replace(
         table, values=table.values[rows], index=table.index[rows], weights=table.weights[rows]
     )
+    space = ModelSpace([n_components], STRUCTURES, {}, Settings(seed=0, tol=TOL, progress=False))
     try:
-        found = cluster(some, n_components, structures=("EE", "EV", "VE", "VV"), progress=False)
+        return space.search(some).fit(0).mixture
     except DataError:
         return None
-    return found.fit.mixture

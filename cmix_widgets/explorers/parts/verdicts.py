@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
-from ...core.structures import structure_named
 from ...data.row_names import rows_in_words
+from ...methods.cluster import description
 from ...methods.cluster.answer import Answer
-from ...methods.cluster.description import MARGIN, TOSS_UP, model_in_words
-from ...results.advice import end_of_range
+from ...methods.cluster.description import model_in_words, what_they_share
+from ...methods.cluster.verdict import OTHER_READINGS
 from ...results.agreement import regrouped_rows
 from ...results.findings import Finding
 from ...results.fit import Fit
@@ -23,40 +23,53 @@ _NEEDS_CODE = re.compile(r'\b(ratio|init)\b|\w=|"[A-Z]+"')
 
 
 def on_answer(answer: Answer, row_names: pd.Index | None = None) -> str:
-    fit, rivals, rejected = answer.fit, answer.rivals, answer.rejected
-    clear = "The choice is clear."
+    """The groups, the verdict with its first reason, and the first finding that is not one."""
+    fit, doubts = answer.fit, answer.doubts
+    verdict = description.the_verdict(answer.verdict, doubts[:1])
+    said = [_groups(fit), verdict if doubts else f"The choice is {answer.verdict}.", _on_model(fit)]
+    others = [f for f in answer.findings if f.kind not in (*OTHER_READINGS, "coded_column")]
     if fit.faults:
-        clear = f"No fit was sound, so do not trust this one. {_on_fault(fit, row_names)}"
-    elif rivals:
-        verdict = "a toss-up" if rivals[0].bic - fit.bic < TOSS_UP else "not clear-cut"
-        close = counted(len(rivals), "rival is", "rivals are")
-        clear = f"The choice is {verdict}: {close} within {MARGIN:g} of its BIC."
-    said = [_groups(fit), clear]
-    if rejected:
-        better = counted(len(rejected), "fit scored better, but is", "fits scored better, but are")
+        said.append(_on_fault(fit, row_names))
+    elif others:
+        said.append(on_finding(others[0], fit, row_names))
+    if rejected := len(answer.rejected):
+        better = counted(rejected, "fit scored better, but is", "fits scored better, but are")
         said.append(f"{better} unsound.")
-    if end_of_range(fit, sorted({*answer.table["n_components"]})):
-        said.append("A better count may lie beyond those tried: widen the range of groups.")
-    said += [on_finding(f, fit, row_names) for f in fit.findings if f not in fit.faults][:1]
-    return " ".join(said)
+    if doubts[1:] or others[1:] or answer.ignored:
+        said.append("There is more under Findings.")
+    return " ".join(filter(None, said))
+
+
+def in_full(answer: Answer, fit: Fit, row_names: pd.Index | None) -> list[str]:
+    """A paragraph for each thing that there is to know of the answer, or of another of its fits."""
+    if fit is not answer.fit:
+        findings = dict.fromkeys([*fit.faults, *fit.findings])
+        return [on_finding(finding, fit, row_names) for finding in findings] or ["No findings."]
+    said = [
+        description.the_verdict(answer.verdict, answer.doubts),
+        *(on_finding(f, fit, row_names) for f in answer.findings if f.kind != "coded_column"),
+        *(f"Ignored: {name!r} ({reason})." for name, reason in answer.ignored.items()),
+        description.about_missing_cells(fit.data),
+    ]
+    return list(filter(None, said))
 
 
 def on_other(fit: Fit, best: Fit, row_names: pd.Index | None = None) -> str:
     behind, moved = fit.bic - best.bic, int(regrouped_rows(best, fit).sum())
     rank = f"{abs(behind):,.1f} {'behind' if behind > 0 else 'ahead of'}"
+    standing = f"is {rank if abs(behind) >= 0.05 else 'level with'} the answer in BIC"
+    if description.has_collapsed(fit):
+        standing = "has collapsed, so its BIC means nothing"
     changes = counted(moved, "row changes", "rows change") if moved else "no row changes"
     model = model_in_words(fit)
     if model == model_in_words(best):
         model = f"Another fit of {model}"
-    said = (
-        f"{model} is {rank if abs(behind) >= 0.05 else 'level with'} the answer in BIC, and "
-        f"{changes} group."
-    )
+    said = f"{model} {standing}, and {changes} group."
     if fit.faults:
         return f"{said} It is unsound. {_on_fault(fit, row_names)}"
     if behind < -0.05:
         return f"{said} The search had dropped it early; only now has it been finished."
-    return f"{said} Its groups {_meaning(fit)}." if fit.n_components > 1 else said
+    return f"{said} Its groups {what_they_share(fit)}." if fit.n_components > 1 else said
 
 
 def on_finding(finding: Finding, fit: Fit, row_names: pd.Index | None) -> str:
@@ -100,14 +113,14 @@ def _groups(fit: Fit) -> str:
     sizes = [f"{size:,.0f}" for size in fit.sizes]
     if len(sizes) > MOST_SIZES:
         sizes = [f"{fit.sizes.min():,.0f} to {fit.sizes.max():,.0f}"]
-    return (
-        f"{fit.n_components} groups, of {series(sizes)} rows. They {_meaning(fit)} "
-        f"({fit.structure_name})."
-    )
+    return f"{fit.n_components} groups, of {series(sizes)} rows."
 
 
-def _meaning(fit: Fit) -> str:
-    structure = structure_named(fit.structure)
-    if fit.data.n_dims == 1:
-        return "differ in spread" if structure.own_covariances(1) else "share one spread"
-    return structure.meaning
+def _on_model(fit: Fit) -> str:
+    said = []
+    if fit.n_components > 1:
+        said.append(f"The groups {what_they_share(fit)} ({fit.structure_name}).")
+    if names := [repr(name) for name, _ in fit.data.preprocessing.logs.values()]:
+        which = series(names) if len(names) < 3 else counted(len(names), "column")
+        said.append(f"The fit is in logarithms of {which}.")
+    return " ".join(said)

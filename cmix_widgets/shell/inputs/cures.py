@@ -18,13 +18,14 @@ class Cure:
 
     label: str
     settings: Settings
+    reason: str = ""  # for its tooltip
 
 
 class CureButtons:
     """A row that is hidden while it is empty. A press hands its cure's settings to `apply`."""
 
-    def __init__(self, apply: Callable[[Settings], None]) -> None:
-        self._apply, self._cures = apply, list[Cure]()
+    def __init__(self, apply: Callable[[Settings], None], icon: str = "wrench") -> None:
+        self._apply, self._icon, self._cures = apply, icon, list[Cure]()
         self.widget = row().add_class("cmix-cures")
         show_if(self.widget, False)
 
@@ -37,6 +38,7 @@ class CureButtons:
 
     def _button(self, cure: Cure) -> w.Button:
         layout = {"width": "auto", "margin": "2px 6px 2px 0"}
-        button = w.Button(description=cure.label, tooltip=cure.label, icon="wrench", layout=layout)
+        tip = cure.reason or cure.label
+        button = w.Button(description=cure.label, tooltip=tip, icon=self._icon, layout=layout)
         button.on_click(lambda _: self._apply(cure.settings))
         return button

@@ -25,11 +25,17 @@ class FitChoices:
         for choices in self.lists:
             choices.observe(self._changed, "index")
         self.widget = row(*self.lists).add_class("cmix-fits")
-        show_if(self.widget, False)  # until there are fits
+        for choices in self.lists:
+            show_if(choices, False)  # until there are fits
+
+    def add(self, control: w.Widget) -> None:
+        """Put a widget before the menu."""
+        *first, menu = self.widget.children
+        self.widget.children = [*first, control, menu]
 
     def offer(self, answer: Answer, models: Sequence[Model], selected: Choice) -> None:
         best = answer.fit.structure, answer.fit.n_components
-        n_dims = answer.fit.data.n_dims
+        n_dims = answer.fit.eigenvalues.shape[1]
         first = (f"Answer: {label_of(best, n_dims)}", ())  # None would mean that nothing is chosen
         rivals, rejected = _options("rival", answer.rivals), _options("rejected", answer.rejected)
         room = max(MOST_BUTTONS // 2, MOST_BUTTONS - len(rejected))
@@ -43,7 +49,7 @@ class FitChoices:
                     choices.options = options
                 values = [value for _, value in options]
                 choices.index = values.index(now) if now in values else None
-        show_if(self.widget, True)
+                show_if(choices, True)
 
     def _changed(self, change: Any) -> None:
         if change["new"] is not None and not self._controls.is_muted:
