@@ -4,6 +4,8 @@ from scipy.stats import multivariate_normal
 from sklearn.mixture import GaussianMixture
 
 import cmix_widgets as cm
+from tests import oracles
+from tests.workbench.using import press
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +33,8 @@ def test_scikit_learns_five(lesson):
 
 
 def test_the_petals(lesson):
-    petals, answer = lesson.run("petals"), lesson.run("cm.ClusterExplorer(petals)").result
+    petals, explorer = lesson.run("petals"), lesson.run("cm.ClusterExplorer(petals)")
+    answer = explorer.result
     rejected = answer.rejected[0]
     tied = [petals.iloc[list(f.rows)] for f in rejected.findings if f.kind == "tied_values"]
     largest = max(tied, key=len)
@@ -41,9 +44,10 @@ def test_the_petals(lesson):
         largest["Petal.Width"].nunique() == 1,
         largest["Petal.Length"] < petals["Petal.Length"].median(),
     )
-    lesson.claim(
-        f"another holds the {len(largest)} whose width is {largest.iloc[0, 0]}", len(tied) > 1
-    )
+    lesson.claim(f"holds the {len(largest)} whose width is {largest.iloc[0, 0]}", len(tied) == 1)
+    lesson.claim("The explorer calls this choice uncertain", "is uncertain" in explorer.sentence)
+    explorer.selected = ("rejected", 0)
+    lesson.claim("the explorer quotes none", "BIC means nothing" in explorer.wait().sentence)
     table = cm.cross_table(lesson.run("iris").classes, answer.labels)
     own, shared = table.loc["setosa"].idxmax(), table.loc["versicolor"].idxmax()
     lesson.claim("three groups", table.shape == (3, 3))
@@ -98,6 +102,10 @@ def test_rivals_and_stability(lesson, explorer):
     right = cm.cross_table(iris.classes, answer.labels).max(axis=1).sum()
     lesson.claim(f"{150 - right} flowers are misplaced")
     lesson.claim(f"only {rival.bic - answer.fit.bic:.1f} behind")
+    lesson.claim(
+        "Here the reason is a *rival*", len(answer.doubts) == 1, "behind" in answer.doubts[0]
+    )
+    lesson.claim("The verdict did", answer.verdict == "uncertain")
     gaps = [np.random.default_rng(seed).random(iris.frame.shape) < 0.1 for seed in range(10)]
     counts = [cm.cluster(iris.frame.mask(mask)).fit.n_components for mask in gaps]
     lesson.claim(f"{counts.count(3)} give three groups and {counts.count(2)} give two")
@@ -118,6 +126,45 @@ def test_the_new_rows(lesson, explorer, tmp_path):
     lesson.claim(
         "fills the gap with its expected value",
         np.isclose(model.impute(new).loc[1, "Sepal.Width"], expected.weights @ expected.means),
+    )
+
+
+@oracles.spurious_fits_expected
+def test_the_verdicts(lesson, blobs):
+    unsound, few = cm.cluster(np.repeat([1.0, 2, 3, 4], 10), 3), cm.cluster(blobs[::20], 1)
+    lesson.claim(
+        "It is *unreliable* if no fit is sound, or if there are very few rows",
+        [not unsound.fit.sound, few.fit.sound, unsound.verdict == few.verdict == "unreliable"],
+    )
+
+
+def test_logarithms_as_a_remedy(lesson):
+    bench = lesson.run('cm.explore(cm.datasets.load("penguins"))')
+    species, first = cm.datasets.load("penguins").classes, bench.result
+    lesson.claim(
+        "of three species, and the answer has four groups",
+        cm.cross_table(species, first.labels).shape == (3, 4),
+    )
+    gentoo = cm.cross_table(species, first.labels).loc["Gentoo"]
+    lesson.claim("had split the Gentoo penguins in two", (gentoo > 0).sum() == 2)
+    press(bench, "Take logarithms")
+    logged = bench.result
+    table = cm.cross_table(species, logged.labels)
+    lesson.claim("In logarithms there are three groups", table.shape == (3, 3))
+    lesson.claim(f"only {len(species) - table.max(axis=1).sum()} of the {len(species)} penguins")
+    lesson.claim(
+        "still uncertain, because a rival with four groups is close",
+        [logged.verdict == "uncertain", "with 4 groups" in logged.doubts[0]],
+    )
+    press(bench, "Undo")
+    assert bench.result.fit.bic == first.fit.bic
+
+    plain = cm.cluster(crabs := cm.datasets.load("crabs"))
+    cured = cm.cluster(crabs, **next(f.remedy for f in plain.findings if f.kind == "skew"))
+    lesson.claim(
+        "also lower BIC, but they give six groups where there are four kinds of crab",
+        cured.fit.bic < plain.fit.bic,
+        cm.cross_table(crabs.classes, cured.labels).shape == (4, 6),
     )
 
 
