@@ -1,6 +1,5 @@
 """How precisely are a fit's parameters known?"""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,20 +7,17 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array, outer
-from ..core.engine import CONVERGED
 from ..core.errors import DataError
 from ..core.mixture import Mixture
 from ..core.sample import pairs
 from ..core.structures import STRUCTURES
-from ..data.table import Table, as_table
+from ..data.table import Table
+from ..results.bootstrap import refitted
 from ..results.findings import Finding, warn_about
 from ..results.fit import Fit
 from ..results.information import derivatives, parameters
-from ..search.preparation import prepare
-from ..search.single_runs import run_from
 from ..support import checks
 from ..support.jobs import Progress, run_jobs
-from .compare import matching_order
 
 METHODS = ("auto", "sandwich", "observed", "bootstrap")
 MOST_PARAMETERS = 1500
@@ -77,9 +73,9 @@ def standard_errors(
     _check_covered(fit, method)
     doubts = []
     if method == "bootstrap":
-        work = partial(_refitted, fit, checks.fixed_seed(seed))
+        work = partial(refitted, fit, checks.fixed_seed(seed), tol=1e-6)
         ends = run_jobs(work, range(replicates), progress=progress, n_jobs=n_jobs)
-        estimates = [end for end in ends if end is not None]
+        estimates = [_reported(fit, *end) for end in ends if end is not None]
         if len(estimates) < 2:
             raise DataError("The resamples could not be refitted. Use a finite, smaller ratio.")
         if len(estimates) < replicates:
@@ -145,6 +141,8 @@ def _beyond_asymptotics(fit: Fit) -> str | None:
         return "does not cover a fit with missing cells"
     if fit.trimmed:
         return "does not cover a trimmed fit"
+    if fit.data.known is not None:
+        return "does not cover a fit with known labels"
     if fit.noise_widths:
         return "does not cover a fit with noise"
     if 0 < len(fit.free) < fit.data.n_dims:
@@ -197,27 +195,6 @@ def _asymptotic(table: Table, fit: Fit, method: str) -> Array:
     (i, j), ones = pairs(table.n_dims), np.ones(fit.n_components)
     units = np.r_[np.kron(ones, unit), np.kron(ones, unit[i] * unit[j]), ones]
     return np.sqrt(np.where(variances >= 0, variances, np.nan)) * units
-
-
-def _refitted(fit: Fit, seed: int, replicate: int) -> Array | None:
-    table = fit.data
-    rows, counts = table.distinct
-    rng = np.random.default_rng([seed, replicate])
-    drawn = rng.multinomial(round(table.size), counts / table.size)
-    try:
-        resample = as_table(rows, drawn, "fit")
-        resample = replace(resample, columns=table.columns, preprocessing=table.preprocessing)
-        problem = prepare(resample, fit.n_components, fit.specification)
-    except DataError:  # too few distinct rows were drawn
-        return None
-    runs = run_from(problem, problem.moments_of(fit), tol=1e-6, plain_steps=5)
-    if runs.status[0] != CONVERGED:
-        return None
-    mixture = problem.mixture(runs.batch)
-    noise_weight = 1 - runs.batch.weights[0].sum() if fit.noise_widths else 0.0
-    return _reported(
-        fit, mixture.reordered(matching_order(table, fit.mixture, mixture)), noise_weight
-    )
 
 
 def _names(n_components: int, columns: tuple[str, ...]) -> list[str]:

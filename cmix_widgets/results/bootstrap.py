@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from ..core.engine import CONVERGED
 from ..core.errors import DataError
 from ..core.mixture import Mixture
+from ..data.table import Table, as_table
 from ..search.preparation import prepare
 from ..search.settings import Settings
 from ..search.single_runs import run_from
@@ -36,7 +37,7 @@ def replicates(fit: Estimate, resamples: int, settings: Settings) -> tuple[Mixtu
     if reason := why_not_resampled(fit):
         raise ValueError(reason)
     ends = settings.run(partial(refitted, fit, settings.seed), range(resamples))
-    mixtures = tuple(mixture for mixture in ends if mixture is not None)
+    mixtures = tuple(end[0] for end in ends if end is not None)
     if len(mixtures) < min(2, resamples):
         raise DataError("The resamples could not be refitted. Use a finite, smaller ratio.")
     if lost := resamples - len(mixtures):
@@ -48,19 +49,32 @@ def replicates(fit: Estimate, resamples: int, settings: Settings) -> tuple[Mixtu
     return mixtures
 
 
-def refitted(fit: Estimate, seed: int, resample: int) -> Mixture | None:
-    """One resample's mixture, with its components in the order of the fit's."""
-    table, rng = fit.data, np.random.default_rng([seed, resample])
-    drawn = rng.multinomial(round(table.size), table.weights / table.size).astype(float)
+def refitted(
+    fit: Estimate, seed: int, resample: int, tol: float = TOL
+) -> tuple[Mixture, float] | None:
+    """One resample's mixture, in the order of the fit's components, and its weight of noise."""
     try:
-        problem = prepare(replace(table, weights=drawn), fit.n_components, fit.specification)
+        table = _resampled(fit.data, np.random.default_rng([seed, resample]))
+        problem = prepare(table, fit.n_components, fit.specification)
     except DataError:  # too few distinct rows were drawn
         return None
-    runs = run_from(problem, problem.moments_of(fit), tol=TOL, plain_steps=5)
+    runs = run_from(problem, problem.moments_of(fit), tol=tol, plain_steps=5)
     if runs.status[0] != CONVERGED:
         return None
     mixture = problem.mixture(runs.batch)
-    rows = table.values[drawn > 0][:: 1 + np.count_nonzero(drawn) // PROBE_ROWS]
+    rows = table.values[table.weights > 0]
+    rows = rows[:: 1 + len(rows) // PROBE_ROWS]
     ours, theirs = (m.responsibilities(rows, missing="fit") for m in (fit.mixture, mixture))
     distances = np.abs(ours[:, :, None] - theirs[:, None]).sum(axis=0)
-    return mixture.reordered(linear_sum_assignment(distances)[1])
+    noise_weight = 1 - runs.batch.weights[0].sum() if fit.noise_widths else 0.0
+    return mixture.reordered(linear_sum_assignment(distances)[1]), noise_weight
+
+
+def _resampled(table: Table, rng: np.random.Generator) -> Table:
+    """Equal rows are pooled, so that weights and repeated rows give the same resamples."""
+    rows, counts = table.distinct if table.known is None else (table.values, table.weights)
+    drawn = rng.multinomial(round(table.size), counts / table.size).astype(float)
+    if table.known is not None:  # equal rows may differ in class
+        return replace(table, weights=drawn)
+    resample = as_table(rows, drawn, "fit")
+    return replace(resample, columns=table.columns, preprocessing=table.preprocessing)

@@ -110,3 +110,11 @@ def test_a_few_labels_in_a_large_table_name_the_right_groups(rng):
 def test_what_cannot_be_is_refused(count, options, message):
     with pytest.raises(ValueError, match=message):
         cm.fit(IRIS, count, **options)
+
+
+def test_standard_errors_keep_the_labels():
+    """With every label known, a mean's standard error is sd / sqrt(rows)."""
+    fit = cm.fit(IRIS, 3, ratio=math.inf, known=IRIS.classes, starts=2)
+    errors = cm.standard_errors(IRIS, fit, replicates=200)["se"][:12]
+    expected = IRIS.frame.groupby(IRIS.classes).std(ddof=0) / math.sqrt(50)
+    assert_allclose(errors, expected.to_numpy().ravel(), rtol=0.2)
