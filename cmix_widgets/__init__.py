@@ -52,7 +52,7 @@ if TYPE_CHECKING:
     from .explorers.weight import WeightExplorer
     from .workbench.bench import explore
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ClusterExplorer", "Constraint", "ConstraintExplorer", "DataError", "EMExplorer", "Finding",
