@@ -47,11 +47,12 @@ from cmix_widgets.shell.closing import parts_of
 def share(axis, places):
     return ((np.asarray(places, float) - axis.span[0]) / (axis.span[1] - axis.span[0])).tolist()
 
-def described(panel):
+def described(panel, numbers):
     found = {"dots": [], "texts": [], "curves": [], "axes": []}
-    for axis in (panel.x, panel.y):
+    for axis, read in zip((panel.x, panel.y), numbers):
         ticks = [(text, share(axis, axis.place(value))) for value, text in axis.ticks.items()]
-        found["axes"].append({"label": axis.label, "ticks": ticks})
+        places = read and share(axis, axis.place(np.array(read)))
+        found["axes"].append({"label": axis.label, "ticks": ticks, "places": places})
     for mark in filter(lambda mark: mark.visible, panel.figure.marks):
         x, y = map(np.atleast_2d, np.broadcast_arrays(mark.x, mark.y))
         if isinstance(mark, bq.Lines):  # the first point of each curve
@@ -115,15 +116,21 @@ class Figure:
         assert gaps.max() < TOLERANCE, f"No dot is drawn at {wanted[gaps.argmax()]}."
 
 
-def read_true(notebook: Notebook, view: Locator, explorer: str = "e") -> list[Figure]:
-    """The figures, once every tick, mark and box agrees with the kernel's explorer of that name."""
+def read_true(
+    notebook: Notebook, view: Locator, explorer: str = "e", effect: str = "True"
+) -> list[Figure]:
+    """The figures, once every tick, mark and box agrees with the kernel's explorer of that name.
+
+    It first waits until the expression `effect` is true. Requests to the kernel are slow, so
+    each asks for all that it can.
+    """
 
     def ask(expression: str) -> Any:
         source = f"{_READ_KERNEL}\nanswer = {expression}"
         run = f"exec({source!r}, names := {{'e': {explorer}}}) or names['answer']"
         return notebook.evaluate(f"(lambda: {run})()")
 
-    notebook.evaluate(f"bool({explorer}.wait())")
+    notebook.until(f"({effect}) and {explorer}.wait()")
     deadline, before = time.monotonic() + PATIENCE, None
     while True:
         page = view.evaluate(_READ_PAGE)
@@ -141,12 +148,17 @@ def read_true(notebook: Notebook, view: Locator, explorer: str = "e") -> list[Fi
 
 def _compare(figures: list[Figure], boxes: list[list[str]], ask: Any) -> None:
     traits = ", ".join(f"str({BOXES[label]})" for label, _ in boxes)
-    panels, values = ask(f"[[described(panel) for panel in staged], [{traits}]]")
-    assert len(figures) == len(panels) > 0
+    assert all(len(side) == 1 for figure in figures for side in figure.axes)
+    numbers = [[_tick_values(*side) for side in figure.axes] for figure in figures]
+    panels, n_staged, values, error = ask(
+        f"[list(map(described, staged, {numbers})), len(staged), [{traits}], e.error]"
+    )
+    assert error == ""
+    assert len(figures) == n_staged > 0
     for number, (figure, panel) in enumerate(zip(figures, panels, strict=True)):
-        for side, drawn, meant in zip("xy", figure.axes, panel["axes"], strict=True):
+        for drawn, meant in zip(figure.axes, panel["axes"], strict=True):
             assert [axis["label"] for axis in drawn] == [meant["label"]]
-            _compare_ticks(drawn[0], meant, f"staged[{number}].{side}", ask)
+            _compare_ticks(drawn[0], meant)
         for kind in ("dots", "texts", "curves"):
             for mark in panel[kind]:
                 mark["place"] = mark["place"] + np.divide(mark["nudge"], figure.size)
@@ -156,16 +168,25 @@ def _compare(figures: list[Figure], boxes: list[list[str]], ask: Any) -> None:
         assert_allclose(read_number(text), float(value), rtol=0.05, err_msg=f"The box {label}")
 
 
-def _compare_ticks(drawn: dict[str, Any], meant: dict[str, Any], axis: str, ask: Any) -> None:
+def _tick_values(drawn: dict[str, Any]) -> list[float] | None:
+    """What an axis's ticks say, from its start on. None if they name rows and columns."""
+    if drawn["label"].startswith(("structure", "groups")):
+        return None
+    texts = [text for text, _ in sorted(drawn["ticks"], key=lambda tick: tick[1])]
+    try:
+        return [tick_value(text, drawn["label"]) for text in texts]
+    except ValueError:  # the page may yet catch up
+        raise AssertionError(f"The axis {drawn['label']!r} reads {texts}.") from None
+
+
+def _compare_ticks(drawn: dict[str, Any], meant: dict[str, Any]) -> None:
     label = drawn["label"]
     (texts, places), (meant_texts, meant_places) = (
         zip(*sorted(side["ticks"], key=lambda tick: tick[1]), strict=True)
         for side in (drawn, meant)
     )
     assert texts == meant_texts, f"The axis {label!r} reads {texts}, and not {meant_texts}."
-    if not label.startswith(("structure", "groups")):  # whose ticks name rows and columns
-        numbers = [tick_value(text, label) for text in texts]
-        meant_places = ask(f"share({axis}, {axis}.place(np.array({numbers})))")
+    meant_places = meant["places"] or meant_places
     assert_allclose(places, meant_places, atol=TOLERANCE, err_msg=f"The ticks of {label!r}")
 
 

@@ -34,9 +34,7 @@ class Shown:
         self.read()
 
     def read(self, effect="True"):
-        self.notebook.until(effect)
-        self.figures = read_true(self.notebook, self.view, self.explorer)
-        assert self.value(f"{self.explorer}.error") == ""
+        self.figures = read_true(self.notebook, self.view, self.explorer, effect)
         assert self.notebook.errors == []
 
     def value(self, expression):
@@ -205,7 +203,7 @@ def test_weight(notebook):
 
 def assert_the_best_cell_is_the_answers(shown):
     grid, fit = shown.figures[1], f"{shown.explorer}.result.fit"
-    names = shown.value(f"[str({fit}.n_components), {fit}.structure]")
+    names = shown.value(f"[str({fit}.n_components), {fit}.structure_name]")
     place = [dict(axis["ticks"])[name] for (axis,), name in zip(grid.axes, names, strict=True)]
     best = [text["place"] for text in grid.texts if text["text"] == "best"]
     assert pytest.approx(place, abs=0.01) in best
