@@ -154,7 +154,9 @@ def _header_row(top: np.ndarray, lines: pd.Index) -> int | None:
         re.search(r"\d[.,]\d", cell) for cell in top[before[-1]] if is_number(cell)
     ):
         lone_title = (
-            not full[before[-1]] and top.shape[1] > 1 and (top[start:] != "").sum(axis=1).max() > 1
+            not full[before[-1]]
+            and top.shape[1] > 1
+            and ((top[start:] != "").sum(axis=1) > 1).any()
         )
         # As pandas writes a Series: no heading above the row names.
         series = top.shape[1] == 2 and not top[before[-1], 0]

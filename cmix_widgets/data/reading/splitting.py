@@ -15,6 +15,7 @@ from .hints import hint
 from .separator import ONE_COLUMN, SAMPLE_LINES, SPACES, guess_separator, split, usual_width
 from .spelling import FAILED, is_amount, is_missing, is_number
 
+_WIDEST_LINE = 20_000  # cells; a spreadsheet may pad a line to 16,384
 _RULE = re.compile(r"[\s+|:]*[-=_]{3}[-=_\s+|:]*|```\w*")
 _COMMENT = re.compile(rf'\s*"?(?!#N/A|{FAILED.pattern})(#|//|%\s)')
 
@@ -46,7 +47,9 @@ def text_cells(
     rows = [split(line, sep) for line in sample]
     width = usual_width(rows)
     check_shape(0, max(sum(map(bool, row)) for row in rows if len(row) == width) - 1)
-    width = aligned_width(sample, width) if sep == SPACES else width
+    if sep == SPACES:
+        _check_grid(width, lines)
+        width = aligned_width(sample, width)
 
     comments = [i for i in sorted(skipped) if not _is_row(lines[i], sep, width)]
     heading = split(lines[comments[-1]].lstrip("#/% "), sep) if comments else []
@@ -120,21 +123,30 @@ def _remarks(lines: list[str], sep: str, rows: list[list[str]], width: int) -> I
             yield i
 
 
-def _delimited(lines: list[str], sep: str) -> pd.DataFrame:
-    width = 1 + max(line.count(sep) for line in lines)
-    if width * len(lines) > 4 * 10**8:
+def _check_grid(width: int, lines: list[str]) -> None:
+    """Every line is padded to the widest, so one line could make a small file fill the memory."""
+    most = min(4 * 10**8, max(10**7, 50 * sum(map(len, lines))))
+    if width > _WIDEST_LINE or width * len(lines) > most:
         fact = f"A line has {width:,} cells, which is over the limit"
         raise DataError(hint(fact, ". Check sep=.", ("sep", None)))
+
+
+def _delimited(lines: list[str], sep: str) -> pd.DataFrame:
+    width = 1 + max(line.count(sep) for line in lines)
+    _check_grid(width, lines)
     try:
         cells = pd.read_csv(
             StringIO("\n".join(lines)), sep=sep, header=None, names=range(width), dtype=object,
             na_filter=False, skip_blank_lines=False, skipinitialspace=True,
+            engine="c" if sep.isascii() else "python",
         )  # fmt: skip
     except pd.errors.ParserError:
         line = next((i for i, text in enumerate(lines, 1) if text.count('"') % 2), 1)
         raise DataError(
             f"Line {line}: a quotation mark is never closed. Close or remove it."
         ) from None
+    if not sep.isascii():
+        cells = cells.fillna("")  # that engine leaves the end of a short line as None
     numbers = np.arange(1, len(cells) + 1)
     if len(cells) < len(lines) - 1:  # some quoted cell spans lines
         breaks = sum(cells[column].str.count("\n").to_numpy() for column in cells)

@@ -68,7 +68,8 @@ def _statistics(cell: str, column: list[str], missing: Collection[str]) -> set[s
 
 
 def _value(cell: str, mark: str) -> float:
-    plain = cell.replace("," if mark == "." else ".", "").replace(",", ".")
+    plain = cell if cell.isascii() else cell.translate(TIDY)
+    plain = plain.replace("," if mark == "." else ".", "").replace(",", ".")
     try:
         return float(plain)
     except ValueError:

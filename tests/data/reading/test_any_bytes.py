@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import cmix_widgets as cm
 
@@ -89,6 +90,25 @@ def test_a_damaged_table():
         with suppress(cm.DataError):
             read += len(cm.read_table(damaged_table(rng))) > 0
     assert 100 < read < 300
+
+
+@pytest.mark.parametrize(
+    "text", ["a;b\nx;1\ny;，2,5\nz;3\nTotal;7\n", ",a07,1,2\n1003,\n\x1f0--,\n\x1f0---"]
+)
+def test_tables_that_longer_runs_found(text):
+    with suppress(cm.DataError):
+        assert len(cm.read_table(text.encode()))
+
+
+@pytest.mark.parametrize(("commas", "rows"), [(100_000, 3), (15_000, 15_000)])
+def test_one_very_wide_line_does_not_fill_the_memory(commas, rows):
+    with pytest.raises(cm.DataError, match="cells, which is over the limit"):
+        cm.read_table(b"a,b\n" + b"1,2\n" * rows + b"," * commas)
+
+
+def test_a_separator_beyond_ascii():
+    table = cm.read_table("sep=§\na§b\n1§2\n3§4\n5\n".encode())
+    assert table.fillna(0).to_dict("list") == {"a": [1, 3, 5], "b": [2, 4, 0]}
 
 
 def test_a_damaged_model(tmp_path):
