@@ -126,6 +126,11 @@ def test_numbers_as_names_change_no_label(kept, options):
     assert_array_equal(kept(fit(NUMBERED, **options)).predict(NUMBERED[[3, 1, 2]])["label"], labels)
 
 
+def test_numbers_as_names_change_no_picture():
+    pictures = [cluster(table).plot().axes[0] for table in (THREE, NUMBERED)]
+    assert_allclose(*(axes.collections[0].get_offsets() for axes in pictures))
+
+
 def test_ignore_and_log_take_numbers_as_names():
     answer = cluster(NUMBERED + 10, ignore=[1], log=[2])
     assert (list(answer.ignored), answer.mixture.columns) == (["1"], ("1", "log(2)", "3"))

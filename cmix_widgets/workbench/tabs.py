@@ -180,7 +180,7 @@ def explaining(fit: Fit) -> tuple[str, dict[str, Any]]:
             "No other tab has a noise component, so none can show this fit. Untick “noise”, or "
             "trim in its place under More options."
         )
-    mixture = fit.mixture.marginal(fit.data.used_columns)
+    mixture = fit.mixture.marginal_at(fit.data.used_columns)
     if structure_named(fit.structure).ties:  # no ratio bound can act on a shared shape or volume
         if fit.trimmed:
             raise ValueError(

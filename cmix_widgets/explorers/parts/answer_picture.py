@@ -94,7 +94,7 @@ class AnswerPicture(Picture):
         return row_html(f"{name}: {fate}", given.columns, given.values[row])
 
     def _drawn(self, fit: Fit) -> Mixture:
-        return fit.mixture.marginal(self._columns)
+        return fit.mixture.marginal_at(self._columns)
 
 
 def _drawn_columns(table: Table, axes: Axes) -> list[int]:

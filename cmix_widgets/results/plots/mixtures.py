@@ -132,7 +132,7 @@ class MixturePlot:
     def _plane(self) -> Projection:
         table, used = self.fit.data, self.fit.data.used_columns
         if self.columns is None and len(used) > 2:
-            plane = discriminant_projection(table.used, self.fit.mixture.marginal(used))
+            plane = discriminant_projection(table.used, self.fit.mixture.marginal_at(used))
             basis = np.zeros((table.n_dims, 2))
             basis[used] = plane.basis
             return replace(plane, centre=table.centre, basis=basis)
@@ -148,7 +148,7 @@ class MixturePlot:
     def _most_telling(self) -> list[int]:
         """The columns with the most variance between the components, for that within them."""
         used = self.fit.data.used_columns
-        mixture = self.fit.mixture.marginal(used)
+        mixture = self.fit.mixture.marginal_at(used)
         between = mixture.weights @ (mixture.means - mixture.weights @ mixture.means) ** 2
         within = mixture.weights @ np.einsum("gii->gi", mixture.covariances)
         return sorted(used[j] for j in np.argsort(-between / within, kind="stable")[:MOST_PAIRED])
