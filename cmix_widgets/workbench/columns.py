@@ -131,6 +131,6 @@ class Columns:
         source = self.data.code
         if source is None:  # the caller's own `data`, whose columns may have no names
             positions = self.frame.columns.get_indexer(names).tolist()
-            return f"pd.DataFrame(data).iloc[:, {positions}]"
+            return f"pd.DataFrame(data).iloc[:, {positions}].set_axis({names!r}, axis=1)"
         frame = f"{source}.frame" if source.startswith("cm.datasets.") else source
         return f"{frame}[{names!r}]"

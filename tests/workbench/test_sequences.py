@@ -127,11 +127,13 @@ class Using(RuleBasedStateMachine):
             assert self.bench.tab == "Answer"
         return self.bench._full is not before
 
-    @initialize(name=st.sampled_from(list(GOOD)), slow=st.booleans())
-    def start(self, name, slow):
+    @initialize(name=st.sampled_from(list(GOOD)), slow=st.booleans(), pick=PICK)
+    def start(self, name, slow, pick):
         if slow:
             self.opened.clear()
         self.upload(name)
+        self.settle()
+        self.take_a_remedy(pick, regret=pick % 3 == 1)  # later steps often hide them
 
     @rule(name=st.sampled_from([*GOOD, *BAD]))
     def upload(self, name):

@@ -25,10 +25,11 @@ def messy(blobs):
     "given", [np.asarray, pd.DataFrame, lambda rows: pd.DataFrame(rows, columns=["a", "a", 7])]
 )
 def test_the_code_repeats_a_choice_of_columns_that_had_no_usable_names(closing, given):
-    rows = np.random.default_rng(0).normal(size=(60, 3))
+    rows = np.random.default_rng(0).normal(loc=9, size=(60, 3))
     rows[4, 1] = np.nan
     bench = closing(cm.explore(data := given(rows)))
     bench.columns = bench.columns[1:]
+    bench.explorer.log = bench.columns[:1]
     namespace = {"data": data}
     exec(bench.to_code(), namespace)
     assert namespace["fit"].loglik == pytest.approx(bench.result.fit.loglik)
