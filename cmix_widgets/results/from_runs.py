@@ -16,6 +16,8 @@ from ..search.problem import Problem
 from .estimate import Step
 from .fit import Fit
 
+MOST_NOISE = 1 - 1e-15  # the rest of the weight must have a logarithm
+
 
 def step_of(problem: Problem, runs: Runs, member: int = 0) -> Step:
     """One member of a batch, with its components in their places."""
@@ -95,5 +97,7 @@ def _step(problem: Problem, batch: Batch, loglik: float) -> Step:
         read_only(constraint_eigenvalues(problem, living, living.unconstrained)),
         read_only(problem.covariances_in_data_units(living.matrices(living.unconstrained))),
         bool(batch.binding()[0]),
-        noise_weight=float(noise_weights(batch.weights)[0]) if problem.model.noise else 0.0,
+        noise_weight=min(float(noise_weights(batch.weights)[0]), MOST_NOISE)
+        if problem.model.noise
+        else 0.0,
     )
