@@ -113,7 +113,7 @@ def test_remedies_are_undone_in_turn_across_a_change_of_columns(closing, skewed)
     assert bench.result.fit.data.columns == ("log(a)", "log(b)")
     press(bench, "Undo: Leave out c")
     assert bench.result.fit.data.columns == ("log(a)", "log(b)", "c")
-    control(bench, "logarithms").label = "of b"  # which leaves nothing to undo
+    control(bench, "logs").label = "of b"  # which leaves nothing to undo
     assert controls(bench.wait(), "Undo") == []
     bench.columns = ["a"]
     assert bench.result.fit.data.columns == ("a",)

@@ -182,7 +182,7 @@ class Using(RuleBasedStateMachine):
 
     @rule(pick=PICK)
     def choose_logarithms(self, pick):
-        for menu in controls(self.bench, "logarithms"):
+        for menu in controls(self.bench, "logs"):
             promptly(lambda m=menu: setattr(m, "index", pick % len(m.options)))
 
     @rule(pick=PICK)

@@ -17,7 +17,7 @@ class LogMenu:
         self._owner, self._controls = owner, controls
         self._possible: dict[str, str] = {}  # each column's name, and its short one
         owner.observe(self._fill, "log")  # before the menu looks for the new value
-        self.widget = controls.menu("log", "logarithms", "none")
+        self.widget = controls.menu("log", "logs", "none")
         self.widget.layout.max_width = "240px"
         self._fill()
 
