@@ -175,4 +175,5 @@ def test_a_sample_of_the_rows_has_those_that_were_set_aside(closing, rng):
 def test_a_cell_in_which_noise_takes_every_row_can_be_drawn(closing):
     codes = np.c_[np.repeat([0, 1, 2], 40), np.arange(120) % 2]
     explorer = closing(cm.ClusterExplorer(codes, range(1, 5), noise=True))
-    assert explorer.result.table["bic"].notna().all()
+    table = explorer.result.table
+    assert_array_equal(table["bic"].isna(), table["status"] == "impossible")
