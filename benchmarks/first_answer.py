@@ -34,7 +34,7 @@ def first_answer() -> Iterator[Row]:
         f"generated, {d[2]} groups: {d[0]:,} × {d[1]}": clear_groups(*d, 1, OVERLAPPING)
         for d in GENERATED
     }
-    gains = []
+    gains, columns = [], np.array([rows.reshape(len(rows), -1).shape[1] for rows in sets.values()])
     for name, rows in sets.items():
         fit = told(rows).fit
         ours, r = beside_r(partial(told, rows), "cluster", rows)
@@ -48,8 +48,9 @@ def first_answer() -> Iterator[Row]:
             "mclust's": f"{r[1]},{r[2]}" if r else "",
             "Our BIC less mclust's": f"{fit.bic - r[3]:.1f}".replace("-0.0", "0.0") if r else "",
         }
-    mean = f"**{np.exp(np.log(gains).mean()):.1f}**"
-    yield dict(enumerate(["Geometric mean", "", "", mean, "", "", ""]))
+    for which, fewest in (("all tables", 1), ("two or more columns", 2)):
+        mean = f"**{np.exp(np.log(gains)[columns >= fewest].mean()):.1f}**"
+        yield dict(enumerate([f"Geometric mean, {which}", "", "", mean, "", "", ""]))
 
 
 def true_number() -> Iterator[Row]:

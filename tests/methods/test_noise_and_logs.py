@@ -129,3 +129,11 @@ def test_a_plain_model_is_still_version_1_and_a_trimmed_one_keeps_its_rule(blobs
     model, version = saved(trimmed, tmp_path)
     assert (version, (trimmed.labels < 0).sum()) == (2, 16)
     assert_array_equal(model.predict(blobs)["label"], trimmed.labels)
+
+
+def test_a_clump_in_evenly_spread_rows_is_not_trusted():
+    rows = np.random.default_rng(0).uniform(size=36)
+    answer = cm.cluster(rows, noise=True)
+    alone = 2 * 36 * np.log(np.ptp(rows)) + np.log(36)  # one parameter, the volume
+    assert answer.verdict == "unreliable"
+    assert f"is {answer.fit.bic - alone:.1f} better" in answer.doubts[0]

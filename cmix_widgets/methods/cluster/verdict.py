@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core import criteria
 from ...results.agreement import group_differently, overlaps, regrouped_share
 from ...results.assessment import fewest_rows
 from ...results.findings import Finding
@@ -56,7 +57,12 @@ def verdict_on(
         return Verdict("unreliable", (f"{too_few}.",))
     if rows < n_parameters:
         return Verdict("unreliable", (f"{too_few}, with {n_parameters} parameters to fit.",))
+    if (lead := _lead_over_noise_alone(fits)) <= 0:
+        alone = f"Noise alone, with no normal component, is {-lead:.1f} better in BIC"
+        return Verdict("unreliable", (f"{alone}: the rows may simply be spread evenly.",))
     doubts = [OTHER_READINGS[f.kind] for f in findings if f.kind in OTHER_READINGS]
+    if lead < MARGIN:
+        doubts.append(f"Noise alone, with no normal component, is only {lead:.1f} behind in BIC.")
     if rows < CARRYING * n_parameters:
         doubts.append(
             f"There are only {rows / n_parameters:.1f} rows for each of its {n_parameters} "
@@ -70,6 +76,16 @@ def verdict_on(
     doubts += _about_rivals(fit, rivals)
     doubts = doubts or list(_about_a_second_search(fits, settings))
     return Verdict("uncertain" if doubts else "clear", tuple(doubts))
+
+
+def _lead_over_noise_alone(fits: ModelFits) -> float:
+    """In BIC. The search has at least one normal component, so it never tries that model."""
+    problem, sample = fits.grid.problem, fits.grid.sample
+    if sample.noise_widths is None or sample.known is not None or sample.trimmed:
+        return np.inf
+    loglik = sample.weights @ sample.log_noise + problem.loglik_offset
+    n_parameters = problem.other_parameters - 1  # the noise's weight is no longer free
+    return float(criteria.bic(loglik, n_parameters, sample.size) - fits.fit(0).bic)
 
 
 def _about_rivals(fit: Fit, rivals: Sequence[Fit]) -> Iterator[str]:
