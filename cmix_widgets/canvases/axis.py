@@ -106,6 +106,12 @@ def magnified(label: str, low: float, high: float, centre: float, reach: float) 
     return Axis(f"{label} (uneven scale)", low, high, ticks, place)
 
 
+def categories(label: str, names: list, stride: int = 1, downwards: bool = False) -> Axis:
+    ticks = {float(i): str(names[i]) for i in range(0, len(names), stride)}
+    ends = (len(names) - 0.5, -0.5) if downwards else (-0.5, len(names) - 0.5)
+    return Axis(label, *ends, ticks, lambda v: (v - ends[0]) / (ends[1] - ends[0]))
+
+
 def number(value: float) -> str:
     """Three significant digits, in the form that reads best: 0.02, 3,400 or 2×10⁻⁸."""
     if not math.isfinite(value):

@@ -43,6 +43,7 @@ class Panel:
         self._key = HTML(key_html((), ""))
         self.widget = VBox([self._key, self.figure], _dom_classes=["cmix-panel"])
         self.still_width = width
+        self.still_size: tuple[float, float] = ASPECT * HEIGHT, HEIGHT  # if it stands alone
         self.x = self.y = linear("", 0, 1)
         self.keep_shapes(square)
 

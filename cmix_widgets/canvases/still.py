@@ -19,7 +19,7 @@ from PIL import Image
 
 from ..results.plots.fonts import choose_fonts
 from .key import Swatch
-from .panel import ASPECT, COMPACT, COMPACT_HEIGHT, HEIGHT, MARGIN, Panel
+from .panel import ASPECT, COMPACT, COMPACT_HEIGHT, HEIGHT, Panel
 from .style import ON_PAPER
 
 POINT = 0.75  # per pixel
@@ -42,11 +42,12 @@ def still(panels: Sequence[Panel], sentence: str, *, warn: bool = True) -> Figur
     height = max(bottom + high for _, bottom, _, high in boxes) + KEY_HEIGHT + footer
     figure = Figure(figsize=(width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), facecolor="white")
     for panel, (left, bottom, wide, high) in zip(panels, boxes, strict=True):
+        margin = panel.figure.fig_margin
         box = (
-            (left + MARGIN["left"]) / width,
-            (footer + bottom + MARGIN["bottom"]) / height,
-            (wide - MARGIN["left"] - MARGIN["right"]) / width,
-            (high - MARGIN["top"] - MARGIN["bottom"]) / height,
+            (left + margin["left"]) / width,
+            (footer + bottom + margin["bottom"]) / height,
+            (wide - margin["left"] - margin["right"]) / width,
+            (high - margin["top"] - margin["bottom"]) / height,
         )
         _draw_panel(figure.add_axes(box), panel)
     figure.text(12 / width, (footer - 4) / height, text, va="top", **_PLAIN)
@@ -68,6 +69,8 @@ def small_png(figure: Figure) -> bytes:
 
 def _boxes(panels: Sequence[Panel]) -> list[tuple[float, float, float, float]]:
     """Each panel's left, bottom, width and height in pixels, arranged as in a browser."""
+    if len(panels) == 1:
+        return [(0, 0, *panels[0].still_size)]
     if sum(panel.shows_data for panel in panels) > 1:
         return [(i * COMPACT, 0, COMPACT, COMPACT_HEIGHT) for i in range(len(panels))]
     first, charts = ASPECT * HEIGHT, panels[:0:-1]

@@ -263,7 +263,7 @@ class ClusterExplorer(Explorer):
     def _draw(self) -> str:
         found = self._outcome
         fit, best, stability = found.fit, found.answer.fit, found.stability
-        slots = self._picture.show_fit(best, fit)
+        slots = self.colour_slots = self._picture.show_fit(best, fit)
         self._chart.draw(fit.structure, fit.n_components)
         if self.view == "findings":
             whose = "the answer" if fit is best else f"this fit, {model_in_words(fit)}"

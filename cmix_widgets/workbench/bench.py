@@ -30,7 +30,7 @@ from .export import download_links, export_parts, save_new, save_parts
 from .picker import ColumnPicker
 from .remedies import Remedies
 from .source import INVITATION, Source
-from .tabs import ANSWER, TABS, Tabs, explaining
+from .tabs import ANSWER, REPORT, TABS, Tabs, explaining
 
 
 class Workbench(w.VBox):
@@ -264,7 +264,7 @@ class Workbench(w.VBox):
                     with self._unobserved():
                         self.n_components = count
                 self._open()
-            elif name == "n_components" and self.tab == ANSWER:
+            elif name == "n_components" and self.tab in (ANSWER, REPORT):
                 self._tabs.set_answer({"n_components": self.n_components})
             else:
                 self._tabs.answered_count()  # a count that was chosen outranks the answer's

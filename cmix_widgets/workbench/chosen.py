@@ -13,7 +13,7 @@ from ..support.wording import counted, listed
 from .columns import Columns, not_fitted
 from .export import labelled
 from .file_data import FileData
-from .tabs import ANSWER
+from .tabs import ANSWER, REPORT
 
 
 class Chosen:
@@ -43,6 +43,7 @@ class Chosen:
 
     def in_words(self, tab: str) -> str:
         """What a tab fits, and what it leaves out."""
+        tab = ANSWER if tab == REPORT else tab
         chosen, used = self._of(tab)
         said = f"{chosen.name}: {counted(len(chosen), 'row')} of {listed(chosen.frame.columns, 5)}."
         if tab in self._explained:
@@ -74,7 +75,7 @@ class Chosen:
         return labelled(frame, used, fit.labels[:rows], shares[:rows])
 
     def _of(self, tab: str) -> tuple[Dataset, Mask]:
-        return self._explained.get(tab, self._rows[tab == ANSWER])
+        return self._explained.get(tab, self._rows[tab in (ANSWER, REPORT)])
 
     @property
     def marks(self) -> dict[str, str]:

@@ -21,6 +21,11 @@ from ..support.wording import series
 MOST_LINKED_BYTES = 5_000_000  # a larger export is saved, but not offered as a link
 # The end of each exported file's name, and what it holds.
 PARTS = {".csv": "the labelled table", "-model.json": "the model", "-code.py": "the code"}
+REPORT_PARTS = {
+    "-fits.csv": "the fit table",
+    "-profiles.csv": "the profiles",
+    "-profiles.png": "the picture",
+}
 _CLOSING_CODE = """
 # The exported labels, one for each row that was fitted, and the exported model.
 labels, responsibilities, model = fit.labels, fit.responsibilities, fit.as_saved()
@@ -58,10 +63,12 @@ def export_parts(frame: pd.DataFrame, fit: Fit, code: str, **marks: str) -> dict
     return dict(zip(PARTS, contents, strict=True))
 
 
-def save_parts(parts: Mapping[str, bytes], folder: str | PathLike[str]) -> list[Path]:
-    """Write them under the first of the names labelled, labelled-2, ... that is free for all."""
-    stems = ("labelled" if n == 1 else f"labelled-{n}" for n in count(1))
-    sets = ([Path(folder, stem + ending) for ending in parts] for stem in stems)
+def save_parts(
+    parts: Mapping[str, bytes], folder: str | PathLike[str], stem: str = "labelled"
+) -> list[Path]:
+    """Write them under the first of the names stem, stem-2, ... that is free for all."""
+    stems = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
+    sets = ([Path(folder, name + ending) for ending in parts] for name in stems)
     paths = next(paths for paths in sets if not any(map(lexists, paths)))
     _write_all(dict(zip(paths, parts.values(), strict=True)))
     return paths
@@ -78,15 +85,18 @@ def _write_all(contents: Mapping[Path, bytes]) -> None:
         undo.pop_all()
 
 
-def download_links(parts: Mapping[str, bytes], saved: list[Path] | None, held: str = "") -> str:
+def download_links(
+    parts: Mapping[str, bytes], saved: list[Path] | None, held: str = "", stem: str = "labelled"
+) -> str:
     """HTML with a link to each part. One that is large, and has been saved, needs none.
 
     `held` says which fit they hold.
     """
-    stem = saved[0].stem if saved else "labelled"
+    if saved:
+        stem = saved[0].name.removesuffix(next(iter(parts)))
     links = [
         f'<a download="{escape(stem + ending)}" href="data:application/octet-stream;base64,'
-        f'{b64encode(content).decode()}">{PARTS[ending]}</a>'
+        f'{b64encode(content).decode()}">{(PARTS | REPORT_PARTS)[ending]}</a>'
         for ending, content in parts.items()
         if not saved or len(content) <= MOST_LINKED_BYTES
     ]

@@ -22,11 +22,13 @@ from ..shell.inputs.controls import show_if
 from ..shell.inputs.cures import Settings
 from ..shell.inputs.stops import round_stops
 from .remedies import Remedies, among
+from .report import ReportExplorer
 
-ANSWER = "Answer"
+ANSWER, REPORT = "Answer", "Report"
 # Each tab's explorer, whether it is for one variable only, and whether it takes n_components.
 TABS: dict[str, tuple[type[Explorer], bool, bool]] = {
     ANSWER: (ClusterExplorer, False, False),
+    REPORT: (ReportExplorer, False, False),
     "Ratio bound": (ConstraintExplorer, False, True),
     "EM": (EMExplorer, False, True),
     "Maxima": (MaximaExplorer, False, True),
@@ -84,9 +86,28 @@ class Tabs:
         if title not in self.widget.titles:
             raise ValueError(f"The {title} tab is for one column. Choose a single one first.")
         self.widget.selected_index = self.widget.titles.index(title)
+        if title == REPORT:
+            self._make(ANSWER)
+            self._open_report()
+        else:
+            self._make(title, **state)
+            self.share("scale", "n_components")
+
+    def _open_report(self) -> None:
+        owner, answer = self._owner, self.explorers[ANSWER]
+        assert isinstance(answer, ClusterExplorer)
+        if isinstance(report := self.explorers.get(REPORT), ReportExplorer):
+            report.catch_up()
+            return
+        self.explorers[REPORT] = ReportExplorer(
+            answer, lambda: owner.tab == REPORT, owner._ticked.marks, saves=not owner._app
+        )
+        self.pages[REPORT].children = [self.explorers[REPORT]]
+
+    def _make(self, title: str, **state: Any) -> None:
         if title not in self.explorers:
             self.check_rows(title)
-            rows, count = self._rows_for(title), self._count()
+            rows, count = self._rows_for(title), self._count(title)
             state = self.kept.get(title, {}) | count | state
             if "trim" in state and rows.frame.isna().any(axis=None):
                 del state["trim"]  # rows with gaps cannot be trimmed
@@ -98,7 +119,6 @@ class Tabs:
             if isinstance(explorer, ClusterExplorer):
                 self._equip(explorer)
             self.pages[title].children = [explorer]
-        self.share("scale", "n_components")
 
     def check_rows(self, title: str) -> None:
         if len(self._rows_for(title)) < 2 <= len(self._rows_for(ANSWER)):
@@ -132,9 +152,9 @@ class Tabs:
     def share(self, *names: str) -> None:
         """Pass settings on to the open tab. The others catch up when they are opened."""
         if (explorer := self.explorers.get(self._owner.tab)) is not None:
-            if self._owner.tab != ANSWER:  # units make no difference to it
+            if self._owner.tab not in (ANSWER, REPORT):  # units make no difference to them
                 explorer.scale = self._owner.scale
-            if "n_components" in names and (count := self._count()):
+            if "n_components" in names and (count := self._count(self._owner.tab)):
                 explorer.n_components = count["n_components"]
 
     def clear(self) -> None:
@@ -151,9 +171,9 @@ class Tabs:
         answer.add_button("Explain this fit", self._explain, icon="arrow-right")
         self._remedies.add_to(answer)
 
-    def _count(self) -> dict[str, int]:
-        """The number of components for the open tab, if it takes one."""
-        kind, _, counted = TABS[self._owner.tab]
+    def _count(self, title: str) -> dict[str, int]:
+        """The number of components for a tab, if it takes one."""
+        kind, _, counted = TABS[title]
         least = 2 if kind is ProfileExplorer else 1
         return {"n_components": max(self._owner.n_components, least)} if counted else {}
 

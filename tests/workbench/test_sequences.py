@@ -19,6 +19,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 import cmix_widgets as cm
 from cmix_widgets.explorers.cluster import QUESTION
+from cmix_widgets.methods.cluster.report import report
 from cmix_widgets.shell.picture import Picture
 from cmix_widgets.workbench.page import Page
 from tests import oracles
@@ -74,6 +75,11 @@ def made_by(code):
     return namespace["fit"]
 
 
+def one_row(fits, keys, *options):
+    """The fit table of the answer's model alone, since the whole takes seconds."""
+    return report(fits, [(fits.fit(0).structure, fits.fit(0).n_components)], *options)
+
+
 def one_of(items, pick):
     return items[pick % len(items)]
 
@@ -98,6 +104,8 @@ class Using(RuleBasedStateMachine):
             show(picture, mixture, *more, **extras)
 
         self.stack.enter_context(patch.object(Picture, "show", noting))
+        self.stack.enter_context(patch.object(cm.Fit, "_profile_resamples", 2))
+        self.stack.enter_context(patch("cmix_widgets.methods.cluster.answer.report", one_row))
         self.bench = Page()
         self.stack.callback(self.settle)
         self.opened = self.stack.enter_context(using.gate())
@@ -245,7 +253,7 @@ class Using(RuleBasedStateMachine):
     @rule()
     def export(self):
         shown = self.explorer and not self.explorer.busy and self.explorer.on_display()
-        press(self.bench, "Export")
+        press(self.bench, "Export CSV")
         if shown and shown.fit:
             table, model, code = using.downloads(self.bench)
             self.assert_describe(shown.fit, table, model, code.decode())
@@ -293,6 +301,10 @@ class Using(RuleBasedStateMachine):
     def assert_on_screen(self, explorer, shown):
         fit, said = shown.fit, explorer.sentence
         if self.bench.tab in PLAYERS:
+            return
+        if self.bench.tab == "Report":
+            assert fit is self.bench._explorers["Answer"].on_display().fit
+            assert f"{fit.structure_name} with {fit.n_components} group" in said
             return
         drawn, means = explorer._picture.drawn.means, fit.mixture.means[:, fit.data.used_columns]
         assert np.sort(drawn, axis=0) == pytest.approx(np.sort(means, axis=0))

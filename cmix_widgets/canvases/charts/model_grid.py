@@ -37,8 +37,8 @@ class ModelGridCanvas(Panel):
         stride = 1 + (len(self._counts) - 1) // MOST_PRINTED
         shown = [structure_named(name).shown_name(self._n_dims) for name in self._names]
         self.frame(
-            _categories("groups (click a cell)", self._counts, stride),
-            _categories("structure", shown, downwards=True),
+            axis.categories("groups (click a cell)", self._counts, stride),
+            axis.categories("structure", shown, downwards=True),
         )
         table = table.dropna(subset="bic")
         x = table["n_components"].map(self._counts.index).to_numpy()
@@ -73,12 +73,6 @@ class ModelGridCanvas(Panel):
                 selected(self._names[row], int(self._counts[column]))
 
         self.on_click(clicked)
-
-
-def _categories(label: str, names: list, stride: int = 1, downwards: bool = False) -> axis.Axis:
-    ticks = {float(i): str(names[i]) for i in range(0, len(names), stride)}
-    ends = (len(names) - 0.5, -0.5) if downwards else (-0.5, len(names) - 0.5)
-    return axis.Axis(label, *ends, ticks, lambda v: (v - ends[0]) / (ends[1] - ends[0]))
 
 
 def _brief(behind: float) -> str:
