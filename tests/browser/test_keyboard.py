@@ -140,7 +140,7 @@ def test_end_goes_to_the_end_of_a_longer_scale(notebook):
 def test_the_workbench_changes_tabs_and_names_its_controls(notebook):
     keyboard = Keyboard(notebook, f"cm.explore({SMALL}, n_components=2)")
     keyboard.assert_all_are_named()
-    keyboard.press("Answer", "ArrowRight ArrowRight Enter")
+    keyboard.press("Answer", "ArrowRight ArrowRight ArrowRight Enter")
     notebook.until("e.tab == 'EM'", seconds=20)
     keyboard.press("Step", "Enter")
     notebook.until("e.explorer.frame == 2", seconds=20)
