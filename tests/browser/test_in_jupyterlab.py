@@ -249,7 +249,7 @@ def from_gaps_to_a_download(notebook, view, folder, tallest=600):
     frame.to_csv(folder / "gaps.csv", index=False)
     answer, sentence = cm.cluster(frame.drop(columns="id")), view.get_by_role("status")
     notebook.upload(view, folder / "gaps.csv")
-    expect(view).to_contain_text("10 rows with gaps are kept. Column 'id' was left out")
+    expect(view).to_contain_text("10 rows with gaps are kept. Ignored: 'id'")
     expect(sentence).to_contain_text(f"{answer.fit.n_components} groups, of")
     notebook.page.wait_for_timeout(500)
     assert_fits_the_window(view, tallest)
@@ -263,7 +263,7 @@ def from_gaps_to_a_download(notebook, view, folder, tallest=600):
     expect(sentence).to_contain_text("EII with 2 groups")
     view.locator("button", has_text="Rival:").first.click()
     rival = answer.rivals[0]
-    expect(sentence).to_contain_text(f"{rival.structure} with {rival.n_components} groups")
+    expect(sentence).to_contain_text(f"{rival.structure_name} with {rival.n_components} groups")
     expect(panel(view, 0).locator(ELLIPSES)).to_have_count(rival.n_components)
 
     view.get_by_text("Export CSV").click()
