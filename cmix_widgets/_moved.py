@@ -95,6 +95,7 @@ MOVED = {
     "methods.shift_integral": ["methods.invariant.integral"],
     "methods.sweep": ["_old_signatures", "search.search"],
     "_old_signatures": ["methods.strengths"],
+    "results.advice": ["_old_signatures"],
     "results.default_bound": ["methods.default_bound"],
     "results.findings": ["results.assessment", "results.degeneracy"],
     "results.fit": ["results.estimate"],
@@ -148,7 +149,6 @@ RENAMED = {
     "methods.strengths": {
         "GAPS_REFINED": "INTERVALS_REFINED", "POINTS_PER_GAP": "POINTS_PER_INTERVAL",
     },
-    "results.advice": {"main_doubt": "main_fault"},
     "results.plots.curves": {"climb": "iterations"},
     "results.prediction": {"Usable": "Predictor"},
     "search.grid": {"filled_up": "padded"},

@@ -3,6 +3,7 @@
 Only the old paths of `_moved.py` lead here.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,8 @@ from .data.table import Table, as_table
 from .methods.best_fit import best_maxima
 from .methods.cluster.model_fits import ModelFits
 from .methods.ratio_path import RatioPath
+from .results.advice import range_findings
+from .results.fit import Fit
 from .search.grid import Candidates, Grid
 from .search.moves import other_values, redraw
 from .search.options import Bounds, Ratio, specify
@@ -77,6 +80,14 @@ def beyond_guard(eigenvalues: Array, shares: Array) -> Mask:
 
 def binding(batch: Batch) -> Mask:
     return batch.binding()
+
+
+def main_doubt(fit: Fit) -> str:
+    return fit.faults[0].message
+
+
+def end_of_range(fit: Fit, counts: Sequence[int]) -> str:
+    return "".join(finding.message for finding in range_findings(fit, counts))
 
 
 class Sweep(RatioPath):

@@ -26,7 +26,7 @@ class Unfit:
     """Why a column is no measurement."""
 
     kind: str  # "text", "date", "empty", "identifier" or "code"
-    reason: str
+    reason: str  # a phrase with no subject, so that it serves for several columns
 
 
 def unfit_columns(frame: pd.DataFrame) -> dict[int, Unfit]:
@@ -47,20 +47,20 @@ def unfit_columns(frame: pd.DataFrame) -> dict[int, Unfit]:
 
 def _not_numbers(name: str, column: pd.Series) -> Unfit | None:
     if column.isna().all():
-        return Unfit("empty", "it is empty")
+        return Unfit("empty", "empty")
     if reason := why_identifier(name, column):
-        return Unfit("identifier", f"it is an identifier, as {reason}")
+        return Unfit("identifier", f"an identifier: {reason}")
     if holds_numbers(column):
         return None
     if pd.api.types.infer_dtype(column, skipna=True).startswith(("date", "time", "period")):
-        return Unfit("date", "it holds dates or times")
+        return Unfit("date", "dates or times")
     cells = column.dropna().astype(str)
     words = cells[pd.to_numeric(cells, errors="coerce").isna()]
     if isinstance(column.dtype, pd.CategoricalDtype):
-        return Unfit("text", "it holds categories")
+        return Unfit("text", "categories")
     if 0 < len(words) < len(cells) / 2:
-        return Unfit("text", f"it has text among its numbers, such as {words.iloc[0][:30]!r}")
-    return Unfit("text", "it holds text" if len(words) else "its numbers are stored as text")
+        return Unfit("text", f"text among the numbers, such as {words.iloc[0][:30]!r}")
+    return Unfit("text", "text" if len(words) else "numbers stored as text")
 
 
 def _is_scale(values: Array) -> bool:
@@ -74,16 +74,16 @@ def _code(name: str, values: Array, n_rows: int, scales: list[Array]) -> Unfit |
     """`values` are a column's different values, in order."""
     if len(values) == 1:
         return None  # the fit reports a constant column itself
-    few = Unfit("code", f"it has only {len(values)} different values, like a code")
+    few = Unfit("code", f"only {len(values)} different values, like a code")
     if len(values) == 2:
         return few
     if (values != values.round()).any():  # as are doses, and codes that were standardised
         return few if len(values) < SCALE_POINTS and n_rows >= REPEATS * len(values) else None
     if not _RATE_NAME.fullmatch(name):
         if _DATE_NAME.fullmatch(name) and (len(values) <= MOST_CODES or values[0] >= 1000):
-            return Unfit("code", "its name says that it is a date")
+            return Unfit("code", "named like a date")
         if _CODE_NAME.fullmatch(name) and len(values) <= MOST_CODES:
-            return Unfit("code", "its name says that it is a code")
+            return Unfit("code", "named like a code")
     # Beside other questions on the same scale, it is one whose ends nobody chose.
     alike = sum(scale[0] <= values[0] and values[-1] <= scale[-1] for scale in scales)
     return few if len(values) < SCALE_POINTS and alike < 2 else None

@@ -44,7 +44,7 @@ def why_identifier(name: str, column: pd.Series) -> str | None:
     if len(values) >= _FEWEST_COUNTED and (np.diff(values) == 1).all():
         return "it counts the rows"
     if named_as_identifier(name):
-        return "its name says"
+        return "its name says so"
     steps, words = np.diff(np.sort(values)), name_in_words(name)
     if len(values) < _FEWEST_COUNTED or not steps.all():
         return None

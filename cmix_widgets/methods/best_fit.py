@@ -1,4 +1,4 @@
-"""The search of `fit`, which the other methods use for a single model too."""
+"""The searches that several methods share: for one model, and for the best of several."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from functools import partial
 
 from ..core.batch import Moments
 from ..core.sample import Sample
-from ..results.acceptance import Sound
+from ..results.acceptance import AsFit, Sound
 from ..results.fit import Fit
 from ..results.from_runs import candidate_fit
 from ..search import moves
@@ -50,6 +50,12 @@ def search_under_rule(grid: Grid, settings: Settings) -> Search:
     if settings.starts > STARTS:  # that is a hunt for rare maxima, which often begin far behind
         settings = replace(settings, reduction=1)
     return Search(grid, settings, (*moves.REGROUPING, moves.duplicate, moves.redraw))
+
+
+def search_for_best_model(grid: Grid, settings: Settings, as_fit: AsFit = candidate_fit) -> Search:
+    """For the sound fit with the lowest BIC among all the grid's models."""
+    sound = Sound(grid=grid, as_fit=as_fit)
+    return Search(grid, settings.for_sound_fits(), moves.REGROUPING, sound, compare_models=True)
 
 
 def _own_starts(count: int, seed: int, total: int, sample: Sample, numbers: range) -> Moments:

@@ -11,18 +11,17 @@ import numpy as np
 
 from ..core.arrays import outer
 from ..core.constraints import Guard
-from ..results.acceptance import Sound
 from ..results.agreement import group_differently, regrouped_share
 from ..results.findings import Finding
 from ..results.fit import Fit
 from ..results.from_runs import candidate_fit
 from ..search.grid import Grid
-from ..search.moves import REGROUPING
 from ..search.preparation import prepare
-from ..search.search import Search, StartPlan
-from ..search.settings import Settings
+from ..search.search import StartPlan
+from ..search.settings import ROWS_PER_PARAMETER, Settings
 from ..search.specification import DEFAULT_BOUND, DEFAULT_RATIO, Specification
 from ..support.wording import counted
+from .best_fit import search_for_best_model
 
 
 def with_default_bound_checked(best: Fit, tried: Sequence[Fit], asked: Specification) -> Fit:
@@ -32,10 +31,9 @@ def with_default_bound_checked(best: Fit, tried: Sequence[Fit], asked: Specifica
         return best
     problem = prepare(best.data, best.n_components, replace(asked, constraint=Guard(), scale=True))
     grid = Grid.of_keys(problem, [(fit.structure, fit.n_components) for fit in tried])
-    settings = replace(Settings(tol=1e-2, n_jobs=1).for_sound_fits(), rows_per_parameter=5)
-    search = Search(grid, settings, REGROUPING, Sound(grid=grid), compare_models=True)
+    settings = Settings(tol=1e-2, n_jobs=1, rows_per_parameter=ROWS_PER_PARAMETER)
     plan = StartPlan([grid.with_count(problem.moments_of(best))], trees=True)
-    free = candidate_fit(grid, search.run(plan), 0)
+    free = candidate_fit(grid, search_for_best_model(grid, settings).run(plan), 0)
     shape = _shared_ratio(free, best.scale)
     if not (free.sound and shape > DEFAULT_RATIO and free.bic < best.bic):
         return best

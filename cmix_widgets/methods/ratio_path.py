@@ -33,10 +33,8 @@ class RatioPath:
     ) -> Runs:
         """The best run at each ratio. Each has starts of its own, and also the `known` ones."""
         grid = self._grid(self.ratios)
-        search = Search(grid, settings, moves)
-        given = [grid.with_count(start) for start in known]
-        found = search.run(StartPlan(given, per_model=settings.starts, make=make))
-        return found.runs[search.best_of_each(found)]
+        plan = StartPlan(list(map(grid.with_count, known)), per_model=settings.starts, make=make)
+        return Search(grid, settings, moves).run_each(plan).runs
 
     def run_from(self, ratios: Array, start: Moments, stopping: Stopping | None = None) -> Runs:
         """One run for each pair of a ratio and a start."""

@@ -13,7 +13,7 @@ from ..core.constraints import Constraint
 from ..core.errors import DataError
 from ..core.structures import structure_named
 from ..data.table import Table, as_table
-from ..results.advice import end_of_range, main_fault
+from ..results.advice import range_findings
 from ..results.findings import warn_about
 from ..results.fit import Fit
 from ..results.from_runs import candidate_fit, renamed
@@ -89,7 +89,7 @@ class Selection(Report, ScoredAgainstClasses):
         row |= {
             name: getattr(outcome, name) for name in ("loglik", "bic", "n_parameters", "status")
         }
-        row["reason"] = main_fault(outcome) if outcome.automatic and outcome.faults else ""
+        row["reason"] = outcome.faults[0].message if outcome.automatic and outcome.faults else ""
         if self._classes is not None:
             row["ari"] = agreement_with(self._classes, outcome)
         return row
@@ -107,8 +107,8 @@ class Selection(Report, ScoredAgainstClasses):
             return [fitted]
         best, counts = self.best, sorted({count for _, count in self._rows})
         picked = f"BIC picks {best.structure_name} with {counted(best.n_components, 'component')}."
-        said = [f"{picked} {fitted}", end_of_range(best, counts), *map(repr, best.findings)]
-        return list(filter(None, said))
+        beyond = [finding.message for finding in range_findings(best, counts)]
+        return [f"{picked} {fitted}", *beyond, *map(repr, best.findings)]
 
 
 def select(
@@ -225,9 +225,8 @@ def _fitted_together(
     fits = [fit for fit in outcomes.values() if isinstance(fit, Fit)]
     problems = {count: replace(grid.problem, n_components=count) for _, count in outcomes}
     given = [grid.with_count(problems[fit.n_components].moments_of(fit)) for fit in fits]
-    search = search_under_rule(grid.settled(), settings)
-    found = search.run(StartPlan(given, trees=True))
-    best = [candidate_fit(grid, found, index) for index in search.best_of_each(found)]
+    found = search_under_rule(grid.settled(), settings).run_each(StartPlan(given, trees=True))
+    best = [candidate_fit(grid, found, model) for model in range(len(found))]
     return {key: _unless_collapsed(renamed(best[m], key[0])) for key, m in grid.numbers.items()}
 
 

@@ -1,6 +1,6 @@
 """How precisely are a fit's parameters known?"""
 
-from functools import partial
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,13 @@ from ..core.mixture import Mixture
 from ..core.sample import pairs
 from ..core.structures import STRUCTURES
 from ..data.table import Table
-from ..results.bootstrap import refitted
+from ..results.bootstrap import refits
 from ..results.findings import Finding, warn_about
 from ..results.fit import Fit
 from ..results.information import derivatives, parameters
+from ..search.settings import Settings
 from ..support import checks
-from ..support.jobs import Progress, run_jobs
+from ..support.jobs import Progress
 
 METHODS = ("auto", "sandwich", "observed", "bootstrap")
 MOST_PARAMETERS = 1500
@@ -81,32 +82,13 @@ def standard_errors(
         plain = fit.estimator == "likelihood"
         method = "bootstrap" if plain and _beyond_asymptotics(fit) else "sandwich"
     _check_covered(fit, method)
-    doubts = []
     if method == "bootstrap":
-        work = partial(refitted, fit, checks.fixed_seed(seed), tol=1e-6)
-        ends = run_jobs(work, range(replicates), progress=progress, n_jobs=n_jobs)
-        estimates = [_reported(fit, *end) for end in ends if end is not None]
-        if len(estimates) < 2:
-            raise DataError("The resamples could not be refitted. Use a finite, smaller ratio.")
-        if len(estimates) < replicates:
-            doubts.append(
-                f"{replicates - len(estimates)} of {replicates} resamples collapsed or did not "
-                "converge and were left out, so these standard errors may be too small."
-            )
-        se = np.std(estimates, axis=0, ddof=1)
+        settings = Settings(seed=seed, progress=progress, n_jobs=n_jobs)
+        ends = refits(fit, replicates, settings, tol=1e-6)
+        se = np.std([_reported(fit, *end) for end in ends], axis=0, ddof=1)
     else:
-        if fit.enforced:
-            doubts.append(
-                f"The constraint binds at this fit, so the {method} standard errors do not hold. "
-                "Use method='bootstrap', or loosen the constraint."
-            )
-        if fit.status == "max_iter":
-            doubts.append(
-                f"This fit stopped short of a maximum, so the {method} standard errors do not "
-                "hold. Go on with cm.fit(data, n_components, init=fit)."
-            )
         se = _asymptotic(fit.data, fit, method)
-    warn_about(Finding("standard_errors", doubt) for doubt in doubts)
+        warn_about(Finding("standard_errors", doubt) for doubt in _doubts(fit, method))
     names = _names(fit.n_components, fit.data.used.columns)
     names += ["weight[noise]"] if fit.noise_widths else []
     estimate = _reported(fit, fit.mixture, fit.noise_weight)
@@ -143,6 +125,19 @@ def _check_covered(fit: Fit, method: str) -> None:
         raise ValueError("Standard errors need whole-number sample weights, which count rows.")
     if method != "bootstrap" and (reason := _beyond_asymptotics(fit)):
         raise ValueError(f"The {method} method {reason}. Use method='bootstrap'.")
+
+
+def _doubts(fit: Fit, method: str) -> Iterator[str]:
+    if fit.enforced:
+        yield (
+            f"The constraint binds at this fit, so the {method} standard errors do not hold. "
+            "Use method='bootstrap', or loosen the constraint."
+        )
+    if fit.status == "max_iter":
+        yield (
+            f"This fit stopped short of a maximum, so the {method} standard errors do not "
+            "hold. Go on with cm.fit(data, n_components, init=fit)."
+        )
 
 
 def _beyond_asymptotics(fit: Fit) -> str | None:

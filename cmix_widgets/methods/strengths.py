@@ -58,10 +58,8 @@ class Trials:
             max_iter=steps, tol=tol, n_jobs=n_jobs, first_steps=steps, rough_tol=tol,
             accelerate=False, search_rows=np.inf,
         )  # fmt: skip
-        grid = Grid.of(self.penalised(values), len(values))
-        search = Search(grid, settings)
-        found = search.run(StartPlan([(self.starts[starts], models)]))
-        found, offset = found[search.best_of_each(found)], self.problem.loglik_offset
+        grid, offset = Grid.of(self.penalised(values), len(values)), self.problem.loglik_offset
+        found = Search(grid, settings).run_each(StartPlan([(self.starts[starts], models)]))
         table = pd.DataFrame(
             {
                 "strength": values,

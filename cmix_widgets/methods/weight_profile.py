@@ -99,8 +99,7 @@ def weight_profile(
     held = replace(problem, model=replace(problem.model, weight_rule=FixedWeight(grid)))
     search = Search(Grid.of(held, len(grid)), settings, [other_values])
     own = starting_moments(problem.sample, 2, settings.seed, range(starts), starts)
-    found = search.run(StartPlan([search.grid.with_count(own)]))
-    runs = found.runs[search.best_of_each(found)]
+    runs = search.run_each(StartPlan([search.grid.with_count(own)])).runs
     return WeightProfile(
         pd.DataFrame({"weight": grid, "loglik": runs.loglik + problem.loglik_offset}),
         tuple(problem.mixture(runs.batch, i) for i in range(len(grid))),

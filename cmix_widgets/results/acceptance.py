@@ -12,6 +12,8 @@ from .assessment import fewest_rows, looks_sound
 from .fit import Fit
 from .from_runs import candidate_fit
 
+AsFit = Callable[[Grid, Candidates, int], Fit]
+
 
 @dataclass(frozen=True)
 class LooksSound(Acceptance):
@@ -36,7 +38,7 @@ class Sound(LooksSound):
     """A winner must have no fault on all the rows of `grid`, except that it is not yet finished."""
 
     grid: Grid
-    as_fit: Callable[[Grid, Candidates, int], Fit] = candidate_fit
+    as_fit: AsFit = candidate_fit
 
     def confirm(self, candidates: Candidates, index: int) -> bool:
         faults = self.as_fit(self.grid, candidates, index).faults

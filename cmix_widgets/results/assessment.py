@@ -65,7 +65,8 @@ def column_findings(table: Table) -> Iterator[Finding]:
         yield finding(
             "constant_column",
             f"Column {listed(map(repr, constant))} never varies, so its variance is arbitrary and "
-            "the likelihood means little. Leave it out.",
+            "the likelihood means little.",
+            advice="Leave it out.",
             columns=constant,
         )
     n_rows, varying = len(table.used.distinct[1]), len(used) - len(constant)
@@ -74,7 +75,8 @@ def column_findings(table: Table) -> Iterator[Finding]:
         yield finding(
             "rank",
             f"{n_rows} distinct rows in {len(used)} columns have rank {rank}, too low to determine "
-            "how the columns are correlated. Use fewer columns.",
+            "how the columns are correlated.",
+            advice="Use fewer columns.",
             columns=tuple(names[j] for j in used),
         )
     elif table.derived:
@@ -82,8 +84,8 @@ def column_findings(table: Table) -> Iterator[Finding]:
         yield finding(
             "collinear_columns",
             f"Columns {listed(repr(names[j]) for j in involved)} are linear combinations of one "
-            "another, as a total and its parts are, so the data lacks full rank. Leave out "
-            f"{series(repr(names[j]) for j in table.derived)}.",
+            "another, as a total and its parts are, so the data lacks full rank.",
+            advice=f"Leave out {series(repr(names[j]) for j in table.derived)}.",
             columns=tuple(names[j] for j in involved),
         )
 
@@ -93,8 +95,8 @@ def _sample_size_findings(fit: Estimate) -> Iterator[Finding]:
     if not table.counted and table.size < min(fit.n_parameters, len(table.values) / 4):
         yield Finding(
             "sample_size",
-            f"sample_weight sums to only {table.size:.4g}, so BIC means nothing here. To compare "
-            "models, pass counts.",
+            f"sample_weight sums to only {table.size:.4g}, so BIC means nothing here.",
+            advice="To compare models, pass counts.",
             serious=False,
         )
 
@@ -110,8 +112,8 @@ def _unit_findings(fit: Estimate) -> Iterator[Finding]:
         yield Finding(
             "units",
             f"The bound binds because of units: {wide!r} spreads "
-            f"{spread.max() / spread.min():,.0f} times as widely as {narrow!r}. "
-            "Pass scale=True to constrain in standardised units.",
+            f"{spread.max() / spread.min():,.0f} times as widely as {narrow!r}.",
+            advice="Pass scale=True to constrain in standardised units.",
             serious=False,
         )
 
@@ -129,6 +131,7 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
     # Weights that are not counts say nothing about how many observations there are.
     sizes = fit.kept if table.counted else (fit.kept > 0).astype(float)
     weights = fit.mixture.weights * (1 - fit.noise_weight)
+    simpler = "fewer components" if fit.automatic else "fewer components or a smaller ratio"
     for g in range(fit.n_components):
         members = np.flatnonzero((fit.labels == g) & (fit.kept > 0))
         count, soft_count = sizes[members].sum(), weights[g] * sizes.sum()
@@ -142,15 +145,16 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
             yield finding(
                 "empty_component",
                 f"Component {g} is empty, with a weight of {fit.mixture.weights[g]:.2g}: its start "
-                "was too far from the data. Fit without init, or with fewer components.",
+                "was too far from the data.",
+                advice="Fit without init, or with fewer components.",
             )
         elif tied and count > 2:
             shared = " and ".join(f"{name!r} = {value:g}" for name, value in tied.items())
             yield finding(
                 "tied_values",
-                f"Component {g} sits on tied values: its {where} have {shared}. "
-                "Its likelihood reflects rounding or repeats. Try fewer components or a smaller "
-                "ratio, or treat that value separately.",
+                f"Component {g} sits on tied values: its {where} have {shared}.",
+                advice=f"Its likelihood reflects rounding or repeats. Try {simpler}, or treat that "
+                "value separately.",
                 columns=tuple(own_names[name] for name in tied),
             )
         elif too_few and (fit.automatic or not handful):
@@ -166,8 +170,8 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
             serious = bool(count < to_determine or tied)
             yield finding(
                 "few_points",
-                f"Component {g} rests on {where}. So few rows can line up by chance. Try a "
-                "smaller ratio or fewer components, and see whether it survives.",
+                f"Component {g} rests on {where}. So few rows can line up by chance.",
+                advice=f"Try {simpler}, and see whether it survives.",
                 serious=serious,
                 fault=serious or too_few,
             )
@@ -175,8 +179,8 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
             yield finding(
                 "few_points",
                 f"Component {g} has too few values in column {listed(map(repr, scarce))} to "
-                "determine a covariance of its own: it can fit them exactly. Leave that column "
-                "out, or use a structure that shares more.",
+                "determine a covariance of its own: it can fit them exactly.",
+                advice="Leave that column out, or use a structure that shares more.",
                 serious=fit.automatic,
                 fault=True,
                 columns=tuple(own_names[name] for name in scarce),
@@ -189,8 +193,8 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
             yield finding(
                 "flat_slice",
                 f"Component {g} lies on a flat slice: its {where} satisfy an exact linear "
-                "relation, so the data gives it no thickness. Try fewer components or a "
-                "smaller ratio, and check whether one column was derived from the others.",
+                "relation, so the data gives it no thickness.",
+                advice=f"Try {simpler}, and check whether one column was derived from the others.",
             )
 
 
@@ -200,8 +204,8 @@ def _constraint_findings(fit: Estimate) -> Iterator[Finding]:
         yield Finding(
             "guard",
             f"Component {thin[0]} is at least {GUARD**0.5:.0f} times as thin as another along one "
-            "axis, which is how a collapse looks. If a group really is that tight, pass a large "
-            "ratio of your own to cm.fit.",
+            "axis, which is how a collapse looks.",
+            advice="If a group really is that tight, pass a large ratio of your own to cm.fit.",
             component=thin[0],
             rows=tuple(np.flatnonzero(fit.labels == thin[0]).tolist()),
         )
@@ -209,7 +213,8 @@ def _constraint_findings(fit: Estimate) -> Iterator[Finding]:
         yield Finding(
             "binding",
             "The constraint binds, so this is not a maximum of the likelihood itself, and the "
-            "constraint decides some of its variances. Loosen it, and see whether the groups stay.",
+            "constraint decides some of its variances.",
+            advice="Loosen it, and see whether the groups stay.",
             serious=False,
             fault=True,
         )

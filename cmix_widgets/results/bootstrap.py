@@ -33,27 +33,29 @@ def why_not_resampled(fit: Estimate) -> str:
     return ""
 
 
-def replicates(fit: Estimate, resamples: int, settings: Settings) -> tuple[Mixture, ...]:
-    """Each refit starts from the fit. Those that collapse are left out, with a warning."""
+def refits(
+    fit: Estimate, resamples: int, settings: Settings, tol: float = TOL
+) -> list[tuple[Mixture, float]]:
+    """Each resample's mixture, in the order of the fit's components, and its weight of noise.
+
+    Each refit starts from the fit. Those that collapse are left out, with a warning.
+    """
     if reason := why_not_resampled(fit):
         raise ValueError(reason)
-    ends = settings.run(partial(refitted, fit, settings.seed), range(resamples))
-    mixtures = tuple(end[0] for end in ends if end is not None)
-    if len(mixtures) < min(2, resamples):
+    ends = settings.run(partial(_refit, fit, settings.seed, tol), range(resamples))
+    found = [end for end in ends if end is not None]
+    if len(found) < 2:
         raise DataError("The resamples could not be refitted. Use a finite, smaller ratio.")
-    if lost := resamples - len(mixtures):
+    if lost := resamples - len(found):
         message = (
             f"{lost} of {resamples} resamples collapsed or did not converge and were left out, so "
             "the others may vary too little."
         )
         warn_about([Finding("bootstrap", message)])
-    return mixtures
+    return found
 
 
-def refitted(
-    fit: Estimate, seed: int, resample: int, tol: float = TOL
-) -> tuple[Mixture, float] | None:
-    """One resample's mixture, in the order of the fit's components, and its weight of noise."""
+def _refit(fit: Estimate, seed: int, tol: float, resample: int) -> tuple[Mixture, float] | None:
     try:
         table = _resampled(fit.data, np.random.default_rng([seed, resample]))
         problem = prepare(table, fit.n_components, fit.specification)

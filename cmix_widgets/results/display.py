@@ -2,16 +2,17 @@
 
 import math
 from html import escape
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..support.wording import not_typeset
 from .estimate import Estimate
-from .findings import Findings
 
 
-def fit_html(fit: Estimate, findings: Findings) -> str:
-    """Its headline, every column's mean and sd in every component, and all findings."""
+def fit_html(fit: Any) -> str:
+    """A `Fit`'s headline, every column's mean and sd in every component, and all findings."""
     mixture = fit.mixture
     sds = np.sqrt(np.einsum("gii->gi", mixture.covariances))
     lines = [
@@ -26,12 +27,8 @@ def fit_html(fit: Estimate, findings: Findings) -> str:
     table = pd.DataFrame(lines, index=names).rename_axis(columns="component")
     # Each kind of fit says what is particular to it before its mixture.
     headlines = repr(fit).partition(repr(mixture))[0].splitlines()
-    items = "".join(f"<li><b>{f.kind}</b>: {escape(f.message)}</li>" for f in findings)
-    # The two classes keep MathJax from typesetting a column named $x$.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p>{"<br>".join(map(escape, headlines))}</p>'
-        f"{table.to_html()}{f'<ul>{items}</ul>' if findings else '<p>No findings.</p>'}</div>"
-    )
+    head = f"<p>{'<br>'.join(map(escape, headlines))}</p>"
+    return not_typeset(head + table.to_html() + fit.findings._repr_html_())
 
 
 def mean_and_sd(mean: float, sd: float) -> tuple[str, str]:

@@ -186,20 +186,22 @@ class Estimate(Step):
         if self.status == "degenerate" and self.automatic:
             yield Finding(
                 "degenerate",
-                "A component's rows do not vary in some direction. This is the last finite "
-                "mixture. Use fewer components, or a structure that shares more.",
+                "A component's rows do not vary in some direction.",
+                advice="This is the last finite mixture. Use fewer components, or a structure that "
+                "shares more.",
             )
         elif self.status == "degenerate":
             yield Finding(
                 "degenerate",
                 "A component collapsed, so the likelihood runs to infinity; this is the last "
-                "finite mixture. Set a finite ratio, such as 100, or a lower bound.",
+                "finite mixture.",
+                advice="Set a finite ratio, such as 100, or a lower bound.",
             )
         elif self.status == "max_iter":
             yield Finding(
                 "not_converged",
-                f"EM stopped after {self.n_iter} steps without having shown convergence. Raise "
-                "max_iter (with tol above 0), or go on from here with init=fit.",
+                f"EM stopped after {self.n_iter} steps without having shown convergence.",
+                advice="Raise max_iter (with tol above 0), or go on from here with init=fit.",
             )
 
 

@@ -1,14 +1,16 @@
 """Reasons for doubt, and the warnings that they give. `assessment.py` makes them."""
 
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 from typing import Any
 
 from ..core.errors import FitWarning
+from ..support.wording import not_typeset
 
 _quiet = ContextVar("quiet", default=False)
 
@@ -22,7 +24,7 @@ class Finding:
     kind : str
         A short name, such as "tied_values". The reference lists them all.
     message : str
-        What was found, in words.
+        What was found, followed by the advice.
     component : int or None
         The component concerned, if it is one.
     rows : tuple of int
@@ -35,6 +37,8 @@ class Finding:
         The names of the columns concerned.
     remedy : dict or None
         In an answer's findings: options with which `cm.cluster(data, **remedy)` tries the cure.
+    observation, advice : str
+        The two parts of the message: what was found, and what to do about it.
     """
 
     kind: str
@@ -45,6 +49,19 @@ class Finding:
     fault: bool | None = None
     columns: tuple[str, ...] = ()
     remedy: Mapping[str, Any] | None = field(default=None, compare=False)
+    advice: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        if not self.message.endswith(self.advice):
+            vars(self)["message"] = f"{self.message} {self.advice}"
+
+    @property
+    def observation(self) -> str:
+        return self.message.removesuffix(self.advice).rstrip()
+
+    def with_advice(self, advice: str) -> "Finding":
+        """The same finding with other `advice`, for a method that has other options."""
+        return replace(self, message=self.observation, advice=advice)
 
     @property
     def is_fault(self) -> bool:
@@ -62,8 +79,7 @@ class Findings(tuple[Finding, ...]):
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li><b>{f.kind}</b>: {escape(f.message)}</li>" for f in self)
-        # The two classes keep MathJax from typesetting a column named $x$.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{items or "No findings."}</div>'
+        return not_typeset(f"<ul>{items}</ul>" if items else "<p>No findings.</p>")
 
 
 @contextmanager
@@ -77,8 +93,10 @@ def quietly() -> Iterator[None]:
 
 
 def warn_about(findings: Iterable[Finding]) -> None:
-    """Warn at the line that called the public function that calls this."""
-    if not _quiet.get():
-        for finding in findings:
-            if finding.serious:
-                warnings.warn(finding.message, FitWarning, stacklevel=3)
+    """Issue the serious ones as warnings, at the user's line that called the package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("cmix_widgets."):
+        level, frame = level + 1, frame.f_back
+    for finding in findings:
+        if finding.serious and not _quiet.get():
+            warnings.warn(finding.message, FitWarning, stacklevel=level)

@@ -8,18 +8,18 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array, read_only
+from ..core.arrays import read_only
 from ..core.constraints import Guard
 from ..core.errors import DataError
 from ..core.mixture import Mixture
 from ..core.structures import structure_named
-from ..data.named_mixture import NamedMixture, named
+from ..data.named_mixture import named
 from ..search.settings import Settings
 from ..search.specification import Specification
 from ..support import checks
 from ..support.jobs import Progress
 from .assessment import assess
-from .bootstrap import replicates, why_not_resampled
+from .bootstrap import refits, why_not_resampled
 from .display import fit_html
 from .estimate import Estimate
 from .findings import Findings
@@ -66,8 +66,10 @@ class Fit(Estimate, Predictor):
 
     @property
     def faults(self) -> Findings:
-        """Why the fit is not sound, or nothing if it is."""
-        return Findings(finding for finding in self._assessment if finding.is_fault)
+        """Why the fit is not sound, with the main cause first. It is empty if the fit is sound."""
+        faults = [finding for finding in self._assessment if finding.is_fault]
+        # The search does not finish an unsound run, so that is seldom the cause.
+        return Findings(sorted(faults, key=lambda fault: fault.kind == "not_converged"))
 
     @property
     def sound(self) -> bool:
@@ -147,7 +149,8 @@ class Fit(Estimate, Predictor):
             With their components matched to this fit's.
         """
         settings = Settings(seed=seed, progress=progress, n_jobs=n_jobs)
-        return replicates(self, checks.whole_number("resamples", resamples, least=2), settings)
+        resamples = checks.whole_number("resamples", resamples, least=2)
+        return tuple(mixture for mixture, _ in refits(self, resamples, settings))
 
     def thresholds(self, resamples: int = 200, **search: Any) -> pd.DataFrame:
         """For one variable: the values at which the label changes, with 95% intervals.
@@ -186,9 +189,8 @@ class Fit(Estimate, Predictor):
         statistics = {name: getattr(self, name) for name in names}
         statistics["findings"] = [finding.kind for finding in self.findings]
         options, statistics = ({k: plain(v) for k, v in d.items()} for d in (options, statistics))
-        return SavedModel(
-            self._named(), read_only(self.sizes), options, statistics, self.classifier
-        )
+        mixture, sizes = self.classifier.mixture, read_only(self.sizes)
+        return SavedModel(mixture, sizes, options, statistics, self.classifier)
 
     def was_fitted_to(self, data: Any) -> bool:
         """Whether these are the rows from which the fit was made."""
@@ -222,12 +224,6 @@ class Fit(Estimate, Predictor):
         call = {"method": method, **search, **options}
         return replace(self, call=tuple((k, v) for k, v in call.items() if v is not None))
 
-    def _named(self) -> NamedMixture:
-        return named(self.mixture, self.data.columns)
-
-    def _sizes(self) -> Array:
-        return self.sizes
-
     @cached_property
     def _assessment(self) -> Findings:
         return assess(self)
@@ -245,7 +241,7 @@ class Fit(Estimate, Predictor):
         vars(self).update(state)
 
     def _repr_html_(self) -> str:
-        return fit_html(self, self.findings)
+        return fit_html(self)
 
     def __repr__(self) -> str:
         binds = "the constraint binds" if self.enforced else "no constraint binds"

@@ -7,7 +7,6 @@ import pandas as pd
 from scipy.stats import chi2
 
 from ..core.arrays import Array
-from ..data.named_mixture import NamedMixture
 from ..data.names import unique_names
 from ..data.other_frames import to_pandas, with_columns
 from ..support import checks
@@ -15,15 +14,20 @@ from .classifier import Classifier
 
 
 class Predictor:
-    """What a fit and a loaded model share. Named columns are matched by name."""
+    """What a fit, an answer and a loaded model share. Named columns are matched by name."""
 
     @property
     def classifier(self) -> Classifier:
         raise NotImplementedError
 
+    @property
+    def sizes(self) -> Array:
+        """The rows that were given each label."""
+        raise NotImplementedError
+
     def summary(self) -> pd.DataFrame:
         """A row for each component: its rows, its weight, and every column's mean and sd."""
-        mixture, sizes = self._named(), self._sizes()
+        mixture, sizes = self.classifier.mixture, self.sizes
         weights = mixture.weights * (1 - self.classifier.noise_weight)
         whole = (sizes == sizes.round()).all() and sizes.max() < 2**53
         table = {"rows": sizes.astype(int) if whole else sizes, "weight": weights}
@@ -96,10 +100,3 @@ class Predictor:
         if isinstance(new, np.ndarray | list | tuple):
             return frame.to_numpy(float).reshape(np.shape(new))
         return frame
-
-    def _named(self) -> NamedMixture:
-        raise NotImplementedError
-
-    def _sizes(self) -> Array:
-        """The rows that were given each label."""
-        raise NotImplementedError

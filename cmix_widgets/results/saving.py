@@ -44,6 +44,10 @@ class SavedModel(Predictor):
         return self._classifier or Classifier(self.mixture)
 
     @property
+    def sizes(self) -> Array:
+        return self.rows
+
+    @property
     def columns(self) -> tuple[str, ...]:
         return self.classifier.columns
 
@@ -109,12 +113,6 @@ class SavedModel(Predictor):
         finally:
             with suppress(OSError):
                 draft.unlink()
-
-    def _named(self) -> NamedMixture:
-        return self.mixture
-
-    def _sizes(self) -> Array:
-        return self.rows
 
     def __repr__(self) -> str:
         return f"Saved model, fitted to {counted(self.rows.sum(), 'row')}\n{self.mixture!r}"

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..support.wording import not_typeset
 from .fit import Fit
 
 SHOWN_ROWS = 20
@@ -37,9 +38,7 @@ class Report:
 
     def _repr_html_(self) -> str:
         text = "".join(f"<p>{escape(paragraph)}</p>" for paragraph in self._paragraphs())
-        # The two classes keep MathJax from typesetting a column named $x$.
-        table = self._shown().to_html(float_format=_short)
-        return f'<div class="tex2jax_ignore mathjax_ignore">{text}{table}</div>'
+        return not_typeset(text + self._shown().to_html(float_format=_short))
 
 
 class LazyFits(Sequence[Fit]):

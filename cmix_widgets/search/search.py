@@ -115,13 +115,22 @@ class Search:
     acceptance: Acceptance = field(default_factory=Acceptance)
     compare_models: bool = False
 
+    @property
+    def is_narrow(self) -> bool:
+        """Whether steps are so costly that it keeps to `Settings.for_costly_steps`."""
+        return self.compare_models and self.settings.step_work(self.grid.sample) > COSTLY_STEP
+
     def run(self, plan: StartPlan) -> Candidates:
         """Each model's best candidate and the others that came close, from best to worst."""
-        work = self.settings.step_work(self.grid.sample)
-        if self.compare_models and work > COSTLY_STEP:
-            narrow = self.settings.for_costly_steps(work)
+        if self.is_narrow:
+            narrow = self.settings.for_costly_steps(self.settings.step_work(self.grid.sample))
             return replace(self, grid=replace(self.grid, packs=True), settings=narrow)._run(plan)
         return self._run(plan)
+
+    def run_each(self, plan: StartPlan) -> Candidates:
+        """Only each model's best candidate, in the order of the models."""
+        found = self.run(plan)
+        return found[self.best_of_each(found)]
 
     def _run(self, plan: StartPlan) -> Candidates:
         settings, (first, *larger) = self.settings, self._on_growing_samples()

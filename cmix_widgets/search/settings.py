@@ -12,6 +12,7 @@ from ..support.jobs import Progress, Result, run_jobs
 
 MAX_ITER = 2000
 TOL = 1e-8
+ROWS_PER_PARAMETER = 5  # with fewer, a deeper search for more components mostly finds spurious ones
 # Work is counted as in `Settings.step_work`. A complete table of 1,000 × 30 is just not costly.
 COSTLY_STEP = 1e6
 BEAM_WORK = 1.1e9

@@ -9,20 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def whole_number(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
+def whole_number(name: str, value: Any, least: float = 1, most: float = math.inf) -> int:
     allowed = f"{least} or more" if most == math.inf else f"from {least} to the limit of {most:,}"
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise TypeError(f"{name} must be a whole number, {allowed}; got {value!r}.")
+        limits = f", {allowed}" if least > -math.inf else ""
+        raise TypeError(f"{name} must be a whole number{limits}; got {value!r}.")
     if not least <= int(value) <= most:
         raise ValueError(f"{name} must be {allowed}; got {value}.")
     return int(value)
 
 
 def number(name: str, value: Any, least: float = 0, below: float = math.inf) -> float:
-    allowed = f"at least {least:g} and " + ("finite" if below == math.inf else f"below {below:g}")
+    allowed = "finite" if below == math.inf else f"below {below:g}"
+    if least > -math.inf:
+        allowed = f"at least {least:g} and {allowed}"
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, {allowed}; got {value!r}.")
-    if not least <= float(value) < below:
+    if not (least <= float(value) < below and math.isfinite(value)):
         raise ValueError(f"{name} must be {allowed}; got {value}.")
     return float(value)
 

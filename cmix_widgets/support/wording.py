@@ -22,6 +22,11 @@ def listed(items: Iterable[Any], most: int = 8) -> str:
     return ", ".join(map(str, every[:most])) + rest
 
 
+def not_typeset(html: str) -> str:
+    """In a block that MathJax skips, so that a column named $x$ stays text."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+
+
 def significant(value: float, digits: int = 4) -> str:
     """Such as "0.7441" and "74410". Only a very large or a very small number gets an exponent."""
     if 10**digits - 0.5 <= abs(value) < 1e12:

@@ -177,15 +177,7 @@ def _number_box(name: str, start: Any, whole: bool) -> Control:
 
 
 def _checker(whole: bool) -> Callable[[str, Any], Any]:
-    def check(name: str, value: Any) -> Any:
-        kind = "a whole number" if whole else "a number"
-        if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
-            raise TypeError(f"{name} must be {kind}; got {value!r}.")
-        if not math.isfinite(value):
-            raise ValueError(f"{name} must be finite; got {value}.")
-        return int(value) if whole else float(value)  # type: ignore[call-overload]
-
-    return check
+    return partial(checks.whole_number if whole else checks.number, least=-math.inf)
 
 
 def _text(name: str, value: Any) -> str:

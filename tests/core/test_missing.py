@@ -110,7 +110,7 @@ def test_a_row_or_a_column_with_nothing_observed_is_named(blobs):
     with pytest.raises(cm.DataError, match="row r7"):
         cm.fit(frame, 2, missing="fit")
     said = repr(cm.cluster(frame.assign(c=np.nan), [1, 2]))
-    assert "'c' (it is empty)" in said and "1 row (r7) with no value" in said
+    assert "'c' (empty)" in said and "1 row (r7) with no value" in said
 
 
 def test_trimming_with_gaps_is_refused_with_the_reason():

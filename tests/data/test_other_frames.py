@@ -67,7 +67,7 @@ def test_a_fit_has_the_names_and_refuses_dates(convert, method):
 def test_cluster_ignores_text_and_dates(convert):
     table = DATED.assign(site=["north", "south"] * 40, b=TABLE["b"].mask(TABLE.index == 3))
     found, wanted = (cm.cluster(data, 2, structures="EII") for data in (convert(table), table))
-    assert found.ignored == {"when": "it holds dates or times", "site": "it holds text"}
+    assert found.ignored == {"when": "dates or times", "site": "text"}
     assert found.fit.loglik == wanted.fit.loglik
 
 

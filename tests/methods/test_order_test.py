@@ -151,7 +151,7 @@ def test_an_outlier_ends_the_test_with_a_lower_bound(structure):
 
 def test_a_pile_is_named_but_rounding_is_no_obstacle(rng):
     piled = cm.order_test({"spent": np.r_[np.zeros(100), rng.normal(10, 1, 100)]}, resamples=19)
-    assert piled.table.empty and "'spent', where it sits on 0" in piled.reason
+    assert piled.table.empty and "have 'spent' = 0" in piled.reason
     iris = cm.order_test(cm.datasets.load("iris"), resamples=19)
     assert (iris.n_components, iris.reason) == (3, "")
 

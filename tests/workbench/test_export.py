@@ -36,7 +36,7 @@ def test_identifiers_are_left_out_and_every_cell_comes_back_as_typed(closing, tm
         bench.upload("in.csv", path.read_bytes())
     path.unlink()
     assert bench.wait().columns == ("x",)
-    assert all(f"{name!r} (it is an identifier" in bench.sentence for name in NAMES[:3])
+    assert all(f"{name!r} (an identifier" in bench.sentence for name in NAMES[:3])
     assert "1 incomplete row was left out" in bench.sentence
     back = cells(bench.export(tmp_path / "out.csv").read_bytes(), ";")
     assert [row[:5] for row in back] == [NAMES, *ROWS]

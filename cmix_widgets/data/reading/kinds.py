@@ -11,6 +11,7 @@ from .numbers import Column, few_strays, shapes_of
 from .spelling import amount, is_unit
 
 _MOST_LEVELS = 10
+_FEWEST_CODES = 3  # one or two may be typing errors, or stand for a missing value
 
 
 def as_numbers(column: Column, insist: bool, notes: list[str]) -> Column | None:
@@ -23,7 +24,7 @@ def as_numbers(column: Column, insist: bool, notes: list[str]) -> Column | None:
     if bare is None:
         notes += told
         return column if insist else None
-    if not insist and not bare.is_numeric:
+    if not insist and (not bare.is_numeric or _has_serial_codes(bare)):
         if bare.numbers.any():
             notes.append(f"Column {name!r} mixes numbers and words, and was kept as text.")
         return None
@@ -39,6 +40,16 @@ def as_numbers(column: Column, insist: bool, notes: list[str]) -> Column | None:
             f"(line{'s' * (len(failed) > 1)} {listed(failed.index, 5)})."
         )
     return bare
+
+
+def _has_serial_codes(column: Column) -> bool:
+    """Whether whole numbers stand among codes like c168, as stations and invoices do."""
+    words = column.cells[column.words].drop_duplicates()
+    return bool(
+        len(words) >= _FEWEST_CODES
+        and words.str.fullmatch(r"[A-Za-z]{1,4}[-_]?[0-9]+").all()
+        and column.cells[column.numbers].str.isdecimal().all()
+    )
 
 
 def _undressed(column: Column, notes: list[str]) -> Column | None:

@@ -1,7 +1,5 @@
 """An answer of `cluster`, or a fit beside it, in a few words for someone who sees the picture."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -18,8 +16,7 @@ from ...support.wording import counted, listed, series
 
 MOST_SIZES = 6
 STABLE, DOUBTFUL = 0.85, 0.6  # mean Jaccard overlaps, as in `Answer.stability`
-# A finding ends in advice, which may be for a programmer, or about a bound that an answer lacks.
-_NEEDS_CODE = re.compile(r'\b(ratio|init)\b|\w=|"[A-Z]+"')
+ADVICE_NEEDS_CODE = ("not_converged", "empty_component", "guard")
 
 
 def on_answer(answer: Answer, row_names: pd.Index | None = None) -> str:
@@ -29,7 +26,7 @@ def on_answer(answer: Answer, row_names: pd.Index | None = None) -> str:
     said = [_groups(fit), verdict if doubts else f"The choice is {answer.verdict}.", _on_model(fit)]
     others = [f for f in answer.findings if f.kind not in (*OTHER_READINGS, "coded_column")]
     if fit.faults:
-        said.append(_on_fault(fit, row_names))
+        said.append(on_finding(fit.faults[0], fit, row_names))
     elif others:
         said.append(on_finding(others[0], fit, row_names))
     if rejected := len(answer.rejected):
@@ -66,7 +63,7 @@ def on_other(fit: Fit, best: Fit, row_names: pd.Index | None = None) -> str:
         model = f"Another fit of {model}"
     said = f"{model} {standing}, and {changes} group."
     if fit.faults:
-        return f"{said} It is unsound. {_on_fault(fit, row_names)}"
+        return f"{said} It is unsound. {on_finding(fit.faults[0], fit, row_names)}"
     if behind < -0.05:
         return f"{said} The search had dropped it early; only now has it been finished."
     return f"{said} Its groups {what_they_share(fit)}." if fit.n_components > 1 else said
@@ -74,10 +71,9 @@ def on_other(fit: Fit, best: Fit, row_names: pd.Index | None = None) -> str:
 
 def on_finding(finding: Finding, fit: Fit, row_names: pd.Index | None) -> str:
     """Its message, with the rows under these names, and with no advice that needs code."""
+    if finding.kind in ADVICE_NEEDS_CODE:
+        finding = finding.with_advice("Fewer groups may cure that.")
     said = finding.message
-    facts, stop, last = said.rpartition(". ")
-    if stop and _NEEDS_CODE.search(last):
-        said = f"{facts}. Fewer {'columns' if finding.kind == 'rank' else 'groups'} may cure that."
     if row_names is not None and finding.rows:
         by_index = listed(fit.data.index[list(finding.rows)])
         said = said.replace(f"({by_index})", f"({rows_in_words(row_names, finding.rows)})")
@@ -99,12 +95,6 @@ def on_stability(overlaps: Array, resamples: int, fit: Fit | None = None) -> str
             several = len(groups) > 1
             said.append(f"Group{'s' * several} {series(groups)} {many if several else one}.")
     return " ".join(said)
-
-
-def _on_fault(fit: Fit, row_names: pd.Index | None) -> str:
-    # An unsound run is not finished, so that is seldom the cause.
-    fault = min(fit.faults, key=lambda finding: finding.kind == "not_converged")
-    return on_finding(fault, fit, row_names)
 
 
 def _groups(fit: Fit) -> str:

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Integers
+from ...core.arrays import Array, Integers
 from ...core.mixture import Mixture
 from ...core.structures import structure_named
-from ...results.advice import main_fault
 from ...results.classifier import Classifier
 from ...results.findings import Findings
 from ...results.fit import Fit
+from ...results.prediction import Predictor
 from ...results.tabulated import SHOWN_ROWS, Report
 from ...search.grid import Key
-from ...search.settings import COSTLY_STEP, Settings
+from ...search.settings import ROWS_PER_PARAMETER, Settings
 from ...support import checks
 from ...support.jobs import Progress
 from ...support.wording import counted
@@ -28,7 +28,7 @@ from . import description
 from .description import MARGIN
 from .inspection import Inspection
 from .model_fits import ModelFits
-from .model_space import ROWS_PER_PARAMETER, ModelSpace
+from .model_space import ModelSpace
 from .report import report
 from .review import Review, reviewed
 from .stability import bootstrap_overlaps
@@ -36,7 +36,7 @@ from .stability import bootstrap_overlaps
 SHOWN_MEANS = 6
 
 
-class Answer(Report, ScoredAgainstClasses):
+class Answer(Report, ScoredAgainstClasses, Predictor):
     """What `cluster` found. Shown or printed, it says so in words.
 
     Attributes
@@ -95,6 +95,10 @@ class Answer(Report, ScoredAgainstClasses):
     @property
     def classifier(self) -> Classifier:
         return self._fit.classifier
+
+    @property
+    def sizes(self) -> Array:
+        return self._fit.sizes
 
     @property
     def fit(self) -> Fit:
@@ -176,18 +180,6 @@ class Answer(Report, ScoredAgainstClasses):
         settings = Settings(seed=seed, progress=progress, n_jobs=n_jobs)
         return report(self._fits, keys, resamples, settings)
 
-    def summary(self) -> pd.DataFrame:
-        """A row for each group: its rows, its weight, and every column's mean and sd."""
-        return self._fit.summary()
-
-    def predict(self, new: Any) -> pd.DataFrame:
-        """The label of each row of `new`, and how sure it is. See `Fit.predict`."""
-        return self._fit.predict(new)
-
-    def impute(self, new: Any) -> Any:
-        """A copy of `new` in which each missing cell is its conditional mean."""
-        return self._fit.impute(new)
-
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fit's model to `path` as JSON, for `cm.load`."""
         self._fit.save(path)
@@ -247,8 +239,9 @@ class Answer(Report, ScoredAgainstClasses):
             return loglik, bic, False, reason, "unfinished"
         if (fit := fits.fit(index)).sound:
             return loglik, bic, True, "", "sound"
-        only_stopped = all(fault.kind == "not_converged" for fault in fit.faults)
-        return loglik, bic, False, main_fault(fit), "unfinished" if only_stopped else "unsound"
+        fault = fit.faults[0]
+        status = "unfinished" if fault.kind == "not_converged" else "unsound"
+        return loglik, bic, False, fault.message, status
 
     def __getattr__(self, name: str) -> Any:
         """An answer serves wherever its fit does."""
@@ -284,7 +277,7 @@ class Answer(Report, ScoredAgainstClasses):
         if self.verdict == "uncertain":
             counts = [count for _, count in self._keys]
             said.append(description.about_few_rows(fit, counts, ROWS_PER_PARAMETER))
-        if Settings().for_sound_fits().step_work(self._fits.grid.sample) > COSTLY_STEP:
+        if self._fits.narrow:
             said.append(description.NARROW_SEARCH)
         if self._classes is not None:
             said.append(f"Against the known classes, the adjusted Rand index is {self.ari:.2f}.")

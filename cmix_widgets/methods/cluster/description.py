@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ...data.table import Table
-from ...results.advice import main_fault
 from ...results.findings import Finding
 from ...results.fit import Fit
 from ...search.settings import Settings
@@ -88,11 +87,7 @@ def about_ignored(ignored: Mapping[str, str], associations: Mapping[str, float])
     alike: dict[str, list[str]] = {}
     for name, reason in ignored.items():
         alike.setdefault(reason, []).append(repr(name))
-    named = []
-    for reason, names in alike.items():
-        if len(names) > 1 and reason.startswith("it "):
-            reason = f"each {reason.removeprefix('it ')}"
-        named.append(f"{listed(names, MOST_NAMED)} ({reason})")
+    named = [f"{listed(names, MOST_NAMED)} ({reason})" for reason, names in alike.items()]
     said = f"Ignored: {'; '.join(named)}."
     if associations:
         related = series(f"{name!r} (Cramér's V {v:.2f})" for name, v in associations.items())
@@ -116,10 +111,9 @@ def what_was_rejected(fit: Fit, rejected: Sequence[Fit]) -> str:
         return ""
     best, (verb, which) = rejected[0], ("were", "The best") if rejected[1:] else ("was", "It")
     lead = "" if has_collapsed(best) else f", {fit.bic - best.bic:.1f} ahead"
-    why = main_fault(best).partition(". ")[0].removesuffix(".")  # its advice is not for this answer
     return (
         f"{counted(len(rejected), 'fit')} with a better BIC {verb} rejected as unsound "
-        f"(.rejected). {which} is {model_in_words(best)}{lead}. {why}."
+        f"(.rejected). {which} is {model_in_words(best)}{lead}. {best.faults[0].observation}"
     )
 
 

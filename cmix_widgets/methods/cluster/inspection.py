@@ -43,7 +43,7 @@ def inspected(
         unfit = unfit_columns(frame) if len(frame) > 1 else {}
     else:
         chosen = chosen_columns("ignore", [] if ignore is None else ignore, names)
-        unfit = dict.fromkeys(chosen, Unfit("chosen", "it was asked for"))
+        unfit = dict.fromkeys(chosen, Unfit("chosen", "as asked"))
     numbers = [j for j in range(len(names)) if j not in unfit or _has_numbers(frame.iloc[:, j])]
     only_codes = automatic and bool(numbers) and set(numbers) <= set(unfit)
     if only_codes:
@@ -59,7 +59,7 @@ def inspected(
     if set_aside:
         rule = _with_stray_values(table, rule, may_ignore=automatic, trim=trim)
     for k in rule.ignored:
-        unfit.setdefault(numbers[k], Unfit("pile", "many of its rows share one value"))
+        unfit.setdefault(numbers[k], Unfit("pile", "many rows at one value"))
     aside = rule.set_aside(table.values)
     findings = tuple(_row_findings(table, rule, aside))
     if aside.any() or rule != NO_PREPROCESSING:

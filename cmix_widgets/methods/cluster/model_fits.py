@@ -30,6 +30,7 @@ class ModelFits:
     grid: Grid
     candidates: Candidates
     skipped: Mapping[Key, str] = field(default_factory=dict)  # the impossible models, and why
+    narrow: bool = False  # whether costly steps narrowed the search
     _finished: dict[int, Fit] = field(default_factory=dict)
     _built: dict[int, Fit] = field(default_factory=dict)
 

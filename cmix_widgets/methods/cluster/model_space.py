@@ -5,17 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...data.table import Table
-from ...results.acceptance import Sound
-from ...search.grid import Grid, Key, Starts
-from ...search.moves import REGROUPING
+from ...search.grid import Grid, Key
 from ...search.options import specify
 from ...search.preparation import check_sample_size, impossible, prepare
-from ...search.search import Search, StartPlan
-from ...search.settings import Settings
+from ...search.search import StartPlan
+from ...search.settings import ROWS_PER_PARAMETER, Settings
+from ..best_fit import search_for_best_model
 from .cut_groups import checked_candidate
 from .model_fits import ModelFits
-
-ROWS_PER_PARAMETER = 5  # with fewer, a deeper search for more components mostly finds spurious ones
 
 
 @dataclass(frozen=True)
@@ -40,14 +37,5 @@ class ModelSpace:
         skipped = impossible(problem, self.keys)
         grid = Grid.of_keys(problem, [key for key in self.keys if key not in skipped])
         settings = replace(self.settings, rows_per_parameter=ROWS_PER_PARAMETER)
-        return ModelFits(grid, _compared(grid, settings).run(StartPlan(trees=True)), skipped)
-
-
-def searched_again(grid: Grid, starts: Sequence[Starts], settings: Settings) -> ModelFits:
-    """The same models from other starts, and with no rule on the rows for each parameter."""
-    return ModelFits(grid, _compared(grid, settings).run(StartPlan(starts)))
-
-
-def _compared(grid: Grid, settings: Settings) -> Search:
-    acceptance = Sound(grid=grid, as_fit=checked_candidate)
-    return Search(grid, settings.for_sound_fits(), REGROUPING, acceptance, compare_models=True)
+        search = search_for_best_model(grid, settings, checked_candidate)
+        return ModelFits(grid, search.run(StartPlan(trees=True)), skipped, search.is_narrow)

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.stats import chi2
 
 from ...core.arrays import Array
-from ...results.advice import end_of_range, wider_range
+from ...results.advice import range_findings
 from ...results.findings import Finding, Findings
 from ...results.fit import Fit
 from ...support.jobs import Progress, ProgressReport
@@ -49,7 +49,7 @@ def reviewed(
         others = [*readings.coarse_columns(fit, fits.rejected), *skew, *_symptoms(fit, space, skew)]
         report.advance()
         report.describe("Searching again from other starts")
-        others += _range_findings(fit, space.counts)
+        others += [finding.with_advice("") for finding in range_findings(fit, space.counts)]
         verdict = verdict_on(
             fits, fits.rivals, others, space.settings, only_codes=inspection.only_codes
         )
@@ -57,7 +57,7 @@ def reviewed(
 
     ignored = {name: why.reason for name, why in inspection.ignored.items()}
     for j in fit.data.preprocessing.ignored:
-        ignored.setdefault(fit.classifier.columns[j], "it follows from other columns")
+        ignored.setdefault(fit.classifier.columns[j], "computed from other columns")
     associations = {
         name: strength
         for name, codes in inspection.categories.items()
@@ -84,12 +84,6 @@ def _symptoms(fit: Fit, space: ModelSpace, skew: Sequence[Finding]) -> list[Find
     return [*peaks, *stray] if single_peak else [*stray, *peaks]
 
 
-def _range_findings(fit: Fit, counts: Sequence[int]) -> Iterator[Finding]:
-    if wider := wider_range(fit, counts):
-        message = end_of_range(fit, counts).rpartition(" To widen")[0]
-        yield Finding("range", message, serious=False, remedy={"n_components": wider})
-
-
 def _with_remedy(finding: Finding, fit: Fit) -> Finding:
     """One of the fit's own findings, with what `cluster` can do about it."""
     remedy: dict[str, Any] | None = None
@@ -100,24 +94,22 @@ def _with_remedy(finding: Finding, fit: Fit) -> Finding:
                 f"Column {listed(map(repr, finding.columns))} never varies, and the groups were "
                 "found without it. It shifts the log-likelihood and BIC by an arbitrary amount."
             )
-            return replace(finding, message=message, remedy=remedy)
+            finding = replace(finding, message=message, advice="")
     elif finding.kind == "collinear_columns":
-        derived = [fit.classifier.columns[j] for j in fit.data.derived]
-        message, remedy = finding.message, {"ignore": derived}
+        remedy = {"ignore": [fit.classifier.columns[j] for j in fit.data.derived]}
         if fit.automatic:
-            facts = message.rpartition(" Leave out ")[0]
-            message = f"{facts} The groups were found without {series(map(repr, derived))}."
-        return replace(finding, message=message, remedy=remedy)
+            derived = series(map(repr, remedy["ignore"]))
+            finding = finding.with_advice(f"The groups were found without {derived}.")
     elif finding.kind == "rank":
         useless = readings.columns_without_groups(fit)
         if telling := [name for name in finding.columns if name not in useless]:
             shown = f"Taken singly, groups show only in {listed(map(repr, telling))}."
-            message = f"{finding.message} {shown}"
-            return replace(
-                finding, message=message, remedy={"ignore": useless} if useless else None
-            )
+            finding = finding.with_advice(f"{finding.advice} {shown}")
+            remedy = {"ignore": useless} if useless else None
     elif finding.is_fault and fit.n_components > max(1, len(fit.data.class_names)):
         remedy = {"n_components": range(1, fit.n_components)}
+    if finding.kind == "not_converged":  # `cluster` has neither max_iter nor init
+        finding = finding.with_advice("")
     return replace(finding, remedy=remedy)
 
 

@@ -11,12 +11,14 @@ from ...results.assessment import fewest_rows
 from ...results.findings import Finding
 from ...results.fit import Fit
 from ...search.grid import Starts
+from ...search.search import StartPlan
 from ...search.settings import Settings
 from ...search.starts import starting_moments
 from ...support.wording import counted
+from ..best_fit import search_for_best_model
+from .cut_groups import checked_candidate
 from .description import MARGIN, TOSS_UP, model_in_words
 from .model_fits import CARRYING, ModelFits
-from .model_space import searched_again
 
 FEWEST_ROWS = 20
 MOST_NAMED = 3
@@ -110,7 +112,8 @@ def _only_subdivides(rival: Fit, fit: Fit) -> bool:
 def _about_a_second_search(fits: ModelFits, settings: Settings) -> Iterator[str]:
     """It starts from k-means and random rows, where the first started from trees."""
     fit, starts = fits.fit(0), _other_starts(fits, settings.seed)
-    again = searched_again(fits.grid, starts, replace(settings, tol=1e-2)).fit(0)
+    search = search_for_best_model(fits.grid, replace(settings, tol=1e-2), checked_candidate)
+    again = checked_candidate(fits.grid, search.run(StartPlan(starts)), 0)
     ahead, other = fit.bic - again.bic, group_differently(fit, again)
     if again.sound and (ahead > MARGIN or (other and ahead > 0)):
         yield (

@@ -20,7 +20,7 @@ from ...search.search import Search, StartPlan
 from ...search.settings import Settings
 from ...search.starts import starting_moments
 from .obstacles import rests_on_rounding, why_not_resampled, why_unsound
-from .statistic import Fits, acceptance, fit_both, rows_needed, statistics
+from .statistic import Fits, acceptance, fit_both, statistics
 
 LEVEL = 0.05
 NULL_STARTS = 20
@@ -50,7 +50,7 @@ def against_one_more(problem: Problem, resamples: int, settings: Settings) -> Co
     rows = problem.sample.columns.repeat(problem.sample.weights.astype(int), axis=1)
     fewer, more = fit_both(problem, _null_maximum(problem, settings.seed), rows[None])
     if not fewer.sound[0]:
-        return Comparison(reason=why_unsound(_highest(problem, fewer), rows_needed(problem)))
+        return Comparison(reason=why_unsound(_highest(problem, fewer)))
 
     n_dims, n_rows = rows.shape
     size = max(1, min(MOST_RESAMPLES, MOST_CELLS // (n_rows * (n_dims + 1) ** 2)))
@@ -69,7 +69,7 @@ def against_one_more(problem: Problem, resamples: int, settings: Settings) -> Co
     unsound = _highest(replace(problem, n_components=problem.n_components + 1), more)
     if more.sound[0] and rests_on_rounding(unsound):
         return sound
-    return Comparison(reason=why_unsound(unsound, rows_needed(problem)))
+    return Comparison(reason=why_unsound(unsound))
 
 
 def _highest(problem: Problem, fits: Fits) -> Fit:
@@ -86,8 +86,8 @@ def _null_maximum(problem: Problem, seed: int) -> Moments:
     starts = grid.with_count(starting_moments(sample, count, seed, range(NULL_STARTS), NULL_STARTS))
     settings = Settings(seed=seed, tol=1e-3, n_jobs=1).for_sound_fits()
     search = Search(grid, settings, moves.REGROUPING, acceptance(problem))
-    found = search.run(StartPlan([starts], trees=True))
-    return grid.runs_of(found, search.best_of_each(found)[counts.index(count)]).batch.moments()
+    found = search.run_each(StartPlan([starts], trees=True))
+    return grid.runs_of(found, counts.index(count)).batch.moments()
 
 
 def _simulated(null: Problem, fitted: Batch, rows: Array, seed: int, numbers: range) -> Array:

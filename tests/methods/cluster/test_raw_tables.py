@@ -65,7 +65,7 @@ def test_a_list_takes_the_place_of_the_rules(three):
         cm.cluster(table, ignore=[])
     with pytest.raises(cm.DataError, match="ignore names column 'x9'"):
         cm.cluster(table, ignore=["x9"])
-    with pytest.raises(cm.DataError, match=r"No column is left.*'note': it holds text"):
+    with pytest.raises(cm.DataError, match=r"No column is left.*'note': text"):
         cm.cluster(table[["note"]])
 
 
@@ -109,7 +109,7 @@ def test_the_whole_penguin_file(tmp_path):
     answer = cm.cluster(penguins)
     measured = answer.labels >= 0
     assert list(answer.ignored) == ["species", "island", "sex", "year"]
-    assert "'species', 'island', 'sex' (each holds text); 'year' (it" in repr(answer)
+    assert "'species', 'island', 'sex' (text); 'year' (named like a date)" in repr(answer)
     assert finding(answer, "empty_rows").rows == tuple(np.flatnonzero(~measured)) == (3, 271)
     assert_array_equal(answer.labels[measured], cm.cluster(cm.datasets.load("penguins")).labels)
     assert cm.diagnose(penguins, answer) == answer.fit.findings
