@@ -14,6 +14,10 @@ SCALE_POINTS = 5  # a column of whole numbers with fewer different values is a c
 REPEATS = 10  # so is one of fractions, if it has this many rows for each value
 LONGEST_SCALE = 10
 MOST_CODES = 60  # the different values that a column may have, if its name calls it a code
+FEWEST_DATES = 10  # fewer numbers may be valid dates, or in order, by chance
+UNIX_TIMES = 0.9e9, 2.2e9  # seconds since 1970, from 1998 to 2039
+PER_SECOND = 1, 1e3, 1e6, 1e9
+_TIME_NAME = re.compile(r"time|date|\b(ts|epoch|created|updated)\b")
 _CODE_NAME = re.compile(
     r"(.* )?(class|label|group|cluster|category|type|region|site|species|country|state|batch|wave)"
 )
@@ -51,7 +55,7 @@ def _not_numbers(name: str, column: pd.Series) -> Unfit | None:
     if reason := why_identifier(name, column):
         return Unfit("identifier", f"an identifier: {reason}")
     if holds_numbers(column):
-        return None
+        return _dates_as_numbers(name, numbers_in(column.dropna().to_frame())[:, 0])
     if pd.api.types.infer_dtype(column, skipna=True).startswith(("date", "time", "period")):
         return Unfit("date", "dates or times")
     cells = column.dropna().astype(str)
@@ -61,6 +65,21 @@ def _not_numbers(name: str, column: pd.Series) -> Unfit | None:
     if 0 < len(words) < len(cells) / 2:
         return Unfit("text", f"text among the numbers, such as {words.iloc[0][:30]!r}")
     return Unfit("text", "text" if len(words) else "numbers stored as text")
+
+
+def _dates_as_numbers(name: str, values: Array) -> Unfit | None:
+    """Digits such as 20240131, or a Unix time that rises with the rows or is named as a time."""
+    if len(values) < FEWEST_DATES or not np.isfinite(values).all() or np.ptp(values) == 0:
+        return None
+    if (values == values.round()).all() and 1900_00_00 < values.min() < values.max() < 2100_00_00:
+        digits = np.unique(values).astype(int).astype(str)
+        if pd.to_datetime(digits, format="%Y%m%d", errors="coerce").notna().all():
+            return Unfit("date", "dates written as numbers")
+    first, last = UNIX_TIMES
+    in_range = any(first * k < values.min() and values.max() < last * k for k in PER_SECOND)
+    if in_range and (_TIME_NAME.search(name_in_words(name)) or (np.diff(values) >= 0).all()):
+        return Unfit("date", "times written as numbers")
+    return None
 
 
 def _is_scale(values: Array) -> bool:

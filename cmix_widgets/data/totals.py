@@ -8,6 +8,7 @@ EXACT = 1e-10  # what is left of a standardised column's variance when it follow
 ROUNDED = 0.01  # the most that may be left when it follows up to rounding
 SPARE_ROWS = 10  # beyond the number of columns, before rounding is believed to explain a fit
 MOST_ROWS = 2000
+MOST_STEPS = 20  # of rounding, that are looked for between a column's two closest values
 
 
 def derived_columns(rows: Array) -> dict[int, tuple[int, ...]]:
@@ -58,5 +59,11 @@ def _relation(covariance: Array, others: list[int], j: int, steps: Array) -> lis
 
 
 def _recording_step(column: Array) -> float:
+    """The step to which a column was rounded. Among few rows, no two may be that close."""
     differences = np.diff(np.unique(column[~np.isnan(column)]))
-    return float(differences.min()) if differences.size else 0.0
+    if not differences.size:
+        return 0.0
+    for step in differences.min() / np.arange(1, MOST_STEPS + 1):
+        if np.mean(np.abs(differences / step - np.round(differences / step)) < 0.1) > 0.9:
+            break
+    return float(step)

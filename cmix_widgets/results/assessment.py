@@ -11,7 +11,7 @@ from ..core.engine import DEGENERATE, Runs
 from ..core.structures.structure import Structure
 from ..data.table import Table
 from ..support.wording import counted, listed, series
-from .degeneracy import flat_directions, scarce_columns, tied_columns
+from .degeneracy import flat_directions, scarce_columns, spans_the_step, tied_columns
 from .estimate import Estimate, eigenvalue_ratio
 from .findings import Finding, Findings
 
@@ -139,6 +139,9 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
         finding = partial(Finding, component=g, rows=tuple(members.tolist()))
         values = table.values[members]
         tied = tied_columns(table, values, sizes[members]) if count > 1 else {}
+        if tied and not fit.enforced:  # a width that a bound has set says nothing about the rows
+            covariance = fit.mixture.marginal_at(fit.data.used_columns).covariances[g]
+            tied = {n: v for n, v in tied.items() if not spans_the_step(table, covariance, n, v)}
         too_few = bool(min(count, soft_count + 0.5) < fewest)
         handful = max(count, soft_count) < max(HANDFUL, to_determine) + 0.5
         if count == 0 and soft_count < EMPTY:

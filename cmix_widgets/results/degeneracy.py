@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, outer
 from ..core.e_step import weighted_moments
 from ..core.structures.structure import Structure
+from ..data.stray_values import PILE_LEVELS
 from ..data.table import Table
 
 TIED_SHARE = 0.95
@@ -29,6 +30,24 @@ def tied_columns(table: Table, values: Array, weights: Array) -> dict[str, float
         ):
             tied[table.columns[j]] = float(levels[totals.argmax()])
     return tied
+
+
+def spans_the_step(table: Table, covariance: Array, name: str, value: float) -> bool:
+    """Whether a component is too wide to profit from ties at one point of a rating scale.
+
+    A group may all give the top answer, and share its variance with groups that do not. Once the
+    standard deviation is half the step between points, the densities at the points, times that
+    step, add up to within 2% of 1, as probabilities would.
+    """
+    j = table.columns.index(name)
+    column = table.values[table.weights > 0, j]
+    others = np.setdiff1d(column[~np.isnan(column)], value)
+    if not 0 < len(others) < PILE_LEVELS - 1:
+        return False
+    # Given the other columns, as it may be thin along a slanting axis.
+    units = np.sqrt(np.diag(covariance))
+    sd = units[j] / np.sqrt(np.linalg.pinv(covariance / outer(units), 1e-15, True)[j, j])
+    return bool(sd >= np.abs(others - value).min() / 2)
 
 
 def scarce_columns(table: Table, values: Array, weights: Array, structure: Structure) -> list[str]:

@@ -6,6 +6,7 @@ import pytest
 import cmix_widgets as cm
 from cmix_widgets.data.table import as_table
 from cmix_widgets.results.assessment import fewest_rows, looks_sound
+from cmix_widgets.results.findings import warn_about
 from cmix_widgets.results.from_runs import fit_of
 from cmix_widgets.search.options import specify
 from cmix_widgets.search.preparation import prepare
@@ -75,3 +76,11 @@ def test_a_group_that_could_fit_a_columns_few_values_exactly_is_unsound(
     fit = cm.fit(rows, 2, structure=structure, ratio="auto", missing="fit", init=groups, tol=1e-3)
     assert fit.sound == sound
     assert any(f.kind == "few_points" and f.columns == ("x3",) for f in fit.faults) != sound
+
+
+def test_a_warning_points_at_the_callers_line(blobs):
+    with pytest.warns(cm.FitWarning) as caught:
+        warn_about([cm.Finding("any", "From here.")])
+        cm.cluster(np.c_[blobs, blobs.sum(axis=1)], [1, 2], structures="EII")
+    assert [warning.filename for warning in caught] == [__file__] * 2
+    assert str(caught[1].message).endswith("The groups were found without 'x3'.")

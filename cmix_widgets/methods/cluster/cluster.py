@@ -132,5 +132,5 @@ def cluster(
     answer = Answer(
         best, fits, space.keys, classes, reviewed(fits, space, inspection, given, reviewing), given
     )
-    warn_about(best.findings)
+    warn_about(answer.findings)
     return answer

@@ -149,8 +149,8 @@ def _row_findings(table: Table, rule: Preprocessing, aside: Mask) -> Iterator[Fi
             for j in columns
         )
         said = (
-            f" with {cells}. No normal distribution has so many rows at one value, so they are a "
-            "class of their own."
+            f" with {cells}. No normal distribution has so many rows at one value, so they may be "
+            "a class of their own, or the value may be a code."
         )
         without = {"ignore": [table.columns[j] for j in columns]} if n_used > len(columns) else None
         yield finding("pile", piled[columns[0]], said, columns, without)

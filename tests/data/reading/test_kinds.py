@@ -132,3 +132,12 @@ def test_identifiers_as_row_names_and_with_letters_are_kept():
 )
 def test_measurements_with_zeros_or_many_digits_are_numbers(cells):
     assert read(*cells)["v"].tolist() == list(map(float, cells))
+
+
+def test_whole_numbers_among_serial_codes_stay_text_but_a_slip_is_reported():
+    cells = [*map(str, range(100, 130)), "c168", "c203", "C-17"]
+    table = read(*cells)
+    assert table["v"].tolist() == cells and "kept as text" in table.attrs["notes"][0]
+    for slips in (cells[:-1], ["1.5", *cells]):
+        with pytest.raises(cm.DataError, match="'c168' in column 'v' is not a number"):
+            read(*slips)

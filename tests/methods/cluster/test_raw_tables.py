@@ -9,6 +9,7 @@ from sklearn.metrics import adjusted_rand_score
 import cmix_widgets as cm
 from cmix_widgets.data.column_kinds import unfit_columns
 from cmix_widgets.data.stray_values import piles_in, range_without_outliers
+from cmix_widgets.data.totals import derived_columns
 from tests import oracles
 from tests.oracles import kinds
 
@@ -261,3 +262,51 @@ def test_a_remedy_keeps_the_callers_options(rng):
     table = pd.DataFrame({"a": rng.lognormal(size=300), "b": rng.normal(size=300), "c": 0.0})
     remedy = finding(cm.cluster(table, ignore=["c"], **FEW), "skew").remedy
     assert remedy == FEW | {"n_components": [1, 2, 3, 4, 5], "ignore": ["c"], "log": ["a"]}
+
+
+def ratings(rng, means, sd):
+    return np.clip(np.round(rng.normal(means, sd)), 1, 5)
+
+
+def test_a_group_that_all_gives_the_top_rating_is_found(rng):
+    answers = ratings(rng, np.array([[2, 2, 2, 2, 3, 3], [7, 7, 4, 4, 4, 3]])[HALVES], 0.9)
+    assert np.mean(answers[100:, :2] == 5) > 0.95
+    answer = cm.cluster(answers)
+    assert answer.sound and adjusted_rand_score(HALVES, answer.labels) > 0.95
+
+
+def test_a_component_on_one_rating_is_unsound_if_it_is_narrow_enough_to_profit():
+    answers = np.r_[np.repeat([1, 2, 3], 30), np.full(90, 5), 7]
+    for sd, expected in ((0.9, ["tied_values"]), (1.1, [])):  # the step from 5 to 3 is 2
+        mixture = cm.Mixture([0.5, 0.5], [2, 5], [sd**2] * 2)
+        assert [found.kind for found in cm.diagnose(answers, mixture)] == expected
+
+
+def test_few_closely_correlated_rows_are_not_taken_for_a_rounded_total(rng):
+    trend = np.linspace(0, 100, 16)
+    parts = (trend[:, None] + rng.normal(size=(16, 3))).round(3)
+    assert not derived_columns(parts)
+    assert list(derived_columns(np.c_[parts.round(1), parts.sum(axis=1).round(1)])) == [3]
+
+
+def test_a_rejected_fit_is_described_whole_though_its_names_have_full_stops(three):
+    table = three.assign(flag=1.0 * (Z == 0)).rename(columns={"flag": "No. of cars"})
+    answer = cm.cluster(table, ignore=[], n_components=[1, 2], structures="VVI")
+    fault = next(f for f in answer.rejected[0].faults if f.kind == "tied_values")
+    assert fault.observation.endswith(("'No. of cars' = 0.", "'No. of cars' = 1."))
+    assert fault.message == f"{fault.observation} {fault.advice}" and "ratio" not in fault.advice
+    assert answer.rejected[0].faults[0].observation in repr(answer)
+
+
+def test_dates_written_as_numbers_are_ignored_but_large_amounts_are_not(three, rng):
+    days = pd.Timestamp("2021-03-01") + pd.to_timedelta(rng.integers(900, size=300), "D")
+    seconds = rng.uniform(1.6e9, 1.7e9, 300).round()
+    dates = {
+        "visit": days.strftime("%Y%m%d").astype(int),
+        "t": np.sort(seconds),
+        "createdAt": seconds * 1000,
+    }
+    amounts = {"turnover": seconds, "price": rng.integers(20_000_000, 20_500_000, 300)}
+    assert not unfit_columns(pd.DataFrame(amounts))
+    answer = cm.cluster(three.assign(**dates), **FEW)
+    assert list(answer.ignored) == list(dates) and adjusted_rand_score(Z, answer.labels) == 1
