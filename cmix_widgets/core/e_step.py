@@ -57,9 +57,8 @@ def weighted_posterior(sample: Sample, batch: Batch, joint: Array) -> tuple[Arra
     """The log-likelihoods, and the responsibilities times the weight with which each row counts."""
     log_densities, responsibilities = bayes_rule(with_other_sources(sample, batch.weights, joint))
     kept = kept_weights(log_densities, sample.weights, sample.trimmed)
-    return (kept * log_densities).sum(axis=-1), responsibilities[:, : joint.shape[1]] * kept[
-        :, None
-    ]
+    of_normals = responsibilities[:, : joint.shape[1]]  # without a noise component's
+    return (kept * log_densities).sum(axis=-1), of_normals * kept[:, None]
 
 
 def with_other_sources(

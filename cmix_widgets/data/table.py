@@ -188,7 +188,7 @@ def numbers_in(frame: pd.DataFrame) -> Array:
     if others:
         named = all(isinstance(name, str) for name in others) and not made_up(names_of(frame))
         droppable = named and len(others) < frame.shape[1]
-        drop = f", or leave such columns out with data.drop(columns={others})" * droppable
+        drop = f", or leave such columns out with data.drop(columns={others})" if droppable else ""
         names = listed(repr(str(name)) for name in others)
         raise DataError(f"Not numbers: column {names}. Convert the cells to real numbers{drop}.")
     if any(map(pd.api.types.is_object_dtype, frame.dtypes)):  # may hold None or pd.NA

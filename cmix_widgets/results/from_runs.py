@@ -26,10 +26,9 @@ def step_of(problem: Problem, runs: Runs, member: int = 0) -> Step:
 
 def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
     """One member of a batch as a final fit, with its components ordered by their means."""
-    step = _step(
-        problem, in_order(runs.batch, member, len(problem.table.class_names)), runs.loglik[member]
-    )
-    model, widths = problem.model, problem.sample.noise_widths
+    ordered = in_order(runs.batch, member, len(problem.table.class_names))
+    step, model = _step(problem, ordered, runs.loglik[member]), problem.model
+    widths, steps = problem.sample.noise_widths, problem.step[list(problem.free_columns)]
     return Fit(
         **vars(step),
         status=STATUSES[runs.status[member]],
@@ -41,9 +40,7 @@ def fit_of(problem: Problem, runs: Runs, member: int = 0) -> Fit:
         trimmed=problem.sample.trimmed,
         estimator=model.weight_rule.estimator,
         free=problem.free_columns,
-        noise_widths=()
-        if widths is None
-        else tuple(widths * problem.step[[*problem.free_columns]]),
+        noise_widths=() if widths is None else tuple(widths * steps),
     )
 
 
@@ -90,6 +87,7 @@ def constraint_eigenvalues(problem: Problem, batch: Batch, eigenvalues: Array) -
 
 def _step(problem: Problem, batch: Batch, loglik: float) -> Step:
     living = batch[0][batch.weights[0] > 0]
+    noise = float(noise_weights(batch.weights)[0]) if problem.model.noise else 0.0
     return Step(
         problem.mixture(batch),
         float(loglik) + problem.loglik_offset,
@@ -97,7 +95,5 @@ def _step(problem: Problem, batch: Batch, loglik: float) -> Step:
         read_only(constraint_eigenvalues(problem, living, living.unconstrained)),
         read_only(problem.covariances_in_data_units(living.matrices(living.unconstrained))),
         bool(batch.binding()[0]),
-        noise_weight=min(float(noise_weights(batch.weights)[0]), MOST_NOISE)
-        if problem.model.noise
-        else 0.0,
+        noise_weight=min(noise, MOST_NOISE),
     )

@@ -39,7 +39,7 @@ def aligned_cells(lines: list[str], width: int) -> pd.DataFrame:
         else:
             count = len(rows[number])
             raise DataError(
-                f"Line {number} has {count} value{'s' * (count != 1)}, and most lines have "
+                f"Line {number} has {count} {'value' if count == 1 else 'values'}, and most lines have "
                 f"{width}. Write NA for a missing value, and put text with spaces in quotation "
                 "marks."
             )

@@ -37,7 +37,7 @@ def as_numbers(column: Column, insist: bool, notes: list[str]) -> Column | None:
         failed = column.cells[column.failed]
         notes.append(
             f"Read {listed(failed.unique(), 3)} in column {name!r} as missing "
-            f"(line{'s' * (len(failed) > 1)} {listed(failed.index, 5)})."
+            f"({'lines' if len(failed) > 1 else 'line'} {listed(failed.index, 5)})."
         )
     return bare
 

@@ -108,7 +108,7 @@ class Column:
 
     def _about(self, strays: pd.Series, decimal: str) -> str:
         line, cell = strays.index[0], strays.iloc[0]
-        others = f" (and {len(strays) - 1:,} more like it)" * (len(strays) > 1)
+        others = f" (and {len(strays) - 1:,} more like it)" if len(strays) > 1 else ""
         if is_number(cell):
             fact = (
                 f"Line {line}: {cell!r} in column {self.name!r}{others} does not have the "

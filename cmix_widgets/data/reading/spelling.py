@@ -20,7 +20,7 @@ SHAPES = _PLAIN | dict.fromkeys(map(ord, "23456789"), "1")
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     mark = re.escape(decimal)
     thousands = rf"[1-9][0-9]{{0,2}}(?:[{grouping}{_SPACES}][0-9]{{3}})+"
-    lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" * (grouping == ",")  # 12,34,567
+    lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if grouping == "," else ""  # 12,34,567
     digits = rf"(?:(?:[0-9]+|{thousands}{lakhs})(?:{mark}[0-9]*)?|{mark}[0-9]+)"
     return re.compile(rf"[-+]?(?:{digits}(?:[eE][-+]?[0-9]+)?|(?i:inf|infinity))")
 
@@ -79,7 +79,8 @@ def amount(cell: str) -> tuple[str, str] | None:
     found = _DRESSED.fullmatch(cell[1:-1] if enclosed else cell)
     if not found or bool(found["open"]) != (found["close"] == ")"):
         return None
-    number = "-" * enclosed + "-" * bool(found["close"]) + found["sign"] + found["number"]
+    minuses = ("-" if enclosed else "") + ("-" if found["close"] else "")
+    number = minuses + found["sign"] + found["number"]
     unit = (found["before"] or "") + (found["after"] or "")
     return (number, unit) if is_number(number) and not _NO_UNIT.fullmatch(unit) else None
 

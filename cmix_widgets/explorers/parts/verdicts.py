@@ -92,8 +92,8 @@ def on_stability(overlaps: Array, resamples: int, fit: Fit | None = None) -> str
         (~(overlaps >= DOUBTFUL), "should not be trusted", "should not be trusted"),
     ):
         if len(groups := np.flatnonzero(chosen)):
-            several = len(groups) > 1
-            said.append(f"Group{'s' * several} {series(groups)} {many if several else one}.")
+            noun, judgement = ("Groups", many) if len(groups) > 1 else ("Group", one)
+            said.append(f"{noun} {series(groups)} {judgement}.")
     return " ".join(said)
 
 

@@ -116,12 +116,11 @@ def cluster(
     best = fits.fit(0).made_by("cluster", settings, starts=None, counts=counts, structures=names)
 
     # What the caller chose, for the remedies to keep. The others leave the answer as it is.
+    by_rule = isinstance(ignore, str) and ignore == "auto"
     chosen = {
         "n_components": None if all_counts else counts,
         "structures": None if structures is None else names,
-        "ignore": None
-        if isinstance(ignore, str) and ignore == "auto"
-        else list(inspection.ignored),
+        "ignore": None if by_rule else list(inspection.ignored),
         "log": [name for name, _ in best.data.preprocessing.logs.values()] or None,
         "set_aside": None if set_aside else False,
         "known": known,
