@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import DataError
+from ...support.wording import counted
 from .separator import SAMPLE_LINES, SPACES, WORD, split, usual_width
 from .spelling import is_amount, is_number
 
@@ -39,9 +40,8 @@ def aligned_cells(lines: list[str], width: int) -> pd.DataFrame:
         else:
             count = len(rows[number])
             raise DataError(
-                f"Line {number} has {count} {'value' if count == 1 else 'values'}, and most lines have "
-                f"{width}. Write NA for a missing value, and put text with spaces in quotation "
-                "marks."
+                f"Line {number} has {counted(count, 'value')}, and most lines have {width}. Write "
+                "NA for a missing value, and put text with spaces in quotation marks."
             )
     if above and len(spans) == width and not lines[above - 1][: spans[0][1]].strip():
         names = re.split(r"\s{2,}", lines[above - 1].strip())  # as pandas prints row numbers
