@@ -68,16 +68,19 @@ def _not_numbers(name: str, column: pd.Series) -> Unfit | None:
 
 
 def _dates_as_numbers(name: str, values: Array) -> Unfit | None:
-    """Digits such as 20240131, or a Unix time that rises with the rows or is named as a time."""
+    """Digits such as 20240131, the clock of a time series, or Unix times."""
     if len(values) < FEWEST_DATES or not np.isfinite(values).all() or np.ptp(values) == 0:
         return None
     if (values == values.round()).all() and 1900_00_00 < values.min() < values.max() < 2100_00_00:
         digits = np.unique(values).astype(int).astype(str)
         if pd.to_datetime(digits, format="%Y%m%d", errors="coerce").notna().all():
             return Unfit("date", "dates written as numbers")
+    steps, named = np.diff(values), _TIME_NAME.search(name_in_words(name))
+    if named and np.ptp(steps) < 0.01 * steps.min():
+        return Unfit("date", "times at equal steps")
     first, last = UNIX_TIMES
     in_range = any(first * k < values.min() and values.max() < last * k for k in PER_SECOND)
-    if in_range and (_TIME_NAME.search(name_in_words(name)) or (np.diff(values) >= 0).all()):
+    if in_range and (named or steps.min() >= 0):
         return Unfit("date", "times written as numbers")
     return None
 

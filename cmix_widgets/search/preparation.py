@@ -126,6 +126,8 @@ def check_distinct_rows(table: Table, n_components: int, trimmed: float) -> None
             f"{counted(n_components, 'component')} has no maximum: each could shrink onto one "
             "row. Use fewer components than there are distinct rows."
         )
+    if not table.spread.any():  # the rows differ only in their gaps
+        raise DataError("No column has two different values, so there is nothing to fit.")
     if trimmed and np.sort(weights)[-n_components:].sum() >= table.size - trimmed:
         raise DataError(
             f"Trimming could leave only {counted(n_components, 'distinct row')}, and then no "

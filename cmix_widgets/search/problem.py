@@ -1,5 +1,6 @@
 """A checked fitting problem, and the way between the data's units and the engine's."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -81,7 +82,7 @@ class Problem:
         covariances = self.covariances_in_data_units(one.matrices(one.eigenvalues))
         means = self.means_in_data_units(one.means)
         weights = one.weights / one.weights.sum() if self.model.noise else one.weights
-        return NamedMixture(weights, means, covariances, self.table.columns)
+        return NamedMixture(weights, means, _positive_definite(covariances), self.table.columns)
 
     def means_in_data_units(self, means: Array) -> Array:
         return self.table.centre + means * self.step
@@ -121,3 +122,13 @@ class Problem:
             )
         rows = filled(Sample(((table.values - table.centre) / self.step).T, table.weights))
         return labelled_start(rows.columns, table.weights, codes, self.n_components)
+
+
+def _positive_definite(covariances: Array) -> Array:
+    """A nearly collapsed component can lose its last width to rounding, as its matrix is built."""
+    for widening in (0, 1e-14, 1e-12):
+        widened = covariances * (1 + widening * np.eye(covariances.shape[-1]))
+        with suppress(np.linalg.LinAlgError):
+            np.linalg.cholesky(widened)
+            break
+    return widened

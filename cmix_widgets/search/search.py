@@ -97,7 +97,7 @@ class Acceptance:
         return candidates.runs.status != DEGENERATE
 
     def confirm(self, candidates: Candidates, index: int) -> bool:
-        """The full check. It is made only of a candidate that would otherwise win."""
+        """The full check. It is made only of a candidate that would otherwise win, or is slow."""
         return True
 
 
@@ -264,6 +264,7 @@ class Search:
                 found[going_on], steps = after, min(2 * steps, settings.longest_run)
                 if len(going_on) < len(running):
                     found = found[np.delete(np.arange(len(found)), np.setdiff1d(running, going_on))]
+                self._reject_slow_failures(found)
         return self._contenders(found)
 
     def _short_run(
@@ -348,6 +349,15 @@ class Search:
         for index in unchecked:
             found.confirmed[index] = 1 if self.acceptance.confirm(found, index) else -1
         return bool((found.confirmed[unchecked] < 0).any())
+
+    def _reject_slow_failures(self, found: Candidates) -> None:
+        """A run that creeps towards a collapse would take all its steps, only to be rejected."""
+        runs = found.runs
+        slow = (runs.steps >= self.settings.check_after) & (runs.status == MAX_ITER)
+        if slow.any():
+            for index in np.intersect1d(np.flatnonzero(slow), self._running(found)):
+                if found.confirmed[index] == 0 and not self.acceptance.confirm(found, index):
+                    found.confirmed[index] = -1
 
     def _new_leaders(self, found: Candidates, moved_at: Array, number: int) -> Iterator[Leader]:
         """The leaders whose moves have not been tried. They are noted in `moved_at`."""

@@ -45,6 +45,7 @@ class Settings:
     finalists: int = 6  # but no fewer than this,
     cheap_work: float = 150_000  # nor than take this many steps × rows × components between them
     recovery_steps: int = 20  # the steps in which a candidate that is not acceptable may become so
+    check_after: int = 90  # a run that still goes on after so many steps gets the full check
     beam: float = np.inf  # steps × rows × components of a short run, for all beyond the margin
     spare_starts: int = 0  # further starts, if no candidate is acceptable
 

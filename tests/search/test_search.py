@@ -126,3 +126,19 @@ def test_the_methods_agree_on_one_model(name, key):
         cm.select(data, [count - 1, count], structures=["EE", structure], ratio="auto").fits[key],
     )
     assert np.ptp([fit.bic for fit in fits]) < 0.01
+
+
+def test_a_slow_run_that_would_be_rejected_is_not_finished(rng):
+    class OnlyOneComponent(Acceptance):
+        def confirm(self, candidates, index):
+            return candidates.models[index] == 0
+
+    table = as_table(rng.normal(size=500))
+    grid = Grid.of_keys(prepare(table, 1), [("VV", 1), ("VV", 2)])
+
+    def steps(**options):
+        settings = Settings(accelerate=False, rough_tol=1e-8, margin=50, **options)
+        search = Search(grid, settings, acceptance=OnlyOneComponent(), compare_models=True)
+        return search.run(StartPlan(trees=True)).runs.steps.max()
+
+    assert steps() < 200 < steps(check_after=10_000)

@@ -43,13 +43,13 @@ def as_numbers(column: Column, insist: bool, notes: list[str]) -> Column | None:
 
 
 def _has_serial_codes(column: Column) -> bool:
-    """Whether whole numbers stand among codes like c168, as stations and invoices do."""
+    """Whether whole numbers stand among codes like c168 or 207a, as stations and invoices do."""
     words = column.cells[column.words].drop_duplicates()
-    return bool(
-        len(words) >= _FEWEST_CODES
-        and words.str.fullmatch(r"[A-Za-z]{1,4}[-_]?[0-9]+").all()
-        and column.cells[column.numbers].str.isdecimal().all()
-    )
+    if len(words) < _FEWEST_CODES or not column.cells[column.numbers].str.isdecimal().all():
+        return False
+    if words.str.fullmatch(r"[0-9]+[a-z]", case=False).all():
+        return bool(words.str[-1].nunique() > 1)  # the same letter throughout may be a unit
+    return bool(words.str.fullmatch(r"[a-z]{1,4}[-_]?[0-9]+", case=False).all())
 
 
 def _undressed(column: Column, notes: list[str]) -> Column | None:

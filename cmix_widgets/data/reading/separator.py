@@ -53,7 +53,7 @@ def guess_separator(sample: list[str], decimal: str | None) -> str:
     only_decimals = decimal == "," and cuts[","].width <= cuts[SPACES].width + 1 and not quoted
     candidates = [SPACES, ONE_COLUMN] if only_decimals else [",", SPACES, ONE_COLUMN]
     best = [cuts[sep] for sep in candidates if score[sep] == max(score[s] for s in candidates)]
-    if len(best) == 1 or not any(character.isdigit() for character in sample[body[0]]):
+    if len(best) == 1 or not re.search(r"(?<![^\W\d])\d", sample[body[0]]):  # not the 1 of x1
         return best[0].sep
     return _tie_broken(best, sample, body)
 

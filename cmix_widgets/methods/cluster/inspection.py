@@ -45,9 +45,10 @@ def inspected(
         chosen = chosen_columns("ignore", [] if ignore is None else ignore, names)
         unfit = dict.fromkeys(chosen, Unfit("chosen", "as asked"))
     numbers = [j for j in range(len(names)) if j not in unfit or _has_numbers(frame.iloc[:, j])]
-    only_codes = automatic and bool(numbers) and set(numbers) <= set(unfit)
+    varying = [j for j in numbers if _varies(frame.iloc[:, j])]
+    only_codes = automatic and bool(varying) and set(varying) <= set(unfit)
     if only_codes:
-        codes = [j for j in numbers if unfit[j].kind == "code"] or numbers
+        codes = [j for j in varying if unfit[j].kind == "code"] or varying
         unfit = {j: why for j, why in unfit.items() if j not in codes}
     if unfit and len(unfit) == len(names):
         reasons = "; ".join(f"{names[j]!r}: {why.reason}" for j, why in list(unfit.items())[:8])
@@ -82,6 +83,10 @@ def _has_numbers(column: pd.Series) -> bool:
     if not holds_numbers(column) or column.isna().all():
         return False
     return bool(np.isfinite(column.dropna().to_numpy(float)).all())
+
+
+def _varies(column: pd.Series) -> bool:
+    return not holds_numbers(column) or column.min() != column.max()
 
 
 def _codes(column: pd.Series) -> Array:

@@ -51,6 +51,8 @@ def verdict_on(
     fit, rows = fits.fit(0), fits.grid.problem.observations
     n_parameters = fit.n_parameters - fits.grid.problem.other_parameters
     too_few = f"{counted(round(rows), 'row')} cannot settle how many groups there are"
+    if fit.faults and fit.faults[0].kind == "not_converged":
+        return Verdict("unreliable", ("The best fit did not converge.",))
     if not fit.sound:
         return Verdict("unreliable", ("No fit was sound. This is the best of the others.",))
     if only_codes:

@@ -141,3 +141,15 @@ def test_whole_numbers_among_serial_codes_stay_text_but_a_slip_is_reported():
     for slips in (cells[:-1], ["1.5", *cells]):
         with pytest.raises(cm.DataError, match="'c168' in column 'v' is not a number"):
             read(*slips)
+
+
+def test_letters_after_a_few_numbers_mark_codes_unless_they_may_be_a_unit():
+    numbers = [*map(str, range(100, 130))]
+    assert read(*numbers, "207a", "207b", "229a")["v"].iloc[-1] == "229a"
+    with pytest.raises(cm.DataError, match="'207g' in column 'v' is not a number"):
+        read(*numbers, "207g", "208g", "229g")
+
+
+def test_digits_in_the_names_of_a_lone_header_are_no_numbers():
+    with pytest.raises(cm.DataError, match="header, but no rows"):
+        cm.read_table(b'"","Var1","Var2"\n')

@@ -9,7 +9,16 @@ from sklearn.metrics import adjusted_rand_score
 import cmix_widgets as cm
 from cmix_widgets.data.column_kinds import unfit_columns
 from cmix_widgets.data.stray_values import piles_in, range_without_outliers
+from cmix_widgets.data.table import as_table
 from cmix_widgets.data.totals import derived_columns
+from cmix_widgets.methods.cluster.inspection import Inspection
+from cmix_widgets.methods.cluster.model_space import ModelSpace
+from cmix_widgets.methods.cluster.review import reviewed
+from cmix_widgets.methods.cluster.verdict import Verdict
+from cmix_widgets.search.options import specify
+from cmix_widgets.search.preparation import prepare
+from cmix_widgets.search.settings import Settings
+from cmix_widgets.search.starts import random_starts
 from tests import oracles
 from tests.oracles import kinds
 
@@ -310,3 +319,36 @@ def test_dates_written_as_numbers_are_ignored_but_large_amounts_are_not(three, r
     assert not unfit_columns(pd.DataFrame(amounts))
     answer = cm.cluster(three.assign(**dates), **FEW)
     assert list(answer.ignored) == list(dates) and adjusted_rand_score(Z, answer.labels) == 1
+
+
+def test_the_clock_of_a_time_series_is_ignored_but_a_measured_time_is_not(rng):
+    frame = pd.DataFrame({"time": (1920 + np.arange(60) / 12).round(4), "y": rng.normal(size=60)})
+    assert list(unfit_columns(frame)) == [0]
+    assert not unfit_columns(frame.assign(time=np.sort(rng.exponential(size=60))))
+
+
+def test_a_constant_column_is_no_measurement_beside_codes(rng):
+    codes = pd.DataFrame(rng.integers(2, size=(50, 3)), columns=["a", "b", "c"]).assign(trials=1)
+    with pytest.warns(cm.FitWarning, match="'trials' never varies"):
+        answer = cm.cluster(codes, **FEW)
+    assert answer.verdict == "unreliable" and "so codes were fitted" in answer.doubts[0]
+    with pytest.raises(cm.DataError, match="No column has two different values"):
+        cm.cluster({"a": [1, 1, 1], "b": [2, np.nan, 2]})
+
+
+def test_a_total_that_rounding_would_flatten_still_gives_a_mixture(three):
+    table = as_table(three.assign(total=three.sum(axis=1)))
+    problem = prepare(table, 3, specify(table, "auto"))
+    batch = problem.model.start(random_starts(problem.sample, 3, 0, range(20)))
+    batch.eigenvalues[:] = [1e-2, 1, 1e11]  # beside which the total's own variance is lost
+    for member in range(20):
+        built = problem.covariances_in_data_units(batch.matrices(batch.eigenvalues)[member])
+        assert problem.mixture(batch, member).covariances == pytest.approx(built, rel=1e-11)
+
+
+def test_an_unconverged_winner_is_not_said_to_be_the_best_of_unsound_fits(rng):
+    table = as_table(rng.normal(size=200))
+    space = ModelSpace([2], ["VV"], {}, Settings(max_iter=4))
+    review = reviewed(space.search(table), space, Inspection(), {})
+    assert review.verdict == Verdict("unreliable", ("The best fit did not converge.",))
+    assert "max_iter" not in repr(review.findings)
