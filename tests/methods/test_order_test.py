@@ -219,3 +219,8 @@ def test_a_model_with_noise_is_not_resampled(blobs):
     problem = problem_of(blobs, 1)
     noisy = prepare(problem.table, 1, replace(problem.specification, noise=True))
     assert "noise" in against_one_more(noisy, 19, Settings()).reason
+
+
+def test_a_flat_table_is_not_blamed_on_a_constraint_that_nobody_set(rng):
+    reason = cm.order_test(rng.normal(size=(14, 14)), structure="EEE", resamples=19).reason
+    assert "do not vary in some direction" in reason and "constraint" not in reason

@@ -61,6 +61,8 @@ def why_not_resampled(problem: Problem) -> str:
 def why_unsound(fit: Fit) -> str:
     """What is wrong with the highest fit, and what to do."""
     by_kind = {fault.kind: fault for fault in reversed(fit.faults)}
+    if fit.automatic:  # the caller set no constraint, and has none to loosen
+        by_kind.pop("binding", None)
     fault = next((by_kind[kind] for kind in ADVICE if kind in by_kind), fit.faults[0])
     cause = fault.with_advice(ADVICE.get(fault.kind, ON_A_COLLAPSE)).message
     return f"The highest fit with {counted(fit.n_components, 'component')} is not sound. {cause}"
