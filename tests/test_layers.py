@@ -14,10 +14,11 @@ ROOT = Path(cm.__file__).parent
 FOLDERS = sorted(file.parent for file in ROOT.glob("*/**/__init__.py"))
 
 
-def test_a_fit_loads_no_widget_or_plotting_library():
+def test_a_fit_loads_no_heavy_library_that_it_can_do_without():
     code = (
         "import sys, cmix_widgets as cm; cm.fit(cm.datasets.load('acidity'), 2, progress=True);"
-        "print({'ipywidgets', 'bqplot', 'matplotlib', 'sklearn', 'IPython'} & set(sys.modules))"
+        "heavy = {'ipywidgets', 'bqplot', 'matplotlib', 'sklearn', 'IPython', 'scipy.stats'};"
+        "print(heavy & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 

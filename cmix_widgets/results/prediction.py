@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
+from scipy.special import chdtrc
 
 from ..core.arrays import Array
 from ..data.names import unique_names
@@ -69,7 +69,7 @@ class Predictor:
         frame, _, raw = classifier.read(new)
         rows = classifier.preprocessing.logged(raw)
         distances, cells = classifier.least_distances(rows)
-        far = chi2.sf(distances, cells.clip(min=1)) < level
+        far = chdtrc(cells.clip(min=1), distances.clip(min=0)) < level  # the upper tail of χ²
         unlabelled = classifier.preprocessing.set_aside(raw) | (
             classifier.classify(rows).labels < 0
         )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.special import ndtri
 
 from ..core.mixture import Mixture
 from .bootstrap import LEVEL
@@ -24,7 +24,8 @@ def profiles(fit: Estimate, replicates: Sequence[Mixture]) -> pd.DataFrame:
         rows = (fit.responsibilities.T * fit.kept) @ ~np.isnan(table.values)
         errors = np.sqrt(np.einsum("gii->gi", fit.mixture.covariances) / rows.clip(min=1e-300))
     means = ((fit.mixture.means - table.centre) / table.units(True))[:, free].ravel()
-    reach = norm.ppf((1 + LEVEL) / 2) * (errors / table.units(True))[:, free].ravel()
+    normal_quantile = ndtri((1 + LEVEL) / 2)
+    reach = normal_quantile * (errors / table.units(True))[:, free].ravel()
     return pd.DataFrame(
         {
             "component": np.arange(fit.n_components).repeat(len(free)),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
+from scipy.special import chdtrc
 
 from ...core.arrays import Array
 from ...results.advice import range_findings
@@ -140,6 +140,7 @@ def _association(codes: Array, fit: Fit) -> float:
         return 0.0
     expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
     statistic = ((counts - expected) ** 2 / expected).sum()
-    if chi2.sf(statistic, (counts.shape[0] - 1) * (counts.shape[1] - 1)) > 0.001:
+    degrees = (counts.shape[0] - 1) * (counts.shape[1] - 1)
+    if chdtrc(degrees, statistic) > 0.001:  # the p-value of the χ² test
         return 0.0
     return float(np.sqrt(statistic / (counts.sum() * (min(counts.shape) - 1))))
