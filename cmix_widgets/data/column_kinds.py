@@ -39,8 +39,13 @@ def unfit_columns(frame: pd.DataFrame) -> dict[int, Unfit]:
     for j, (name, column) in enumerate(frame.items()):
         if found := _not_numbers(str(name), column):
             unfit[j] = found
+            continue
+        numbers = numbers_in(column.dropna().to_frame())[:, 0]
+        # A lone column is what the caller wants grouped, and is often sorted.
+        if frame.shape[1] > 1 and (found := _dates_as_numbers(str(name), numbers)):
+            unfit[j] = found
         else:
-            levels[j] = np.unique(numbers_in(column.dropna().to_frame()))
+            levels[j] = np.unique(numbers)
     scales = [values for values in levels.values() if _is_scale(values)]
     for j, values in levels.items():
         name, n_rows = name_in_words(str(frame.columns[j])), frame.iloc[:, j].count()
@@ -55,7 +60,7 @@ def _not_numbers(name: str, column: pd.Series) -> Unfit | None:
     if reason := why_identifier(name, column):
         return Unfit("identifier", f"an identifier: {reason}")
     if holds_numbers(column):
-        return _dates_as_numbers(name, numbers_in(column.dropna().to_frame())[:, 0])
+        return None
     if pd.api.types.infer_dtype(column, skipna=True).startswith(("date", "time", "period")):
         return Unfit("date", "dates or times")
     cells = column.dropna().astype(str)
@@ -71,7 +76,8 @@ def _dates_as_numbers(name: str, values: Array) -> Unfit | None:
     """Digits such as 20240131, the clock of a time series, or Unix times."""
     if len(values) < FEWEST_DATES or not np.isfinite(values).all() or np.ptp(values) == 0:
         return None
-    if (values == values.round()).all() and 1900_00_00 < values.min() < values.max() < 2100_00_00:
+    whole = (values == values.round()).all()
+    if whole and 1900_00_00 < values.min() < values.max() < 2100_00_00:
         digits = np.unique(values).astype(int).astype(str)
         if pd.to_datetime(digits, format="%Y%m%d", errors="coerce").notna().all():
             return Unfit("date", "dates written as numbers")
@@ -80,7 +86,7 @@ def _dates_as_numbers(name: str, values: Array) -> Unfit | None:
         return Unfit("date", "times at equal steps")
     first, last = UNIX_TIMES
     in_range = any(first * k < values.min() and values.max() < last * k for k in PER_SECOND)
-    if in_range and (named or steps.min() >= 0):
+    if in_range and (named or (whole and steps.min() >= 0)):
         return Unfit("date", "times written as numbers")
     return None
 
