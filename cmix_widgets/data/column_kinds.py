@@ -16,6 +16,7 @@ LONGEST_SCALE = 10
 MOST_CODES = 60  # the different values that a column may have, if its name calls it a code
 FEWEST_DATES = 10  # fewer numbers may be valid dates, or in order, by chance
 UNIX_TIMES = 0.9e9, 2.2e9  # seconds since 1970, from 1998 to 2039
+DAY = 86_400  # seconds. Times that span less may be what an experiment measured
 PER_SECOND = 1, 1e3, 1e6, 1e9
 _TIME_NAME = re.compile(r"time|date|\b(ts|epoch|created|updated)\b")
 _CODE_NAME = re.compile(
@@ -85,7 +86,9 @@ def _dates_as_numbers(name: str, values: Array) -> Unfit | None:
     if named and np.ptp(steps) < 0.01 * steps.min():
         return Unfit("date", "times at equal steps")
     first, last = UNIX_TIMES
-    in_range = any(first * k < values.min() and values.max() < last * k for k in PER_SECOND)
+    in_range = any(
+        first * k < values.min() < values.max() - DAY * k < (last - DAY) * k for k in PER_SECOND
+    )
     if in_range and (named or (whole and steps.min() >= 0)):
         return Unfit("date", "times written as numbers")
     return None

@@ -316,7 +316,7 @@ def test_dates_written_as_numbers_are_ignored_but_large_amounts_are_not(three, r
         "createdAt": seconds * 1000,
     }
     amounts = {"turnover": seconds, "price": rng.integers(20_000_000, 20_500_000, 300)}
-    assert not unfit_columns(pd.DataFrame(amounts))
+    assert not unfit_columns(pd.DataFrame(amounts).assign(time=1.7e9 + rng.normal(size=300)))
     assert not unfit_columns(pd.DataFrame({"turnover": np.sort(seconds)}))
     answer = cm.cluster(three.assign(**dates), **FEW)
     assert list(answer.ignored) == list(dates) and adjusted_rand_score(Z, answer.labels) == 1
