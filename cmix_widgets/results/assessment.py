@@ -140,8 +140,7 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
         values = table.values[members]
         tied = tied_columns(table, values, sizes[members]) if count > 1 else {}
         if tied and not fit.enforced:  # a width that a bound has set says nothing about the rows
-            covariance = fit.mixture.marginal_at(fit.data.used_columns).covariances[g]
-            tied = {n: v for n, v in tied.items() if not spans_the_step(table, covariance, n, v)}
+            tied = _ties_that_profit(fit, g, tied)
         too_few = bool(min(count, soft_count + 0.5) < fewest)
         handful = max(count, soft_count) < max(HANDFUL, to_determine) + 0.5
         if count == 0 and soft_count < EMPTY:
@@ -199,6 +198,17 @@ def _component_findings(fit: Estimate) -> Iterator[Finding]:
                 "relation, so the data gives it no thickness.",
                 advice=f"Try {simpler}, and check whether one column was derived from the others.",
             )
+
+
+def _ties_that_profit(fit: Estimate, component: int, tied: dict[str, float]) -> dict[str, float]:
+    """Only the fitted columns count: given a total, none of its parts would have any width."""
+    free = list(fit.classifier.free)
+    table, covariance = fit.data.only(free), fit.mixture.covariances[component][np.ix_(free, free)]
+    return {
+        name: value
+        for name, value in tied.items()
+        if name in table.columns and not spans_the_step(table, covariance, name, value)
+    }
 
 
 def _constraint_findings(fit: Estimate) -> Iterator[Finding]:

@@ -282,6 +282,8 @@ def test_a_group_that_all_gives_the_top_rating_is_found(rng):
     assert np.mean(answers[100:, :2] == 5) > 0.95
     answer = cm.cluster(answers)
     assert answer.sound and adjusted_rand_score(HALVES, answer.labels) > 0.95
+    with pytest.warns(cm.FitWarning, match="linear combinations"):
+        assert_array_equal(cm.cluster(np.c_[answers, answers.sum(axis=1)]).labels, answer.labels)
 
 
 def test_a_component_on_one_rating_is_unsound_if_it_is_narrow_enough_to_profit():
