@@ -18,7 +18,6 @@ def derived_columns(rows: Array) -> dict[int, tuple[int, ...]]:
     """
     rows = rows[:: 1 + len(rows) // MOST_ROWS]
     seen = ~np.isnan(rows)
-    steps = np.array([_recording_step(column) for column in rows.T])
     derived: dict[int, tuple[int, ...]] = {}
     kept: list[int] = []
     usable, covariance = np.ones(len(rows), dtype=bool), None
@@ -33,7 +32,7 @@ def derived_columns(rows: Array) -> dict[int, tuple[int, ...]]:
             continue
         kept = [k for k in kept if covariance[k, k] > 0]
         rounded = usable.sum() > len(kept) + SPARE_ROWS
-        related = _relation(covariance, kept, j, steps if rounded else 0 * steps)
+        related = _relation(covariance, kept, j, rows if rounded else None)
         kept.append(j)
         if related:
             *sources, last = sorted([*related, j])
@@ -42,17 +41,24 @@ def derived_columns(rows: Array) -> dict[int, tuple[int, ...]]:
     return derived
 
 
-def _relation(covariance: Array, others: list[int], j: int, steps: Array) -> list[int]:
-    """The columns among `others` from which column j follows, or none."""
+def _relation(
+    covariance: Array, others: list[int], j: int, rounded_rows: Array | None
+) -> list[int]:
+    """The columns among `others` from which column j follows, or none.
+
+    With `rounded_rows`, it need follow only up to their rounding.
+    """
     spreads = np.sqrt(np.diag(covariance))
     among = covariance[np.ix_(others, others)] / np.outer(spreads[others], spreads[others])
     with_it = covariance[others, j] / (spreads[others] * spreads[j])
     slopes = np.linalg.solve(among + 1e-13 * np.eye(len(others)), with_it)
     left = 1 - with_it @ slopes
-    # Rounding to a step h adds an error of variance h² / 12.
-    errors = (steps[[*others, j]] / spreads[[*others, j]]) ** 2 / 12
-    by_rounding = errors @ np.r_[slopes, 1] ** 2
-    if left > EXACT + min(2 * by_rounding, ROUNDED):
+    allowed = EXACT
+    if rounded_rows is not None and EXACT < left <= EXACT + ROUNDED:
+        # Rounding to a step h adds an error of variance h² / 12.
+        steps = np.array([_recording_step(rounded_rows[:, k]) / spreads[k] for k in (*others, j)])
+        allowed += 2 * (steps**2 / 12) @ np.r_[slopes, 1] ** 2
+    if left > allowed:
         return []
     matters = np.abs(slopes) > max(np.sqrt(max(left, 0)), 1e-4)
     return np.array(others)[matters].tolist()
