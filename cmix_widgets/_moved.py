@@ -129,6 +129,7 @@ MOVED = {
 }  # fmt: skip
 # For a module, the old names in it with the new ones. "Class.name" is an attribute or an argument.
 RENAMED = {
+    "canvases.tables": {"PLAIN": "NO_MATHS"},
     "core.batch": {"Batch.wanted": "unconstrained"},
     "core.convergence": {"Watch": "Convergence"},
     "core.engine": {"LEAP_EVERY": "ACCELERATE_EVERY", "Stopping.leap_after": "accelerate_after"},

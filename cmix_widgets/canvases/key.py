@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
+from ..support.wording import NO_MATHS
+
 _SHAPES = {
     "line": "M-11 0H11",
     "dashed": "M-11 0h6m3 0h5m3 0h6",
@@ -52,4 +54,4 @@ def key_html(entries: Sequence[Entry], note: str) -> str:
     items = [f"<span>{swatch.svg()}{escape(text)}</span>" for swatch, text in entries]
     if note:
         items.append(f"<small>{escape(note)}</small>")
-    return f'<div class="cmix-key tex2jax_ignore mathjax_ignore">{"".join(items)}</div>'
+    return f'<div class="cmix-key {NO_MATHS}">{"".join(items)}</div>'

@@ -9,11 +9,11 @@ import pandas as pd
 from ..core.arrays import Array
 from ..data.names import short_names
 from ..results.display import mean_and_sd
+from ..support.wording import NO_MATHS
 from .key import Swatch
 from .style import colours
 
 MOST_CELLS = 14  # of a row under the mouse
-PLAIN = "tex2jax_ignore mathjax_ignore"  # these keep MathJax from typesetting a column named $x$
 
 
 def groups_html(
@@ -36,7 +36,7 @@ def groups_html(
     )
     return (
         '<div class="cmix-key"><small>Each group\'s mean ± standard deviation</small></div>'
-        f'<div class="cmix-table {PLAIN}"><table><thead><tr><th>group</th>{head}</tr></thead>'
+        f'<div class="cmix-table {NO_MATHS}"><table><thead><tr><th>group</th>{head}</tr></thead>'
         f"<tbody>{body}</tbody></table></div>"
     )
 
@@ -46,7 +46,7 @@ def findings_html(heading: str, paragraphs: Sequence[str]) -> str:
     items = "".join(f'<p role="listitem">{escape(text)}</p>' for text in paragraphs)
     return (
         f'<div class="cmix-key"><small>{escape(heading)}</small></div>'
-        f'<div class="cmix-table {PLAIN}" role="list" tabindex="0">{items}</div>'
+        f'<div class="cmix-table {NO_MATHS}" role="list" tabindex="0">{items}</div>'
     )
 
 
@@ -60,6 +60,6 @@ def row_html(headline: str, columns: Sequence[str], values: Array) -> str:
     if len(columns) > MOST_CELLS:
         cells.append("<tr><td>…</td></tr>")
     return (
-        f'<div class="cmix-tip {PLAIN}"><b>{escape(headline)}</b>'
+        f'<div class="cmix-tip {NO_MATHS}"><b>{escape(headline)}</b>'
         f"<table>{''.join(cells)}</table></div>"
     )

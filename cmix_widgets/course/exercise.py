@@ -15,7 +15,7 @@ import numpy as np
 
 from ..support.printing import printable
 from ..support.time_limit import TooSlow, call_within
-from ..support.wording import series
+from ..support.wording import NO_MATHS, series
 
 SECONDS = 5  # for one call of a student's function
 _LOOKS = {
@@ -50,7 +50,7 @@ class Feedback:
         code = f"<pre>{escape(self.code)}</pre>" if self.code else ""
         style = f"border-left: 4px solid var({colour}, grey); padding: 4px 10px"
         text = f"<b>{title}</b> {escape(self.message)}{code}"
-        return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{text}</div>'
+        return f'<div class="{NO_MATHS}" style="{style}">{text}</div>'
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

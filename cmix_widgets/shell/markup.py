@@ -5,6 +5,8 @@ from importlib.resources import files
 
 import ipywidgets as w
 
+from ..support.wording import NO_MATHS
+
 _SCRIPT, _SHEET = (
     files(__package__).joinpath(name).read_text(encoding="utf-8")
     for name in ("accessibility.js", "style.css")
@@ -19,6 +21,4 @@ def style_sheet() -> w.HTML:
 
 def paragraph(text: str, role: str = "note") -> str:
     """HTML in which `text` stays plain: no tags, and no typesetting of $x$."""
-    return (
-        f'<p role="{role}" class="tex2jax_ignore mathjax_ignore">{escape(text)}</p>' if text else ""
-    )
+    return f'<p role="{role}" class="{NO_MATHS}">{escape(text)}</p>' if text else ""

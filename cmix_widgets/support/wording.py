@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
+# These HTML classes keep MathJax from typesetting a column named $x$.
+NO_MATHS = "tex2jax_ignore mathjax_ignore"
+
 
 def counted(count: float, noun: str, plural: str = "") -> str:
     """Such as "1 row" and "1,200 rows"."""
@@ -23,8 +26,8 @@ def listed(items: Iterable[Any], most: int = 8) -> str:
 
 
 def not_typeset(html: str) -> str:
-    """In a block that MathJax skips, so that a column named $x$ stays text."""
-    return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+    """In a block that MathJax skips."""
+    return f'<div class="{NO_MATHS}">{html}</div>'
 
 
 def significant(value: float, digits: int = 4) -> str:

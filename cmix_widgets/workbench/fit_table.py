@@ -5,7 +5,7 @@ from html import escape
 
 import pandas as pd
 
-from ..toolkit import tables
+from ..support.wording import NO_MATHS
 
 # Each column's heading, its meaning, and its format.
 COLUMNS = {
@@ -35,6 +35,6 @@ def fit_table_html(table: pd.DataFrame, answered: int, notes: Mapping[int, str])
     return (
         '<div class="cmix-key"><small>The best fit for each number of groups. '
         "Lower is better for AIC, BIC, SABIC and ICL.</small></div>"
-        f'<div class="cmix-table {tables.PLAIN}" tabindex="0"><table><thead>'
+        f'<div class="cmix-table {NO_MATHS}" tabindex="0"><table><thead>'
         f"<tr><th>groups</th>{head}</tr></thead><tbody>{body}</tbody></table></div>"
     )
